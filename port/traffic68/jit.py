@@ -1,0 +1,92 @@
+"""Compiles with numba, through a cache that is safe to rely on.
+
+numba's own cache misses a change to a callee in another file, raises where no folder is writable,
+and trusts whatever it finds on disk. Every compiled function in the package goes through here.
+"""
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("traffic68")
+_PACKAGE = Path(__file__).parent
+
+# The folders whose code can end up inside a function compiled from each part of the package.
+_DEPENDS_ON = {"programs": ("programs", "machines")}
+
+
+@cache
+def _digest(part: str) -> str:
+    digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+    digest.update(Path(__file__).read_bytes())
+    for folder in _DEPENDS_ON.get(part, (part,)):
+        for path in sorted((_PACKAGE / folder).glob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._part = Path(function.__code__.co_filename).parent.name
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(signature, codegen), _digest(self._part))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # Kernels that never allocate can skip numba's slow loading of its whole library.
+            load = self._load_overload if self._part == "programs" else super().load_overload
+            found = load(signature, context)
+        except Exception:  # A damaged cache can raise anything that unpickling can.
+            found = None
+            with suppress(OSError):
+                self.flush()
+        # Two processes that save at once can leave the index pointing at each other's code.
+        if found is not None and found.signature.args == tuple(signature):
+            return found
+        _log.info("compiling the %s that this needs; later runs start at once", self._part)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+class _NoCache(numba.core.caching.NullCache):
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _log.info("compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code")
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile a function that Python calls. Division by zero follows IEEE, as in FORTRAN."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True, **options}
+    dispatcher = numba.njit(**options)(function)
+    try:
+        dispatcher._cache = _Cache(function)
+    except RuntimeError:
+        dispatcher._cache = _NoCache()
+    return cast(Function, dispatcher)
+
+
+def helper(function: Function) -> Function:
+    """Let compiled code call a function that allocates nothing. Python can still call it too."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, register_jitable(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper so small, or so hot, that it is always compiled into its caller."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, register_jitable(forceinline=True, **options)(function))

@@ -1,0 +1,112 @@
+"""Turns a path, ``-`` or a bundled name into text, however the file was saved."""
+
+import codecs
+import os
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from traffic68.bundled import catalogue
+from traffic68.errors import InputError, suggestion
+
+Location = str | os.PathLike[str]
+
+MAX_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_EBCDIC_BLANK = b"\x40"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Decoded text whose lines end in a line feed alone."""
+
+    name: str
+    text: str
+    path: Path | None = None
+    stand_in: bool = False
+
+    @property
+    def kind(self) -> str:
+        """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
+        start = self.text[:65536]
+        if re.search(r"(?im)^\s*<\s*(NUMBER OF|END OF METADATA)", start):
+            return "tntp"
+        if re.search(r"(?m)^\s*(version\s*=|\[+(map|classes|investment|copy)\b)", start):
+            return "problem"
+        suffix = self.path.suffix.lower() if self.path else ""
+        return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
+
+
+def read_source(where: Location | bytes | Source) -> Source:
+    """Read a file, standard input (``-``), a bundled name, or the bytes of a file."""
+    if isinstance(where, Source):
+        return where
+    if isinstance(where, bytes):
+        return Source("input", decode(where, "input"))
+    if where == "-":
+        name = "standard input"
+        return Source(name, decode(sys.stdin.buffer.read(MAX_BYTES + 1), name))
+    name, path = os.fspath(where), Path(where)
+    try:
+        entry = catalogue().get(name)
+        if entry and not path.is_file():
+            text = decode(entry.path.read_bytes(), name)
+            return Source(name, text, entry.path, entry.standing == "stand-in")
+        _check_size(path.stat().st_size, name)
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        if path.suffix or len(path.parts) > 1:
+            raise InputError(f"{name}: no such file") from None
+        hint = suggestion(name, catalogue())
+        raise InputError(f"{name}: no such file or bundled name. {hint}") from None
+    except OSError as error:
+        raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
+    return Source(name, decode(data, name), path)
+
+
+def decode(data: bytes, name: str) -> str:
+    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and even out the line ends."""
+    _check_size(len(data), name)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{name}: byte {error.start} is not valid {encoding}") from None
+        # Only titles and comments can hold such bytes, so no number hangs on this guess.
+        text = data.decode("cp1252", errors="replace")
+    text = text.removesuffix("\0")
+    if "\0" in text:
+        raise InputError(f"{name}: not a text file (it holds NUL bytes)")
+    # Files that were joined end to end keep a byte-order mark at each seam.
+    text = text.replace("\ufeff", "").replace("\xa0", " ")
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85"):
+        text = text.replace(line_end, "\n")
+    before, control_z, after = text.partition("\x1a")
+    return before if control_z and not after.strip("\x1a \n") else text
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if start.count(_EBCDIC_BLANK) > max(len(start) / 8, start.count(b" ")):
+        return "cp037"
+    return "utf-8"
