@@ -1,0 +1,1 @@
+"""Card decks: their layouts, how they are read and checked, and how they are shown."""

@@ -1,0 +1,97 @@
+"""A deck that has been read: its cards, grouped into jobs, with the value in every field."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from traffic68.decks.layout import Field, Form
+from traffic68.machines.words import Arithmetic
+
+
+class Card(NamedTuple):
+    """One card. ``card["AKK"]`` is a field's value: an int, an exact Decimal or text."""
+
+    number: int
+    text: str
+    form: Form
+    subscripts: tuple[int, ...]
+    values: tuple[Any, ...]
+    errors: tuple[str, ...] = ()
+
+    def __getitem__(self, name: Any) -> Any:
+        return self.values[self.form.fields.index(self.field(name))]
+
+    def field(self, name: str) -> Field:
+        return {each.name: each for each in self.form.fields}[name]
+
+    @property
+    def role(self) -> str:
+        """What the card describes, such as ``node (2,3)``."""
+        return self.form.role.format(*self.subscripts)
+
+    def words(self, arithmetic: Arithmetic) -> tuple[tuple[Any, ...], tuple[str, ...]]:
+        """The card as it arrives in storage, and the errors met in reading it."""
+        return _encode(self.form, self.values, arithmetic), self.errors
+
+
+@lru_cache(maxsize=4096)
+def _encode(form: Form, values: tuple[Any, ...], arithmetic: Arithmetic) -> tuple[Any, ...]:
+    return tuple(
+        arithmetic.encode(value) if each.edit.kind in "EF" else value
+        for each, value in zip(form.fields, values, strict=True)
+    )
+
+
+@dataclass(frozen=True)
+class Job:
+    """The cards of one job, and the spare cards behind it that sense switch 1 may read."""
+
+    cards: tuple[Card, ...]
+    spare_cards: tuple[Card, ...] = ()
+    _words: dict[Arithmetic, list[Any]] = field(default_factory=dict, repr=False, compare=False)
+
+    def words(self, arithmetic: Arithmetic) -> list[Any]:
+        """`Card.words` for every card, worked out once."""
+        if arithmetic not in self._words:
+            self._words[arithmetic] = [card.words(arithmetic) for card in self.cards]
+        return self._words[arithmetic]
+
+    def of(self, form: Form) -> dict[tuple[int, ...], Card]:
+        """The cards of one form, by their subscripts."""
+        return {card.subscripts: card for card in self.cards if card.form is form}
+
+    @cached_property
+    def constants(self) -> dict[str, Any]:
+        """The fields of the cards that come once a job, by name."""
+        return {
+            each.name: value
+            for card in self.cards
+            if not card.subscripts
+            for each, value in zip(card.form.fields, card.values, strict=True)
+        }
+
+    @cached_property
+    def quadrants(self) -> dict[int, tuple[int, int]]:
+        """Rows and columns of each quadrant present. A 1620 grid counts as quadrant 4."""
+        c = self.constants
+        if "N" in c:
+            return {4: (c["N"], c["M"])}
+        return {k: (c[f"LNN({k})"], c[f"LMM({k})"]) for k in (1, 2, 3, 4) if c[f"KEY({k})"]}
+
+
+@dataclass(frozen=True)
+class Deck:
+    """Stacked jobs for one program, checked and ready to replay."""
+
+    name: str
+    program: str
+    jobs: tuple[Job, ...]
+    warnings: tuple[str, ...] = ()
+    stand_in: bool = False
+    """True where the volumes are known to be invented, and are not the report's."""
+
+    @property
+    def text(self) -> str:
+        """The deck as a clean file."""
+        cards = (card for job in self.jobs for card in job.cards + job.spare_cards)
+        return "".join(f"{card.text}\n" for card in cards)

@@ -1,0 +1,135 @@
+"""Reads one card, and notices where the machine's reading is probably not what was meant."""
+
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from traffic68.decks.layout import Field, Form
+from traffic68.machines.fields_360 import OUT_OF_RANGE
+from traffic68.machines.models import IBM_360
+
+DATA_COLUMNS = 72
+"""Columns 73 to 80 are for sequence numbers; no program reads them."""
+
+_INTEGER = re.compile(r" *[+-]?[0-9 ]*")
+_FIXED = re.compile(r" *[+-]?[0-9 ]*(\.[0-9 ]*)?")
+_EXPONENTIAL = re.compile(_FIXED.pattern + r"(E[+-]?[0-9 ]+|[+-][0-9 ]+)?")
+_AS_WRITTEN = re.compile(r"([+-]?) *([0-9]+\.?[0-9]*|\.[0-9]+)(?:(?: ?E|(?=[+-]))([+ -]?[0-9]+))?")
+
+
+class Finding(NamedTuple):
+    """Something to say about part of a card. ``field`` is None for columns outside any field."""
+
+    start: int
+    end: int
+    field: Field | None
+    cause: str
+    refuse: bool = False
+
+
+class CardReading(NamedTuple):
+    values: tuple[Any, ...]
+    errors: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+
+@lru_cache(maxsize=4096)
+def read_card(text: str, form: Form) -> CardReading:
+    """Read every field as the machine did. Findings marked ``refuse`` need ``--as-punched``."""
+    text = text[:DATA_COLUMNS].ljust(DATA_COLUMNS)
+    numeric = text.translate(_CAPITALS)
+    values, errors, findings = [], [], []
+    if (tab := text.rstrip().find("\t")) >= 0:
+        cause = "a tab, which no card can hold; replace it with blanks"
+        findings.append(Finding(tab, tab + 1, _field_at(form, tab), cause, refuse=True))
+    else:
+        text, numeric = text.replace("\t", " "), numeric.replace("\t", " ")
+    for field in form.fields:
+        if field.edit.kind == "A":
+            values.append(text[field.start : field.end])
+            continue
+        punched = numeric[field.start : field.end]
+        value, error = form.model.read_field(punched, field.edit, numeric[field.end])
+        values.append(value)
+        errors += [error] * bool(error)
+        if fault := _fault(punched, field, form, error):
+            findings.append(Finding(field.start, field.end, field, fault, refuse=True))
+        elif doubt := _straddle(numeric, field, form) or _surprise(punched, field, value):
+            cause = f"{punched!r} is read as {shown(value)}: {doubt}"
+            findings.append(Finding(field.start, field.end, field, cause))
+    findings += _unread(text, form)
+    return CardReading(tuple(values), tuple(errors), tuple(findings))
+
+
+_CAPITALS = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+
+
+def shown(value: Any) -> str:
+    """A field's value as a person would write it."""
+    if not isinstance(value, Decimal):
+        return repr(value)
+    value = value.normalize()
+    return f"{value:f}" if -9 < value.adjusted() < 12 else f"{value:E}"
+
+
+def _field_at(form: Form, column: int) -> Field | None:
+    return next((field for field in form.fields if field.start <= column < field.end), None)
+
+
+def _fault(punched: str, field: Field, form: Form, error: str) -> str:
+    """Why the field is not a number in this FORMAT, or nothing if it is one."""
+    exponent_allowed = field.edit.kind == "E" or form.model is IBM_360
+    pattern = _INTEGER if field.edit.kind == "I" else _EXPONENTIAL if exponent_allowed else _FIXED
+    if pattern.fullmatch(punched):
+        beyond = error in ("F7", OUT_OF_RANGE) and not re.search("E[+-]$", punched)
+        if not error or beyond:
+            return f"{punched!r} is beyond the machine's range" if error else ""
+    if "," in punched:
+        return f"a comma in {punched!r}; fields are told apart by their columns alone"
+    if pattern is _FIXED and _EXPONENTIAL.fullmatch(punched):
+        return f"{punched!r} has an exponent, which the 1620 does not take in an F field"
+    if letter := re.search(r"[^\W\d_]", punched):
+        return f"the letter {letter[0]} in the number {punched!r}"
+    return f"{punched!r} is not {'a whole number' if field.edit.kind == 'I' else 'a number'}"
+
+
+def _straddle(text: str, field: Field, form: Form) -> str:
+    """A number that runs over an edge of the field, unless it is two full fields that touch."""
+    for edge in (field.start, field.end):
+        if edge == 0 or " " in text[edge - 1 : edge + 1]:
+            continue
+        before, after = text[:edge].split(" ")[-1], text[edge:].split(" ")[0]
+        second = _field_at(form, edge)
+        fills_second = second is not None and len(after) >= second.edit.width
+        if not fills_second and (_FIXED.fullmatch(before + after) or after[0] == "E"):
+            return f"{before + after} lies across columns {edge} and {edge + 1}, where a field ends"
+    return ""
+
+
+def _surprise(punched: str, field: Field, value: Any) -> str:
+    """Why the value differs from the number that a person would see in the field."""
+    if not punched.strip():
+        return ""
+    if match := _AS_WRITTEN.fullmatch(punched.strip()):
+        sign, digits, exponent = match.groups("0")
+        if len(exponent) < 6 and Decimal(f"{sign}{digits}E{int(exponent)}") == value:
+            return ""
+    reasons = []
+    if re.search(r"[^ ] ", punched):
+        reasons.append("blanks count as zeros")
+    if field.edit.decimals and "." not in punched:
+        reasons.append(f"with no point, the last {field.edit.decimals} digits are decimals")
+    if re.search(r"[0-9.] *[E+-]", punched):
+        reasons.append("an exponent must end in the field's last column, and has two digits")
+    return ", and ".join(reasons) or "it has no digits"
+
+
+def _unread(text: str, form: Form) -> list[Finding]:
+    masked = list(text)
+    for field in form.fields:
+        masked[field.start : field.end] = "\0" * field.edit.width
+    return [
+        Finding(*match.span(), None, f"{match[0]!r} lies outside every field and is never read")
+        for match in re.finditer(r"[^\0\s](?:[^\0]*[^\0\s])?", "".join(masked))
+    ]

@@ -1,0 +1,160 @@
+"""What each program expects on each card, and in what order."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from traffic68.machines.formats import Edit, parse_format
+from traffic68.machines.models import IBM_360, IBM_1620, Model
+
+if TYPE_CHECKING:
+    from traffic68.decks.deck import Card
+
+REDIMENSIONED = 99
+"""The most rows or columns under ``--redimension``: the 360's size cards have a 2-column field."""
+ROAD_CLASSES = 5
+
+
+class Field(NamedTuple):
+    """A variable's place on a card. ``start`` counts from 0."""
+
+    name: str
+    start: int
+    edit: Edit
+
+    @property
+    def end(self) -> int:
+        return self.start + self.edit.width
+
+    @property
+    def columns(self) -> str:
+        return f"columns {self.start + 1}-{self.end}"
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A kind of card. ``role`` has a ``{}`` for each subscript of the card."""
+
+    model: Model
+    role: str
+    fields: tuple[Field, ...]
+
+
+Slot = tuple[Form, tuple[int, ...]]
+Order = Generator[Slot, "Card", None]
+"""Yields each card's form and subscripts in turn, and is sent the card that was found there."""
+
+
+def _form(model: Model, role: str, names: str, *descriptors: str) -> Form:
+    fields, column, unplaced = [], 0, names.split()
+    for edit in parse_format(*descriptors):
+        if edit.kind != "X":
+            fields.append(Field(unplaced.pop(0), column, edit))
+        column += edit.width
+    return Form(model, role, tuple(fields))
+
+
+def _per_quadrant(name: str) -> str:
+    return " ".join(f"{name}({k})" for k in (1, 2, 3, 4))
+
+
+DATE = _form(IBM_360, "date", "DATE1 DATE2", "2A4")
+TITLE = _form(IBM_360, "title", "TITL1 TITL2 TITL3", "3A4")
+COPY = _form(IBM_360, "copy", "COP1 COP2", "2A4")
+KEYS = _form(IBM_360, "quadrants present", _per_quadrant("KEY"), "4I3")
+CONSTANTS = _form(IBM_360, "constants", "DELTA AKK ANON", "3F12.2")
+ROWS = _form(IBM_360, "rows", _per_quadrant("LNN"), "1X", "I2", "3I3")
+COLUMNS = _form(IBM_360, "columns", _per_quadrant("LMM"), "1X", "I2", "3I3")
+LINEAR = _form(IBM_360, "linear times", "LIN", "I3")
+PREVIOUS = _form(IBM_360, "previous copies' time", "TPREVT", "E20.8")
+ROAD_CLASS = _form(IBM_360, "road class {}", "AK0 AK ACAP", "3F12.2")
+QUADRANT_NODE = _form(
+    IBM_360,
+    "quadrant {} node ({},{})",
+    "V LCH LCV AHV AVV",
+    *("1X", "F7.0", "2I5", "F12.4", "2X", "F12.4"),
+)
+
+INVESTMENT_SIZE = _form(IBM_1620, "size", "N M IC1", "3I4")
+INVESTMENT_CONSTANTS = _form(IBM_1620, "constants", "DELTA AKK T AK AFK", "5F10.4")
+INVESTMENT_START = _form(IBM_1620, "starting point", "DASM1 DASM2 DASM3", "3F10.4")
+INVESTMENT_NODE = _form(IBM_1620, "node ({},{})", "V AL1 AL2", "3F10.4")
+HORIZONTAL_LINK = _form(IBM_1620, "horizontal link ({},{})", "CH1 CH2 CH3 SH1 SH2", "5F10.4")
+VERTICAL_LINK = _form(IBM_1620, "vertical link ({},{})", "CV1 CV2 CV3 SV1 SV2", "5F10.4")
+INVESTMENT_SPARE = _form(IBM_1620, "switch 1 card {}", "AKK", "F10.4")
+
+BUDGET_SIZE = _form(IBM_1620, "size", "N M IC NC1", "4I4")
+BUDGET_CONSTANTS = _form(IBM_1620, "constants", "DELTA T GI AKK1 AK2 DDZ", "6E10.4")
+BUDGET_START = _form(IBM_1620, "starting point", "DASM1 DASM2 DASM3", "3E10.4")
+BUDGET_STEPS = _form(IBM_1620, "step limits", "S1 SS2 S3 S4", "4E10.4")
+BUDGET_NODE = _form(IBM_1620, "node ({},{})", "V AL1 AL2", "3E10.4")
+BOTH_LINKS = _form(IBM_1620, "links ({},{})", "CH1 CH2 CH3 CV1 CV2 CV3", "6E10.4")
+BUDGET_SPARE = _form(IBM_1620, "switch 1 card {}", "AKK1/AKK2 S1/S2", "2E10.4")
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """One of the three listings, as its data cards know it."""
+
+    name: str
+    model: Model
+    dimension: int
+    spare: Form | None
+    """The card that sense switch 1 reads."""
+
+    def order(self) -> Order:
+        """The cards of one job."""
+        if self.model is IBM_360:
+            return _assignment_order()
+        return _budget_order() if self.name == "budget" else _investment_order()
+
+
+ASSIGNMENT = Program("assignment", IBM_360, 9, None)
+INVESTMENT = Program("investment", IBM_1620, 4, INVESTMENT_SPARE)
+BUDGET = Program("budget", IBM_1620, 4, BUDGET_SPARE)
+PROGRAMS = {program.name: program for program in (ASSIGNMENT, INVESTMENT, BUDGET)}
+
+
+def nodes(rows: int, columns: int) -> list[tuple[int, int]]:
+    """Every (I, J) of a grid, row by row."""
+    return list(product(range(1, rows + 1), range(1, columns + 1)))
+
+
+def _assignment_order() -> Order:
+    yield DATE, ()
+    yield TITLE, ()
+    yield COPY, ()
+    keys = yield KEYS, ()
+    yield CONSTANTS, ()
+    rows = yield ROWS, ()
+    columns = yield COLUMNS, ()
+    yield LINEAR, ()
+    yield PREVIOUS, ()
+    for number in range(1, ROAD_CLASSES + 1):
+        yield ROAD_CLASS, (number,)
+    for k in (1, 2, 3, 4):
+        if keys.values[k - 1]:
+            for j, i in nodes(columns.values[k - 1], rows.values[k - 1]):
+                yield QUADRANT_NODE, (k, i, j)
+
+
+def _investment_order() -> Order:
+    size = yield INVESTMENT_SIZE, ()
+    yield INVESTMENT_CONSTANTS, ()
+    yield INVESTMENT_START, ()
+    grid = nodes(size["N"], size["M"])
+    for node in grid:
+        yield INVESTMENT_NODE, node
+    for node in grid:
+        yield HORIZONTAL_LINK, node
+        yield VERTICAL_LINK, node
+
+
+def _budget_order() -> Order:
+    size = yield BUDGET_SIZE, ()
+    yield BUDGET_CONSTANTS, ()
+    yield BUDGET_START, ()
+    yield BUDGET_STEPS, ()
+    for form, node in product((BUDGET_NODE, BOTH_LINKS), nodes(size["N"], size["M"])):
+        yield form, node

@@ -1,0 +1,180 @@
+"""Reads a deck: cuts the text into cards, recognises the program, and deals the cards into jobs."""
+
+import re
+from functools import lru_cache
+
+from traffic68.decks import checks
+from traffic68.decks.deck import Card, Deck, Job
+from traffic68.decks.display import under_template
+from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
+from traffic68.decks.layout import ASSIGNMENT, BUDGET, INVESTMENT, PROGRAMS, Form, Program
+from traffic68.errors import InputError, suggestion
+from traffic68.sources import Location, Source, read_source
+
+CARD_COLUMNS = 80
+MAX_CARDS = 1_000_000
+
+
+def read_deck(
+    source: Location | bytes | Source,
+    *,
+    program: str | None = None,
+    as_punched: bool = False,
+    redimension: bool = False,
+) -> Deck:
+    """Read and check a deck from a path, ``-``, a bundled name or bytes.
+
+    ``as_punched`` lets the machine read a field that is not a number, as it would have.
+    ``redimension`` admits grids beyond the listings' DIMENSION statements.
+    """
+    source = read_source(source)
+    if source.kind != "deck":
+        what = "a TNTP network" if source.kind == "tntp" else "a problem file"
+        raise InputError(f"{source.name}: this is {what}, not a card deck")
+    if program is not None and program not in PROGRAMS:
+        raise InputError(f"no program {program!r}. {suggestion(program, PROGRAMS)}")
+    read = _read_small if len(source.text) < 2**16 else _read
+    return read(source, program, as_punched, redimension)
+
+
+def _read(source: Source, program: str | None, as_punched: bool, redimension: bool) -> Deck:
+    lines = _card_images(source)
+    chosen = PROGRAMS[program] if program else _recognise(source.name, lines)
+    dealer = _Dealer(source.name, lines, chosen, as_punched, redimension)
+    jobs = []
+    while dealer.position < dealer.last_punched:
+        jobs.append(dealer.deal_job())
+    labelled = chosen is ASSIGNMENT and any("STAND-IN" in line.upper() for line in lines[:3])
+    stand_in = source.stand_in or labelled
+    return Deck(source.name, chosen.name, tuple(jobs), tuple(dealer.warnings), stand_in)
+
+
+_read_small = lru_cache(maxsize=32)(_read)
+
+
+def _is_blank(line: str) -> bool:
+    return not line[:DATA_COLUMNS].strip()
+
+
+def _card_images(source: Source) -> list[str]:
+    text = source.text
+    body = text.rstrip("\n")
+    in_records = "\n" not in body and len(body) > CARD_COLUMNS
+    if (len(body) // CARD_COLUMNS if in_records else text.count("\n")) > MAX_CARDS:
+        raise InputError(f"{source.name}: more than the limit of {MAX_CARDS:,} cards")
+    if in_records:
+        lines = [body[at : at + CARD_COLUMNS] for at in range(0, len(body), CARD_COLUMNS)]
+    else:
+        lines = text.removesuffix("\n").split("\n")
+    if all(map(_is_blank, lines)):
+        raise InputError(f"{source.name}: the deck is empty")
+    return [line.rstrip() for line in lines]
+
+
+def _recognise(name: str, lines: list[str]) -> Program:
+    """Vote on several cards, so that a slip on one still gets an error in the right terms."""
+    cards = [line[:DATA_COLUMNS].rstrip() for line in lines[:7]] + [""] * 7
+
+    def whole_numbers(card: str, columns: int) -> bool:
+        return bool(re.fullmatch(r"[\s,+-]*\d[\d\s,+-]*", card)) and len(card) <= columns
+
+    def words(card: str) -> bool:
+        return len(re.findall(r"[^\W\d_eE]", card)) > 1
+
+    size_cards = sum(whole_numbers(cards[n], 13) for n in (3, 5, 6))
+    if size_cards >= 2 or (size_cards and (words(cards[0]) or words(cards[1]))):
+        return ASSIGNMENT
+    if whole_numbers(cards[0], 20) or (re.search(r"\d", cards[1]) and not words(cards[1])):
+        counts = [len(re.findall(r"[^\s,]+", cards[n])) for n in (0, 1, 3)]
+        votes = (len(cards[0]) > 14 or counts[0] > 3, len(cards[1]) > 54, len(cards[3]) > 34)
+        return BUDGET if 2 * votes[0] + votes[1] + votes[2] >= 2 else INVESTMENT
+    raise InputError(
+        f"{name}: cards 1 to 7 do not look like a deck for any of the three programs; "
+        "name one with --program to see what it objects to"
+    )
+
+
+class _Dealer:
+    """Hands the lines, in order, to the forms that a program asks for."""
+
+    def __init__(
+        self, name: str, lines: list[str], program: Program, as_punched: bool, redimension: bool
+    ) -> None:
+        self.name, self.lines, self.program = name, lines, program
+        self.as_punched, self.redimension = as_punched, redimension
+        self.position = 0
+        self.last_punched = len(lines)
+        while _is_blank(lines[self.last_punched - 1]):
+            self.last_punched -= 1
+        self.warnings: list[str] = []
+
+    def deal_job(self) -> Job:
+        cards: list[Card] = []
+        order = self.program.order()
+        slot = next(order)
+        while True:
+            cards.append(self._deal(*slot))
+            for card, name, cause in checks.refusals(cards, self.redimension):
+                field = card.field(name)
+                raise self._refusal(card, Finding(field.start, field.end, field, cause))
+            try:
+                slot = order.send(cards[-1])
+            except StopIteration:
+                break
+        if self.position > self.last_punched:
+            first = self.last_punched + 1
+            self.warnings.append(
+                f"{self.name}: the job ends in blank cards from card {first} on, read as zeros"
+            )
+        spare: list[Card] = []
+        while (form := self.program.spare) and self._at_spare_card(form):
+            spare.append(self._deal(form, (len(spare) + 1,)))
+        job = Job(tuple(cards), tuple(spare))
+        for card, name, cause in checks.doubts(job):
+            field = card.field(name)
+            self.warnings.append(self._say(card, Finding(field.start, field.end, field, cause)))
+        return job
+
+    def _at_spare_card(self, form: Form) -> bool:
+        """A card for switch 1 has nothing beyond its fields, and is not the next job's first."""
+        if self.position >= self.last_punched:
+            return False
+        line = self.lines[self.position][:DATA_COLUMNS].rstrip()
+        starts_a_job = re.fullmatch(r" {2,3}\d{1,2} {2,3}\d{1,2}[\d -]*", line)
+        return len(line) <= form.fields[-1].end and not starts_a_job
+
+    def _deal(self, form: Form, subscripts: tuple[int, ...]) -> Card:
+        number = self.position + 1
+        if self.position == len(self.lines):
+            raise InputError(
+                f"{self.name}: the deck ends early: after card {self.position}, the "
+                f"{self.program.name} program still expects {form.role.format(*subscripts)}\n"
+                + under_template("", form, 0, form.fields[-1].end)
+            )
+        text = self.lines[self.position]
+        self.position += 1
+        values, errors, findings = read_card(text, form)
+        card = Card(number, text, form, subscripts, values, errors)
+        if len(text) > CARD_COLUMNS:
+            cause = f"the line has {len(text)} columns, and a card has {CARD_COLUMNS}"
+            raise self._refusal(card, Finding(CARD_COLUMNS, min(len(text), 100), None, cause))
+        if not text.isprintable() and (odd := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", text)):
+            cause = f"the control character {odd[0]!r}, which no card can hold"
+            raise self._refusal(card, Finding(*odd.span(), None, cause))
+        for finding in findings:
+            if finding.refuse and not self.as_punched:
+                raise self._refusal(card, finding, "\n--as-punched lets the machine read it anyway")
+            read_as = finding.refuse and finding.field and shown(card[finding.field.name])
+            suffix = f"; it is read as {read_as}" if read_as else ""
+            self.warnings.append(self._say(card, finding) + suffix)
+        return card
+
+    def _say(self, card: Card, finding: Finding) -> str:
+        start, end, field, cause, _ = finding
+        columns = f"columns {start + 1}-{end}" if end > start + 1 else f"column {end}"
+        name = f", {field.name} ({field.edit})" if field else ""
+        return f"{self.name}: card {card.number} ({card.role}), {columns}{name}: {cause}"
+
+    def _refusal(self, card: Card, finding: Finding, advice: str = "") -> InputError:
+        picture = under_template(card.text, card.form, finding.start, finding.end)
+        return InputError(f"{self._say(card, finding)}\n{picture}{advice}")
