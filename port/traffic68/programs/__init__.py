@@ -1,0 +1,7 @@
+"""The three listings, translated line by line, with every fault they had.
+
+In each, ``main`` is the main program: its READs, WRITEs and outer jumps. The arithmetic is in
+compiled blocks that share ``core``, the program's variables. A comment that starts with a number
+is that statement of the listing. ``IF (A-B)`` stays a subtraction and a sign test, because on
+these machines that is not always the same as comparing A with B.
+"""
