@@ -7,14 +7,16 @@ and trusts whatever it finds on disk. Every compiled function in the package goe
 import hashlib
 import logging
 import os
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import event
+from numba.core.caching import FunctionCache, NullCache
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,7 +58,7 @@ class _Cache(FunctionCache):
         # Two processes that save at once can leave the index pointing at each other's code.
         if found is not None and found.signature.args == tuple(signature):
             return found
-        _log.info("compiling the %s that this needs; later runs start at once", self._part)
+        _log.info("compiling what this needs, which takes some seconds; later runs start at once")
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -64,9 +66,19 @@ class _Cache(FunctionCache):
             super().save_overload(signature, result)
 
 
-class _NoCache(numba.core.caching.NullCache):
+class _NoCache(NullCache):
     def load_overload(self, signature: Any, context: Any) -> None:
         _log.info("compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code")
+
+
+@contextmanager
+def stopwatch() -> Iterator[Callable[[], float]]:
+    """Gives a function for the seconds so far, less those spent compiling or loading code."""
+    compiling, started = event.TimingListener(), time.perf_counter()
+    with event.install_listener("numba:compiler_lock", compiling):
+        yield lambda: max(
+            0.0, time.perf_counter() - started - (compiling.duration if compiling.done else 0)
+        )
 
 
 def compiled(function: Function, **options: Any) -> Function:

@@ -55,10 +55,8 @@ def read_source(where: Location | bytes | Source) -> Source:
         return Source(name, decode(sys.stdin.buffer.read(MAX_BYTES + 1), name))
     name, path = os.fspath(where), Path(where)
     try:
-        entry = catalogue().get(name)
-        if entry and not path.is_file():
-            text = decode(entry.path.read_bytes(), name)
-            return Source(name, text, entry.path, entry.standing == "stand-in")
+        if name in catalogue() and not path.is_file():
+            return bundled_source(name)
         _check_size(path.stat().st_size, name)
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -70,6 +68,13 @@ def read_source(where: Location | bytes | Source) -> Source:
     except OSError as error:
         raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
     return Source(name, decode(data, name), path)
+
+
+def bundled_source(name: str) -> Source:
+    """A bundled file, whatever the working folder holds."""
+    entry = catalogue()[name]
+    text = decode(entry.path.read_bytes(), name)
+    return Source(name, text, entry.path, entry.standing == "stand-in")
 
 
 def decode(data: bytes, name: str) -> str:

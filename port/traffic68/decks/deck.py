@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from traffic68.decks.layout import Field, Form
 from traffic68.machines.words import Arithmetic
 
 
-class Card(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Card:
     """One card. ``card["AKK"]`` is a field's value: an int, an exact Decimal or text."""
 
     number: int
@@ -18,7 +19,7 @@ class Card(NamedTuple):
     values: tuple[Any, ...]
     errors: tuple[str, ...] = ()
 
-    def __getitem__(self, name: Any) -> Any:
+    def __getitem__(self, name: str) -> Any:
         return self.values[self.form.fields.index(self.field(name))]
 
     def field(self, name: str) -> Field:

@@ -39,7 +39,8 @@ def read_card(text: str, form: Form) -> CardReading:
     """Read every field as the machine did. Findings marked ``refuse`` need ``--as-punched``."""
     text = text[:DATA_COLUMNS].ljust(DATA_COLUMNS)
     numeric = text.translate(_CAPITALS)
-    values, errors, findings = [], [], []
+    values: list[Any] = []
+    errors, findings = [], []
     if (tab := text.rstrip().find("\t")) >= 0:
         cause = "a tab, which no card can hold; replace it with blanks"
         findings.append(Finding(tab, tab + 1, _field_at(form, tab), cause, refuse=True))

@@ -156,5 +156,6 @@ def _budget_order() -> Order:
     yield BUDGET_CONSTANTS, ()
     yield BUDGET_START, ()
     yield BUDGET_STEPS, ()
-    for form, node in product((BUDGET_NODE, BOTH_LINKS), nodes(size["N"], size["M"])):
-        yield form, node
+    for form in (BUDGET_NODE, BOTH_LINKS):
+        for node in nodes(size["N"], size["M"]):
+            yield form, node

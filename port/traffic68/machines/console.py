@@ -79,7 +79,7 @@ class Schedule:
 
     @classmethod
     def parse(cls, text: str, name: str = "schedule") -> "Schedule":
-        """Read entries such as ``5 on 1; 5 card .8; 6 off 1``, and ``job 2`` before a later job's."""
+        """Read entries such as ``5 on 1; 5 card .8; 6 off 1``. ``job 2`` starts a later job's."""
         orders, job = [], 1
         for number, line in enumerate(text.split("\n"), 1):
             for entry in filter(None, map(str.strip, line.partition("#")[0].split(";"))):

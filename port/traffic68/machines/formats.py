@@ -44,7 +44,7 @@ def parse_format(*parts: str) -> Format:
 
 
 def scaled(sign: str, digits: str, edit: Edit, exponent: int = 0) -> Decimal:
-    """The number in a field whose blanks are zeros; with no point, the last d places are decimal."""
+    """A field's number: blanks are zeros, and with no point the last d places are decimals."""
     digits = digits.replace(" ", "0")
     if "." not in digits:
         exponent -= edit.decimals

@@ -107,4 +107,4 @@ class Layout:
         return block.compile((self._type,))
 
 
-layout_of = cache(Layout)
+layout_of: Callable[[type, Arithmetic, int], Layout] = cache(Layout)

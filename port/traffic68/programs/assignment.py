@@ -94,7 +94,7 @@ def main(ibm: Computer[Core]) -> str:
         if core.ITER == 90:
             # quirk: so at iteration 90, meeting the tolerance once is enough
             core.KEYSO = 2  # 383
-        for core.K, (core.LN, core.LM) in quadrants.items():  # 384, 14  # noqa: B020
+        for core.K, (core.LN, core.LM) in quadrants.items():  # 384, 14
             K = core.K
             ibm.print(1, core.ITER, K)  # 618
             ibm.run(load_quadrant)
@@ -161,7 +161,7 @@ def read_job(ibm: Computer[Core]) -> tuple[dict[int, tuple[int, int]], tuple[str
     ibm.print(937)
     ibm.print(1111)
     quadrants = {K: (LNN[K - 1], LMM[K - 1]) for K in (1, 2, 3, 4) if KEY[K - 1] > 0}  # 778
-    for core.K, (core.LN, core.LM) in quadrants.items():  # 779  # noqa: B020
+    for core.K, (core.LN, core.LM) in quadrants.items():  # 779
         ibm.print(11, core.K, core.LN, core.LM)
         for J, I in nodes(core.LM, core.LN):  # 777
             KIJ = core.K, I, J

@@ -268,7 +268,7 @@ def multiplier_has_settled(core: Core) -> bool:
         CH2[N, M - 1] * HV[N, M - 1] ** 2
         / ((GI - X5[N, M - 2]) / AL1[N, M - 1] + CH3[N, M - 1]) ** 2 * T
     )
-    DZ = abs((core.Z5 - core.Z5P) / core.Z5)
+    DZ: float = abs((core.Z5 - core.Z5P) / core.Z5)
     return DZ - core.DDZ <= 0
 
 

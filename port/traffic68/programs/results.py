@@ -1,6 +1,6 @@
 """What a replay returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -116,6 +116,16 @@ class Run:
     def words(self) -> str:
         """A line for each output statement: its FORMAT's label, then its unformatted values."""
         return "".join(f"{self._devices.words(write)}\n" for write in self._writes)
+
+    def __add__(self, later: "Run") -> "Run":
+        """Two runs of one program, one after the other."""
+        return replace(
+            self,
+            jobs=self.jobs + later.jobs,
+            warnings=tuple(dict.fromkeys(self.warnings + later.warnings)),
+            decks=self.decks + later.decks,
+            _writes=self._writes + later._writes,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The run as ``--json`` gives it."""

@@ -1,0 +1,98 @@
+"""The problem that a job's cards state."""
+
+from collections import defaultdict
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from traffic68.decks import layout
+from traffic68.decks.deck import Deck, Job
+from traffic68.problems.controls import CONTROLS
+from traffic68.problems.problem import Copy, Improvable, Node, Problem, RoadClass, street_of
+from traffic68.problems.quadrants import Placement, place
+
+
+def problem_of(deck: Deck, job: Job) -> Problem:
+    """The map, the trips and the control constants. Links that leave the map are no part of it."""
+    sizes, constants = job.quadrants, job.constants
+    is_assignment = deck.program == "assignment"
+
+    def extent(axis: int, *quadrants: int) -> int:
+        return max((sizes[k][axis] for k in quadrants if k in sizes), default=1)
+
+    destination = extent(0, 3, 4), extent(1, 1, 4)
+    rows, columns = destination[0] + extent(0, 1, 2) - 1, destination[1] + extent(1, 2, 3) - 1
+    placement = Placement(destination, sizes, frontage_roads=is_assignment)
+    volumes: dict[Node, Decimal] = defaultdict(Decimal)
+    parts = (_streets if is_assignment else _improvable)(job, placement, volumes)
+    origins = tuple(
+        tuple(float(volumes[row, column]) for column in range(1, columns + 1))
+        for row in range(1, rows + 1)
+    )
+
+    def text(*names: str) -> str:
+        return "".join(constants.get(name, "") for name in names).rstrip()
+
+    control: dict[str, Any] = {
+        name: float(value) if isinstance(value, Decimal) else value
+        for name, value in constants.items()
+        if name in CONTROLS[deck.program]
+    }
+    if is_assignment:
+        control["DATE"] = text("DATE1", "DATE2")
+    if job.spare_cards:
+        control["switch_1_cards"] = [list(map(float, card.values)) for card in job.spare_cards]
+    copy = Copy(text("COP1", "COP2"), destination, origins)
+    title = text("TITL1", "TITL2", "TITL3")
+    problem = Problem(
+        deck.name, rows, columns, (copy,), title, deck.stand_in, control=control, **parts
+    )
+    if place(problem, copy) != placement:
+        return replace(problem, control=control | {"as_drawn": True})
+    return problem
+
+
+def _streets(job: Job, placement: Placement, volumes: dict[Node, Decimal]) -> dict[str, Any]:
+    classes = {
+        str(number): RoadClass(*map(float, (c["AK0"], c["AK"], job.constants["ANON"], c["ACAP"])))
+        for (number,), c in job.of(layout.ROAD_CLASS).items()
+    }
+    cards, names, background = job.of(layout.QUADRANT_NODE), {}, {}
+    for cell in placement.cells():
+        volume, *values = cards[cell].values
+        volumes[placement.node(*cell)] -= volume
+        for side, road in enumerate(placement.roads(*cell)):
+            if road:
+                names[road], background[road] = str(values[side]), float(values[2 + side])
+    streets: dict[Any, tuple[str, ...]] = defaultdict(tuple)
+    for road in sorted(names):
+        streets[street_of(road)] += (names[road],)
+    return {
+        "classes": classes,
+        "streets": dict(streets),
+        "background": {road: volume for road, volume in background.items() if volume},
+    }
+
+
+def _improvable(job: Job, placement: Placement, volumes: dict[Node, Decimal]) -> dict[str, Any]:
+    fields: dict[tuple[int, ...], dict[str, Decimal]] = defaultdict(dict)
+    for card in job.cards:
+        fields[card.subscripts].update(
+            zip((f.name for f in card.form.fields), card.values, strict=True)
+        )
+    improvable = {}
+    for k, i, j in placement.cells():
+        node = fields[i, j]
+        volumes[i, j] = node["V"]
+        for road, side, length in zip(placement.roads(k, i, j), "HV", ("AL1", "AL2"), strict=True):
+            if road:
+                k1, k2, k3 = (node[f"C{side}{n}"] for n in "123")
+                least, most = node.get(f"S{side}1", 0), node.get(f"S{side}2", Decimal("inf"))
+                values = (k1, k2, k3, node[length], k3 + least if least > 0 else 0, k3 + most)
+                improvable[street_of(road)] = Improvable(*map(float, values))
+    budget = job.constants.get("GI")
+    return {
+        "improvable": improvable,
+        "time_cost": float(job.constants["T"]),
+        "budget": None if budget is None else float(budget),
+    }

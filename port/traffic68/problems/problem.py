@@ -1,0 +1,140 @@
+"""A problem in the report's terms: a map of streets, and the copies that are loaded on it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from traffic68.problems.network import Road
+
+Node = tuple[int, int]
+"""A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""
+
+HEADINGS = {"east": (0, 1), "west": (0, -1), "south": (1, 0), "north": (-1, 0)}
+AXES = ("horizontal", "vertical")
+
+
+class Street(NamedTuple):
+    """The two-way street that runs east (horizontal) or south (vertical) from a node."""
+
+    row: int
+    column: int
+    axis: str
+
+    def __str__(self) -> str:
+        return f"{self.axis} street at ({self.row},{self.column})"
+
+
+def street_of(road: Road) -> Street:
+    down, right = HEADINGS[road.heading]
+    return Street(road.row + min(down, 0), road.column + min(right, 0), AXES[down != 0])
+
+
+def road_along(street: Street, heading: str, frontage: bool = False) -> Road:
+    down, right = HEADINGS[heading]
+    return Road(street.row - min(down, 0), street.column - min(right, 0), heading, frontage)
+
+
+def headings_of(axis: str) -> tuple[str, str]:
+    return ("east", "west") if axis == "horizontal" else ("south", "north")
+
+
+def end_of(road: Road) -> Node:
+    down, right = HEADINGS[road.heading]
+    return road.row + down, road.column + right
+
+
+@dataclass(frozen=True)
+class RoadClass:
+    """Section 4's link time: ``k0 + k1 (v / lanes) + k2 (v / lanes / capacity) ** power``."""
+
+    k0: float
+    k1: float = 0.0
+    k2: float = 0.0
+    capacity: float = 0.0
+    lanes: float = 1.0
+    power: float = 10.0
+
+
+@dataclass(frozen=True)
+class Improvable:
+    """Section 5's time per mile, ``k1 + k2 v / (k3 + added)``. The bounds are on k3 + added."""
+
+    k1: float
+    k2: float
+    k3: float = 0.0
+    length: float = 1.0
+    minimum: float = 0.0
+    maximum: float = math.inf
+
+
+@dataclass(frozen=True)
+class Copy:
+    """The trips to one destination: how many vehicles start at each node, row by row."""
+
+    name: str
+    destination: Node
+    origins: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Either ``streets`` and ``classes`` (sections 2 to 4) or ``improvable`` (section 5) is set."""
+
+    name: str
+    rows: int
+    columns: int
+    copies: tuple[Copy, ...]
+    title: str = ""
+    stand_in: bool = False
+    classes: dict[str, RoadClass] = field(default_factory=dict)
+    streets: dict[Street, tuple[str, ...]] = field(default_factory=dict)
+    """Each street's class, followed by its frontage road's if it has one."""
+    frontage: str = "anywhere"
+    """``boundary`` keeps a copy off frontage roads but on its destination's row and column."""
+    improvable: dict[Street, Improvable] = field(default_factory=dict)
+    time_cost: float | None = None
+    budget: float | None = None
+    left_turn: float = 0.0
+    right_turn: float = 0.0
+    background: dict[Road, float] = field(default_factory=dict)
+    control: dict[str, Any] = field(default_factory=dict)
+    """The 1968 programs' control constants, by their FORTRAN names."""
+    cards: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Fields of the deck that the map does not determine, by card and name."""
+
+    @property
+    def program(self) -> str:
+        """The listing that solves this kind of problem."""
+        if self.time_cost is None:
+            return "assignment"
+        return "investment" if self.budget is None else "budget"
+
+    @property
+    def has_turn_penalties(self) -> bool:
+        return bool(self.left_turn or self.right_turn)
+
+    def roads(self) -> list[Road]:
+        """Every link, in both directions; at each node the horizontal ones come first."""
+        lanes = {street: len(names) for street, names in self.streets.items()}
+        roads = [
+            road_along(street, heading, bool(lane))
+            for street, count in (lanes or dict.fromkeys(self.improvable, 1)).items()
+            for heading in headings_of(street.axis)
+            for lane in range(count)
+        ]
+        order = list(HEADINGS)
+        return sorted(roads, key=lambda r: (r.row, r.column, order.index(r.heading), r.frontage))
+
+    def may_use(self, copy: Copy, road: Road) -> bool:
+        """The report assigns directions beforehand: every link taken leads nearer."""
+        down, right = HEADINGS[road.heading]
+        rows_to_go, columns_to_go = (
+            copy.destination[0] - road.row,
+            copy.destination[1] - road.column,
+        )
+        if road.frontage and self.frontage == "boundary" and rows_to_go and columns_to_go:
+            return False
+        return down * rows_to_go + right * columns_to_go > 0
+
+    def road_class(self, road: Road) -> RoadClass:
+        return self.classes[self.streets[street_of(road)][road.frontage]]

@@ -1,0 +1,133 @@
+"""Cuts a map into the quadrants of the report's Figures 5 and 6.
+
+Those figures are lost. The listing fixes which quadrants are neighbours, and we draw them so:
+
+    4 | 3        Each is numbered from its far corner to the destination,
+    --+--        which is where the lines cross.
+    1 | 2
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+from traffic68.decks.checks import SHARE_A_COLUMN, SHARE_A_ROW
+from traffic68.decks.layout import nodes
+from traffic68.errors import InputError
+from traffic68.problems.network import Road
+from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, street_of
+
+_OPPOSITE = {"east": "west", "west": "east", "south": "north", "north": "south"}
+
+Cell = tuple[int, int, int]
+"""K, I and J."""
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where each node and link of a deck lies on the map."""
+
+    destination: Node
+    sizes: dict[int, tuple[int, int]]
+    across: str = "east"
+    """The way that quadrant 4's horizontal links run on the map."""
+    down: str = "south"
+    frontage_roads: bool = True
+    """The 360 program's. The 1620 programs' spare link at a boundary node leaves the map."""
+
+    def headings(self, k: int) -> tuple[str, str]:
+        return (
+            self.across if k in (1, 4) else _OPPOSITE[self.across],
+            self.down if k in (3, 4) else _OPPOSITE[self.down],
+        )
+
+    def cells(self) -> Iterator[Cell]:
+        """Of two quadrants that share a node, the one whose time counts it comes later."""
+        for k, size in sorted(self.sizes.items()):
+            for i, j in nodes(*size):
+                yield k, i, j
+
+    def node(self, k: int, i: int, j: int) -> Node:
+        across, down = (HEADINGS[heading] for heading in self.headings(k))
+        rows_back, columns_back = self.sizes[k][0] - i, self.sizes[k][1] - j
+        return (
+            self.destination[0] - down[0] * rows_back - across[0] * columns_back,
+            self.destination[1] - down[1] * rows_back - across[1] * columns_back,
+        )
+
+    def roads(self, k: int, i: int, j: int) -> tuple[Road | None, Road | None]:
+        """The roads that a node's horizontal and vertical links stand for."""
+        node, (across, down) = self.node(k, i, j), self.headings(k)
+        last_row, last_column = i == self.sizes[k][0], j == self.sizes[k][1]
+        if last_row and last_column:
+            return None, None
+        if last_row:
+            return Road(*node, across), Road(*node, across, True) if self.frontage_roads else None
+        if last_column:
+            return Road(*node, down, True) if self.frontage_roads else None, Road(*node, down)
+        return Road(*node, across), Road(*node, down)
+
+    @property
+    def counts_every_boundary(self) -> bool:
+        return all(b in self.sizes for a, b in SHARE_A_COLUMN + SHARE_A_ROW if a in self.sizes)
+
+
+def place(problem: Problem, copy: Copy) -> Placement:
+    """Mirror or transpose the map until quadrant 4 exists and no boundary goes uncounted."""
+    frames = list(product(("east", "west"), ("south", "north")))
+    frames += [(down, across) for across, down in frames]
+    if problem.control.get("as_drawn"):
+        frames = frames[:1]
+    if problem.program != "assignment":
+        for across, down in frames[:4]:
+            whole = {4: (problem.rows, problem.columns)}
+            if _extents(problem, copy, across, down) == whole[4]:
+                return Placement(copy.destination, whole, across, down, frontage_roads=False)
+        raise InputError(
+            f"{problem.name}: the {problem.program} listing has one quadrant, so the destination "
+            "must be at a corner; solve takes it anywhere"
+        )
+    placements = [_cut(problem, copy, across, down) for across, down in frames]
+    usable = [each for each in placements if 4 in each.sizes]
+    if not usable:
+        raise InputError(
+            f"{problem.name}: the assignment listing needs a quadrant of 2 x 2 or more"
+        )
+    return next((each for each in usable if each.counts_every_boundary), usable[0])
+
+
+def _extents(problem: Problem, copy: Copy, across: str, down: str) -> tuple[int, int]:
+    """The rows and columns of the quadrant whose links run these two ways."""
+    row, column = copy.destination
+    behind = {
+        "east": column,
+        "west": problem.columns + 1 - column,
+        "south": row,
+        "north": problem.rows + 1 - row,
+    }
+    return behind[down], behind[across]
+
+
+def _cut(problem: Problem, copy: Copy, across: str, down: str) -> Placement:
+    frame = Placement(copy.destination, {}, across, down)
+    sizes = {k: _extents(problem, copy, *frame.headings(k)) for k in (1, 2, 3, 4)}
+    whole = Placement(copy.destination, sizes, across, down)
+
+    def has_streets(k: int) -> bool:
+        inside = (whole.roads(k, i, j) for i, j in nodes(sizes[k][0] - 1, sizes[k][1] - 1))
+        return any(road and street_of(road) in problem.streets for pair in inside for road in pair)
+
+    present = {k: size for k, size in sizes.items() if has_streets(k)}
+    return Placement(copy.destination, present, across, down)
+
+
+def links_of(problem: Problem, placement: Placement, cell: Cell) -> list[tuple[Road, float]]:
+    """The map's road behind each link of an assignment node, and the share of it that the link is.
+
+    The listing needs two links along a boundary. A street there with no frontage road is punched
+    as two identical halves, which carry any volume in the same time as the whole.
+    """
+    roads = [road for road in placement.roads(*cell) if road]
+    if any(road.frontage and len(problem.streets[street_of(road)]) == 1 for road in roads):
+        return [(road._replace(frontage=False), 0.5) for road in roads]
+    return [(road, 1.0) for road in roads]
