@@ -1,0 +1,198 @@
+"""The commands and their options. This imports nothing heavy, so ``--help`` is instant."""
+
+import math
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from traffic68.version import __version__
+
+_ANY = "a deck or a problem file: a path, - for standard input, or a bundled name"
+_EPILOG = """\
+start with:
+  traffic68 reproduce           what holds of the report
+  traffic68 cards               the bundled decks and problem files
+  traffic68 replay example1     the cards that the 1620 punches
+  traffic68 compare heavy       1968 against the proven optimum
+
+exit status: 0 a normal end; 1 a job failed or a gap was not reached; 2 input refused"""
+
+
+def parse(argv: Sequence[str] | None) -> Namespace:
+    parser = ArgumentParser(
+        prog="traffic68",
+        description="M. A. Shaikh's 1968 traffic programs, replayed in their machines' arithmetic\n"
+        "and held against a modern solver that proves its optimum.",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"traffic68 {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for define in (_replay, _cards, _solve, _compare, _punch, _unpunch, _reproduce, _sweep):
+        summary = define.__doc__
+        name = define.__name__.lstrip("_")
+        define(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    if words[0] == "sweep":  # Its fields may stand on either side of its options.
+        return commands.choices["sweep"].parse_intermixed_args(
+            words[1:], Namespace(command="sweep")
+        )
+    return parser.parse_args(words)
+
+
+def _finite(text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a finite number")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _deck_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a deck").add_argument
+    programs = ("assignment", "investment", "budget")
+    add("--program", choices=programs, help="by default, recognised from the deck")
+    add("--as-punched", action="store_true", help="let the machine read a field that is no number")
+    add("--redimension", action="store_true", help="admit grids of up to 99 x 99 a quadrant")
+
+
+def _results(parser: ArgumentParser, *options: str) -> None:
+    add = parser.add_argument_group("results").add_argument
+    add("--json", action="store_true", help="write JSON to standard output instead")
+    files = {
+        "csv": "write the table as CSV",
+        "html": "write one self-contained web page",
+        "plot": "draw a picture: .png, .svg or .pdf",
+    }
+    for option in options:
+        add(f"--{option}", type=Path, metavar="FILE", help=files[option])
+
+
+def _order(parser: ArgumentParser, text: str) -> None:
+    parser.add_argument("--order", type=_names, metavar="B,A,C", help=text)
+
+
+def _job(parser: ArgumentParser) -> None:
+    parser.add_argument("--job", type=int, metavar="N", help="which of a deck's stacked jobs (1)")
+
+
+def _output(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="instead of standard output"
+    )
+
+
+def _replay(parser: ArgumentParser) -> None:
+    """run a deck through its 1968 program"""
+    parser.add_argument("input", metavar="DECK", help=_ANY)
+    arithmetics = ("period", "single", "double")
+    text = "the machine's own (the default), or IEEE"
+    parser.add_argument("--arithmetic", choices=arithmetics, default="period", help=text)
+    _order(parser, "the order in which a problem file's copies are run")
+    _deck_options(parser)
+    add = parser.add_argument_group("the operator").add_argument
+    add("--switches", default="", metavar="23", help="sense switches that are on from the start")
+    add("--schedule", metavar="ORDERS", help="a file, or text such as '5 on 1; 5 card .8; 6 off 1'")
+    add("--console", action="store_true", help="flip switches and type cards between iterations")
+    add("--record", type=Path, metavar="FILE", help="write the operator's orders as a schedule")
+    _results(parser, "plot")
+    add = parser.add_argument_group("devices").add_argument
+    add("--words", action="store_true", help="show each WRITE's values unformatted")
+    add("--raw-carriage", action="store_true", help="keep the 360 printer's control column")
+    add("--typewriter", type=Path, metavar="FILE", help="also write what was typed")
+    add("--printer", type=Path, metavar="FILE", help="also write what was printed")
+    add("--keep", type=Path, metavar="FOLDER", help="write the deck that was run for each copy")
+
+
+def _cards(parser: ArgumentParser) -> None:
+    """list what is bundled, or show a deck as the machine reads it"""
+    parser.add_argument("input", nargs="?", metavar="DECK", help=_ANY)
+    parser.add_argument(
+        "--source", action="store_true", help="show the file itself, to copy and edit"
+    )
+    _deck_options(parser)
+    _results(parser, "plot")
+
+
+def _solve(parser: ArgumentParser) -> None:
+    """find the optimum, with a certificate"""
+    add = parser.add_argument
+    add("input", metavar="INPUT", help=f"a TNTP network, or {_ANY}")
+    text = "system optimum (the default) or user equilibrium"
+    add("--objective", choices=("system", "user"), default="system", help=text)
+    text = "maximum-principle is the report's method in clean form"
+    add("--method", choices=("modern", "maximum-principle"), default="modern", help=text)
+    add("--gap", type=_finite, default=1e-12, metavar="G", help="the relative gap to reach (1e-12)")
+    add("--max-iterations", type=int, metavar="N", help="1,000; for the maximum principle 20,000")
+    add("--threads", type=int, metavar="N", help="one a core by default; the result is the same")
+    add("--tolls", action="store_true", help="with --objective user: charge marginal-cost tolls")
+    add("--sequential", action="store_true", help="load the copies one after another")
+    _order(parser, "load them one after another in this order")
+    add("--trace", action="store_true", help="work section 2's problem step by step")
+    _job(parser)
+    add = parser.add_argument_group("TNTP").add_argument
+    add("--trips", metavar="FILE", help="by default, the one beside the network")
+    add("--distance-factor", type=_finite, metavar="X", help="cost of a unit of length")
+    add("--toll-factor", type=_finite, metavar="X", help="cost of a unit of toll")
+    _deck_options(parser)
+    _results(parser, "csv", "plot")
+
+
+def _compare(parser: ArgumentParser) -> None:
+    """hold the 1968 results against the optimum"""
+    parser.add_argument("input", metavar="DECK", help=_ANY)
+    _job(parser)
+    _deck_options(parser)
+    _results(parser, "html", "plot")
+
+
+def _punch(parser: ArgumentParser) -> None:
+    """write a problem file as a deck"""
+    parser.add_argument("input", metavar="PROBLEM", help="a path, - or a bundled name")
+    _order(parser, "the order in which the copies are stacked")
+    _output(parser)
+
+
+def _unpunch(parser: ArgumentParser) -> None:
+    """write a deck as a problem file"""
+    parser.add_argument("input", metavar="DECK", help="a path, - or a bundled name")
+    _deck_options(parser)
+    _output(parser)
+
+
+def _reproduce(parser: ArgumentParser) -> None:
+    """judge every figure that the report publishes"""
+    parser.add_argument(
+        "--all", action="store_true", help="list every figure, not just the headlines"
+    )
+    text = "your own file for lost inputs, such as section3-example1=mine.toml; may be repeated"
+    parser.add_argument("--inputs", action="append", default=[], metavar="EXAMPLE=FILE", help=text)
+    _results(parser, "html")
+
+
+def _sweep(parser: ArgumentParser) -> None:
+    """replay a deck over ranges of its fields; CSV to standard output"""
+    add = parser.add_argument
+    add("input", metavar="DECK", help=_ANY)
+    text = "such as AKK=0.1:5:0.1, DELTA=1e-4,1e-5, 'CH2(1,3)=8e-5,9e-5', or AKK@5=1,2 for switch 1"
+    add("fields", nargs="*", default=[], metavar="FIELD=VALUES", help=text)
+    add("--arithmetic", default="period", metavar="LIST", help="any of period,single,double")
+    text = "rank by a published example, or by figures such as total=2603.99,iterations=18"
+    add("--against", metavar="FIGURES", help=text)
+    add("--top", type=int, default=5, metavar="N", help="how many of the best runs to show (5)")
+    add("--switches", default="", metavar="23", help="sense switches that are on")
+    add("--workers", type=int, metavar="N", help="processes; one a core by default")
+    _deck_options(parser)
+    _results(parser, "csv", "plot")
+
+
+def deck_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("program", "as_punched", "redimension")}

@@ -1,0 +1,74 @@
+"""``traffic68 cards``. It never needs numba."""
+
+from argparse import Namespace
+from decimal import Decimal
+from typing import Any
+
+from traffic68.bundled import catalogue
+from traffic68.cli import files
+from traffic68.cli.arguments import deck_options
+from traffic68.cli.terminal import OK, print_json, print_paragraph, warn
+from traffic68.decks.deck import Card, Deck
+from traffic68.decks.display import listing, machine_values
+from traffic68.decks.reader import read_deck
+from traffic68.errors import InputError
+from traffic68.problems.inputs import read_input
+from traffic68.sources import read_source
+from traffic68.studies.punching import punch
+
+
+def run(arguments: Namespace) -> int:
+    files.check_outputs(arguments)
+    if arguments.input is None:
+        if arguments.plot or arguments.source:
+            raise InputError("name the deck to show, as in: traffic68 cards example1")
+        _list_bundled(arguments.json)
+        return OK
+    source = read_source(arguments.input)
+    if source.kind == "problem" and not (arguments.json or arguments.plot or arguments.source):
+        read_input(source)
+        arguments.source = True  # A problem file is readable as it stands.
+    if arguments.source:
+        print(source.text, end="")
+    if arguments.source and not arguments.plot:
+        return OK
+    deck = (
+        punch(source) if source.kind == "problem" else read_deck(source, **deck_options(arguments))
+    )
+    if arguments.json:
+        print_json(_as_dict(deck))
+    elif not arguments.source:
+        print(*listing(deck), sep="\n")
+    warn(deck.warnings)
+    if arguments.plot:
+        from traffic68.pictures.punched_cards import deck_picture
+
+        files.write_picture(arguments.plot, deck_picture(deck))
+    return OK
+
+
+def _list_bundled(as_json: bool) -> None:
+    entries = catalogue().values()
+    kinds = {".deck": "deck", ".toml": "problem file"}
+    if as_json:
+        keys = ("name", "program", "standing", "provenance")
+        rows = [{k: getattr(e, k) for k in keys} | {"kind": kinds[e.path.suffix]} for e in entries]
+        print_json({"bundled": rows})
+        return
+    print("No deck from 1968 survives: all of these were made anew.")
+    for suffix, kind in kinds.items():
+        print(f"\n{kind:28}{'program':15}standing")
+        for entry in entries:
+            if entry.path.suffix == suffix:
+                print(f"{entry.name:28}{entry.program:15}{entry.standing}")
+                print_paragraph(entry.provenance, "    ", "    ")
+
+
+def _as_dict(deck: Deck) -> dict[str, Any]:
+    def described(card: Card) -> dict[str, Any]:
+        values = {n: float(v) if isinstance(v, Decimal) else v for n, v in machine_values(card)}
+        return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
+
+    jobs = [{"cards": list(map(described, job.cards + job.spare_cards))} for job in deck.jobs]
+    heading = {"input": deck.name, "program": deck.program, "stand_in": deck.stand_in}
+    return {**heading, "jobs": jobs, "warnings": list(deck.warnings)}

@@ -1,0 +1,17 @@
+"""``traffic68 punch``."""
+
+from argparse import Namespace
+
+from traffic68.cli import files
+from traffic68.cli.terminal import OK, STAND_IN, say, warn
+from traffic68.studies.punching import punch
+
+
+def run(arguments: Namespace) -> int:
+    files.check_outputs(arguments)
+    deck = punch(arguments.input, order=arguments.order or ())
+    warn(deck.warnings)
+    if deck.stand_in:
+        say(f"{deck.name} is {STAND_IN}")
+    files.write_or_print(arguments.output, deck.text)
+    return OK

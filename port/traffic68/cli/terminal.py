@@ -1,0 +1,73 @@
+"""Results go to standard output; our own messages, each marked as ours, go to standard error."""
+
+import json
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
+
+STAND_IN = "a stand-in: its volumes are invented, and its results are not the report's"
+
+
+def say(message: str) -> None:
+    sys.stdout.flush()
+    wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
+    print(f"{wipe}traffic68: {message}", file=sys.stderr, flush=True)
+
+
+def warn(messages: Sequence[str], most: int = 50) -> None:
+    for message in messages[:most]:
+        say(f"warning: {message}")
+    if len(messages) > most:
+        say(f"warning: and {len(messages) - most:,} more; --json lists them all")
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def table_lines(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> list[str]:
+    lines = [heading, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return [
+        "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(line, align, widths, strict=True)).rstrip()
+        for line in lines
+    ]
+
+
+def print_table(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    print(*table_lines(heading, rows, align), "", sep="\n")
+
+
+def print_paragraph(text: str, first: str = "", rest: str = "") -> None:
+    width = min(max(shutil.get_terminal_size((96, 24)).columns, 40), 96)
+    print(
+        textwrap.fill(
+            text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        )
+    )
+
+
+class StatusLine:
+    """One line of progress that is written over, on a terminal only, once the wait is felt."""
+
+    def __init__(self) -> None:
+        self._next = time.monotonic() + 0.3
+        self._wanted, self._shown = sys.stderr.isatty(), False
+
+    def show(self, text: str) -> None:
+        if self._wanted and time.monotonic() >= self._next:
+            self._next, self._shown = time.monotonic() + 0.1, True
+            print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._shown:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

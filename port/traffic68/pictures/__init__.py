@@ -1,0 +1,1 @@
+"""Pictures and web pages. Only this package imports matplotlib, and only when it is asked for."""

@@ -1,0 +1,1 @@
+"""What puts the programs and the solvers to work, apart and side by side."""

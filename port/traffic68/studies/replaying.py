@@ -1,0 +1,144 @@
+"""Replays a deck or a problem file. Several copies are run as the author ran them, by hand."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from traffic68.decks.deck import Deck
+from traffic68.decks.layout import PROGRAMS
+from traffic68.machines.console import Operator, Schedule, parse_switches
+from traffic68.problems.inputs import Input, read_input
+from traffic68.problems.map_network import network_of
+from traffic68.problems.network import Road
+from traffic68.problems.order import positions_in
+from traffic68.problems.problem import Copy, Problem, street_of
+from traffic68.problems.quadrants import links_of, place
+from traffic68.problems.to_deck import deck_of
+from traffic68.programs.results import JobResult, Run
+from traffic68.programs.runner import Listener, run_deck
+from traffic68.sources import read_source
+
+
+class OnMap(NamedTuple):
+    """A replay's volumes, and its added investment per unit of length, on the roads of the map."""
+
+    flows: dict[Road, float]
+    investments: dict[Road, float]
+
+
+def replay(
+    source: Input,
+    *,
+    program: str | None = None,
+    arithmetic: str = "period",
+    switches: str | Iterable[int] = "",
+    schedule: str | os.PathLike[str] = "",
+    order: Sequence[str] = (),
+    as_punched: bool = False,
+    redimension: bool = False,
+) -> Run:
+    """Run a deck, or a problem file, through its 1968 program.
+
+    ``arithmetic`` is ``period``, ``single`` or ``double``. ``switches`` are on from the start, and
+    ``schedule`` is the operator's orders, as text or a Path. ``order`` names a file's copies.
+    A job that fails is a result, with its status; only input that is refused raises `InputError`.
+    """
+    read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
+    operator = Operator(parse_switches("".join(map(str, switches))), read_schedule(schedule))
+    return run_input(read, arithmetic, operator, order=order)
+
+
+def read_schedule(schedule: str | os.PathLike[str]) -> Schedule:
+    if isinstance(schedule, str):
+        return Schedule.parse(schedule)
+    source = read_source(schedule)
+    return Schedule.parse(source.text, source.name)
+
+
+def run_input(
+    read: Deck | Problem,
+    arithmetic: str,
+    operator: Operator | None = None,
+    listener: Listener | None = None,
+    order: Sequence[str] = (),
+) -> Run:
+    """Each copy of a problem is a run of its own, punched from the results of those before."""
+    operator = operator or Operator(frozenset(), Schedule())
+    if isinstance(read, Deck):
+        positions_in(["1"], order, read.name)
+        return run_deck(read, arithmetic, operator, listener)
+    copies = copies_in_order(read, order)
+    for copy in copies[1:]:
+        deck_of(read, copy)  # A copy that cannot be punched is refused before any is run.
+    problem = read
+    if len(copies) > 1 and read.background and "TPREVT" not in read.control:
+        problem = replace(read, control=read.control | {"TPREVT": _background_time(read)})
+    runs: list[Run] = []
+    for copy in copies:
+        deck = deck_of(problem, copy)
+        runs.append(run_deck(_noting_size(deck), arithmetic, operator, listener))
+        (job,) = runs[-1].jobs
+        if len(runs) == len(copies):
+            break
+        if job.total_with_previous_copies is None or not job.ok:
+            note = f"copy {copy.name} printed no final total, so the copies after it were not run"
+            runs[-1] = replace(runs[-1], warnings=(*runs[-1].warnings, note))
+            break
+        carried = defaultdict(float, problem.background)
+        for road, volume in on_map(problem, [copy], [job]).flows.items():
+            carried[road] = round(carried[road] + volume, 4)  # AHV and AVV are F12.4.
+        total = float(f"{job.total_with_previous_copies:.8g}")  # As FORMAT 12 printed it.
+        problem = replace(problem, background=carried, control=problem.control | {"TPREVT": total})
+    return sum(runs[1:], runs[0])
+
+
+def copies_in_order(problem: Problem, order: Sequence[str]) -> list[Copy]:
+    names = [copy.name for copy in problem.copies]
+    return [problem.copies[position] for position in positions_in(names, order, problem.name)]
+
+
+def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
+    """Lay the jobs' quadrants back on the map, and add up their volumes."""
+    result = OnMap(defaultdict(float), {})
+    for copy, job in zip(copies, jobs, strict=False):
+        placement, quadrants = place(problem, copy), {q.number: q for q in job.quadrants}
+        # Of two quadrants' accounts of a shared node, the one that the total counts comes last.
+        for k, i, j in {placement.node(*cell): cell for cell in placement.cells()}.values():
+            roads: Sequence[Road | None] = placement.roads(k, i, j)
+            if placement.frontage_roads:
+                roads = [road for road, _ in links_of(problem, placement, (k, i, j))]
+            built = quadrants[k].investments
+            for side, road in enumerate(roads):
+                if road:
+                    result.flows[road] += float(quadrants[k].flows[side, i - 1, j - 1])
+                if road and built is not None:
+                    result.investments[road] = _per_length(problem, road, built[side, i - 1, j - 1])
+    return result
+
+
+def _per_length(problem: Problem, road: Road, punched: float) -> float:
+    if problem.budget is None:
+        return float(punched)
+    link = problem.improvable[street_of(road)]
+    return float(punched) / (link.length or np.inf) + max(link.minimum - link.k3, 0.0)
+
+
+def _background_time(problem: Problem) -> float:
+    from traffic68.solvers.costs import Costs
+
+    network = network_of(problem)
+    return float(f"{Costs(network, 'system').value(np.zeros(len(network.tail))):.8g}")
+
+
+def _noting_size(deck: Deck) -> Deck:
+    dimension = PROGRAMS[deck.program].dimension
+    if max(max(size) for size in deck.jobs[0].quadrants.values()) <= dimension:
+        return deck
+    note = (
+        f"{deck.name}: the grid is beyond the listing's DIMENSION of {dimension}, which was lifted"
+    )
+    return replace(deck, warnings=(*deck.warnings, note))
