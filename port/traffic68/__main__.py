@@ -1,6 +1,6 @@
 """``python -m traffic68``."""
 
-from traffic68.cli import main
+from traffic68.cli import command
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(command())

@@ -4,6 +4,7 @@ numba's own cache misses a change to a callee in another file, raises where no f
 and trusts whatever it finds on disk. Every compiled function in the package goes through here.
 """
 
+import ctypes
 import hashlib
 import logging
 import os
@@ -15,9 +16,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import binding, ir
+from numba.core import cgutils, event
 from numba.core.caching import FunctionCache, NullCache
-from numba.extending import register_jitable
+from numba.core.runtime import rtsys
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,9 +51,9 @@ class _Cache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            # Kernels that never allocate can skip numba's slow loading of its whole library.
-            load = self._load_overload if self._part == "programs" else super().load_overload
-            found = load(signature, context)
+            # numba would load its whole library here; finished code needs only the allocator.
+            rtsys.initialize(context)
+            found = self._load_overload(signature, context)
         except Exception:  # A damaged cache can raise anything that unpickling can.
             found = None
             with suppress(OSError):
@@ -102,3 +105,24 @@ def inlined(function: Function) -> Function:
     """A helper so small, or so hot, that it is always compiled into its caller."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Function, register_jitable(forceinline=True, **options)(function))
+
+
+def linked_buffer(symbol: str, size: int) -> tuple[Any, Callable[[], Any]]:
+    """Integers that Python and compiled code share, and the function by which that code gets them.
+
+    numba would freeze a global array into the code. This one is found by name, even from the cache.
+    """
+    buffer = (ctypes.c_int64 * size)()
+    binding.add_symbol(symbol, ctypes.addressof(buffer))
+
+    @intrinsic
+    def address(typing_context: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            if symbol not in builder.module.globals:
+                cgutils.add_global_variable(builder.module, ir.IntType(64), symbol)
+            return builder.module.globals[symbol]
+
+        return numba.types.CPointer(numba.types.int64)(), generate
+
+    address.buffer = buffer  # It must live as long as any code that can reach it.
+    return buffer, address

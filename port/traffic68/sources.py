@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from traffic68.bundled import catalogue
@@ -13,6 +14,8 @@ from traffic68.errors import InputError, suggestion
 Location = str | os.PathLike[str]
 
 MAX_BYTES = 256 * 2**20
+CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
+"""Any but the tab, which has an error of its own."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,9 +39,11 @@ class Source:
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
         start = self.text[:65536]
-        if re.search(r"(?im)^\s*<\s*(NUMBER OF|END OF METADATA)", start):
+        if "<" in start and re.search(r"(?im)^\s*<\s*(NUMBER OF|END OF METADATA)", start):
             return "tntp"
-        if re.search(r"(?m)^\s*(version\s*=|\[+(map|classes|investment|copy)\b)", start):
+        if "=" in start and re.search(
+            r"(?m)^\s*(version\s*=|\[+(map|classes|investment|copy)\b)", start
+        ):
             return "problem"
         suffix = self.path.suffix.lower() if self.path else ""
         return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
@@ -70,6 +75,7 @@ def read_source(where: Location | bytes | Source) -> Source:
     return Source(name, decode(data, name), path)
 
 
+@cache
 def bundled_source(name: str) -> Source:
     """A bundled file, whatever the working folder holds."""
     entry = catalogue()[name]

@@ -1,5 +1,6 @@
 """The ``traffic68`` command. Each subcommand's module is imported only when it runs."""
 
+import gc
 import logging
 import os
 import sys
@@ -21,6 +22,14 @@ class _SayOnce(logging.Handler):
         if record.getMessage() not in self._said:
             self._said.add(record.getMessage())
             say(record.getMessage())
+
+
+def command() -> int:
+    """The entry point. numba's many long-lived objects are not worth the collector's time."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

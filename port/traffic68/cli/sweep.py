@@ -39,6 +39,9 @@ def run(arguments: Namespace) -> int:
             table = stack.enter_context(arguments.csv.open("w", encoding="utf-8", newline=""))
         output = _Output(plan, table, arguments.json)
         line, rows = stack.enter_context(StatusLine()), stack.enter_context(closing(iter(plan)))
+        # Rows that scroll past on the terminal are their own progress.
+        rows_are_shown = sys.stdout.isatty() and (arguments.json or not arguments.csv)
+        shows_progress = sys.stderr.isatty() and not rows_are_shown
         try:
             with _interrupts() as guard:
                 for row in rows:
@@ -49,7 +52,7 @@ def run(arguments: Namespace) -> int:
                         best.append(row)
                     if len(best) > 2 * arguments.top + 200:
                         best = rank(best, arguments.top)
-                    if (arguments.csv and not arguments.json) or not sys.stdout.isatty():
+                    if shows_progress:
                         line.show(f"{output.count:,} of {len(plan):,} runs")
         except KeyboardInterrupt:
             pass

@@ -91,7 +91,7 @@ class Deck:
     stand_in: bool = False
     """True where the volumes are known to be invented, and are not the report's."""
 
-    @property
+    @cached_property
     def text(self) -> str:
         """The deck as a clean file."""
         cards = (card for job in self.jobs for card in job.cards + job.spare_cards)

@@ -39,7 +39,7 @@ def punch_field(value: Any, field: Field, form: Form) -> str | None:
     """The field's columns, or None if they cannot hold the value."""
     edit = field.edit
     if edit.kind == "A":
-        fits = isinstance(value, str) and len(value) <= edit.width and value.isprintable()
+        fits = isinstance(value, str) and len(value) <= edit.width
         return value.ljust(edit.width) if fits else None
     if isinstance(value, str) or not exact(value).is_finite():
         return None

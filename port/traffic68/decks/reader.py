@@ -9,7 +9,7 @@ from traffic68.decks.display import under_template
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
 from traffic68.decks.layout import ASSIGNMENT, BUDGET, INVESTMENT, PROGRAMS, Form, Program
 from traffic68.errors import InputError, suggestion
-from traffic68.sources import Location, Source, read_source
+from traffic68.sources import CONTROL_CHARACTER, Location, Source, read_source
 
 CARD_COLUMNS = 80
 MAX_CARDS = 1_000_000
@@ -158,7 +158,7 @@ class _Dealer:
         if len(text) > CARD_COLUMNS:
             cause = f"the line has {len(text)} columns, and a card has {CARD_COLUMNS}"
             raise self._refusal(card, Finding(CARD_COLUMNS, min(len(text), 100), None, cause))
-        if not text.isprintable() and (odd := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", text)):
+        if odd := CONTROL_CHARACTER.search(text):
             cause = f"the control character {odd[0]!r}, which no card can hold"
             raise self._refusal(card, Finding(*odd.span(), None, cause))
         for finding in findings:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
-from traffic68.machines import indicators
 from traffic68.machines.console import Moment, Operator
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Write
+from traffic68.machines.indicators import LOG, take
 from traffic68.machines.models import IBM_1620, Model
 from traffic68.machines.storage import layout_of
 from traffic68.machines.words import Arithmetic, Word
@@ -47,7 +47,7 @@ class Computer(Generic[Core]):
         self.core: Core
         self.core, self._address = layout.allocate()
         self._entry, self._listener = layout.entry, listener
-        self._now = Moment(0, 0)
+        self._now = 0, 0, 0
         self.load((), (), job=0)
 
     def load(self, cards: Iterable[CardWords], spare: Iterable[CardWords], job: int) -> None:
@@ -56,18 +56,17 @@ class Computer(Generic[Core]):
         self.spare_cards = deque(spare)
         self._job = job
         self.writes: list[Write] = []
+        self._write = self._write_aloud if self._listener else self.writes.append
         self.totals: list[Word] = []
         self.total_iterations: list[int] = []
         self.faults: Counter[str] = Counter()
         self.tolerance_met_at: int | None = None
 
     def run(self, block: Callable[[Core], Result]) -> Result:
-        """Execute a compiled block of the listing on this machine's storage."""
-        code = self._entry(block)
-        with indicators.LOCK:
-            result: Result = code(self._address)
-            if indicators.LOG[0]:
-                self._report(indicators.take())
+        """Execute a compiled block of the listing on this storage, within `indicators.reserved`."""
+        result: Result = self._entry(block)(self._address)
+        if LOG[0]:
+            self._report(take())
         return result
 
     def read(self) -> tuple[Any, ...]:
@@ -84,7 +83,7 @@ class Computer(Generic[Core]):
             self._report(errors)
             return words
         if not self.operator.cards:
-            self.operator.find_card(self._now, " and ".join(names))
+            self.operator.find_card(Moment(*self._now), " and ".join(names))
         if not self.operator.cards:
             wanted = f"switch 1 calls for a card with {' and '.join(names)}"
             raise Halt("out-of-cards", f"the deck ends early: {wanted}, and none is left")
@@ -107,8 +106,9 @@ class Computer(Generic[Core]):
         """Give the operator and the watchdog their turn, before each total is computed."""
         if len(self.writes) > MAX_LINES:
             raise Halt("watchdog", f"the watchdog stopped the job after {MAX_LINES:,} lines")
-        self._now = Moment(self._job, iteration, inner_pass)
-        self.operator.attend(self._now, self._last_total)
+        self._now = self._job, iteration, inner_pass
+        if self.operator.may_intervene:
+            self.operator.attend(Moment(*self._now), self._last_total)
         if self.operator.stopped:
             raise Halt("stopped", "the operator stopped the run")
 
@@ -124,10 +124,10 @@ class Computer(Generic[Core]):
     def _last_total(self) -> float | None:
         return float(self.arithmetic.exact(self.totals[-1])) if self.totals else None
 
-    def _write(self, write: Write) -> None:
+    def _write_aloud(self, write: Write) -> None:
+        assert self._listener
         self.writes.append(write)
-        if self._listener:
-            self._listener(write)
+        self._listener(write)
 
     def _report(self, faults: Iterable[str]) -> None:
         for fault in faults:

@@ -16,6 +16,12 @@ HUGE = (99 + BIAS) << 32 | 99_999_999
 
 
 @inlined
+def over(a: int, b: int) -> int:
+    """a // b, where neither is negative. Unsigned, it needs no correction towards the floor."""
+    return np.int64(np.uint64(a) // np.uint64(b))  # type: ignore[return-value]
+
+
+@inlined
 def mantissa_of(word: int) -> int:
     return word & MANTISSA
 
@@ -68,12 +74,11 @@ def add(a: int, b: int) -> int:
     shift = exponent - exponent_of(b)
     if shift > 7 or b == 0:
         return a
-    aligned = int(np.uint32(mantissa_of(b)) // np.uint32(TEN[shift & 7]))
+    aligned = over(mantissa_of(b), TEN[shift & 7])
     if a ^ b >= 0:
         mantissa = mantissa_of(a) + aligned
-        if mantissa >= 10**8:
-            mantissa //= 10
-            exponent += 1
+        carry = mantissa >= 10**8
+        mantissa, exponent = over(mantissa, 10) if carry else mantissa, exponent + carry
     else:
         mantissa = mantissa_of(a) - aligned
         if mantissa == 0:
@@ -95,7 +100,7 @@ def multiply(a: int, b: int) -> int:
     if product == 0:
         return 0
     short = product < 10**15
-    mantissa = product // 10**7 if short else product // 10**8
+    mantissa = over(product * (1 + 9 * short), 10**8)
     return checked((a ^ b) & SIGN, mantissa, exponent_of(a) + exponent_of(b) - short, E3, E4)
 
 
@@ -107,5 +112,5 @@ def divide(a: int, b: int) -> int:
     if a == 0:
         return 0
     long = mantissa_of(a) >= mantissa_of(b)
-    mantissa = mantissa_of(a) * (10**7 if long else 10**8) // mantissa_of(b)
+    mantissa = over(mantissa_of(a) * (10**8 - 9 * 10**7 * long), mantissa_of(b))
     return checked((a ^ b) & SIGN, mantissa, exponent_of(a) - exponent_of(b) + long, E5, E6)

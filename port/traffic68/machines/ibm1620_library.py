@@ -1,6 +1,6 @@
 """FORTRAN II-D's LOGF, EXPF and ``**``, digit for digit. They work in fixed-point decimal."""
 
-from traffic68.jit import helper, inlined
+from traffic68.jit import helper, inlined, linked_buffer
 from traffic68.machines.ibm1620 import (
     HUGE,
     TEN,
@@ -8,22 +8,30 @@ from traffic68.machines.ibm1620 import (
     exponent_of,
     mantissa_of,
     multiply,
+    over,
     pack,
 )
-from traffic68.machines.indicators import F2, F3, F4, F5, F6, G5, G6, signal
+from traffic68.machines.indicators import F2, F3, F4, F5, F6, G5, G6, fault_count, signal
 from traffic68.machines.words import SIGN
 
 _ONE = 10**10  # Ten decimals, unless a line says otherwise.
 _LN_10 = 23025850929
 _LN_POWERS_OF_2 = (0, 6931471805, 13862943611, 20794415416)
+_ODD_RECIPROCALS = tuple(_ONE // odd for odd in range(15, 1, -2))
 _LOG10_E = 4342944819
 _TEN_TO_THE_POINT_34 = 2187761623
+
+# The investment program takes the same roots at every iteration, and they are a third of its work.
+# So a base, an exponent and their result are remembered, unless working it out raised a fault.
+_SLOTS = 1021
+_, _recent_powers = linked_buffer("traffic68_recent_powers", 3 * _SLOTS)
 
 
 @inlined
 def _product(a: int, b: int, scale: int) -> int:
     """a * b // scale, where a * b would not fit in 64 bits."""
-    return (a * (b // 10**5) + a * (b % 10**5) // 10**5) // (scale // 10**5)
+    high = over(b, 10**5)
+    return over(a * high + over(a * (b - high * 10**5), 10**5), scale // 10**5)
 
 
 @helper
@@ -34,16 +42,15 @@ def logf(x: int) -> int:
         return SIGN | HUGE
     if x < 0:
         signal(F3)
-    mantissa, doublings = mantissa_of(x), 0
-    while mantissa < 5 * 10**7:
-        mantissa *= 2
-        doublings += 1
-    z = (10**8 - mantissa) * _ONE // (10**8 + mantissa)
+    mantissa = mantissa_of(x)
+    doublings = int(mantissa < 50_000_000) + (mantissa < 25_000_000) + (mantissa < 12_500_000)
+    mantissa <<= doublings
+    z = over((10**8 - mantissa) * _ONE, 10**8 + mantissa)
     z_squared = _product(z, z, _ONE)
     series = 0
-    for odd in range(15, 1, -2):
-        series = (series + _ONE // odd) * z_squared // _ONE
-    artanh_twice = 2 * z + 2 * z * series // _ONE
+    for reciprocal in _ODD_RECIPROCALS:
+        series = over((series + reciprocal) * z_squared, _ONE)
+    artanh_twice = 2 * z + over(2 * z * series, _ONE)
     value = _LN_10 * exponent_of(x) - _LN_POWERS_OF_2[doublings] - artanh_twice
     size = abs(value)
     if size < 100:
@@ -51,7 +58,7 @@ def logf(x: int) -> int:
     digits = 13
     while size < TEN[digits - 1]:
         digits -= 1
-    mantissa = size // TEN[digits - 8] if digits > 8 else size * TEN[8 - digits]
+    mantissa = over(size, TEN[digits - 8]) if digits > 8 else size * TEN[8 - digits]
     return pack(SIGN if value < 0 else 0, mantissa, digits - 10)
 
 
@@ -62,7 +69,7 @@ def expf(x: int) -> int:
     if exponent == -99 and power < 10**17:
         exponent = 1  # The library's own slip: the exponent underflows and is taken as 1.
     if exponent < 8:
-        power = power // TEN[8 - exponent] if exponent > -11 else 0
+        power = over(power, TEN[8 - exponent]) if exponent > -11 else 0
     if power < 100:
         return pack(0, 10**7, 1)
     whole, fraction = power // _ONE, power % _ONE
@@ -75,7 +82,7 @@ def expf(x: int) -> int:
     while term:
         total += term
         k += 1
-        term = _product(term, argument, 10**11) // k
+        term = over(_product(term, argument, 10**11), k)
     result = total // 100  # Nine decimals.
     for _ in range(fraction // (34 * 10**8)):
         result = _product(result, _TEN_TO_THE_POINT_34, 10**9)
@@ -84,7 +91,7 @@ def expf(x: int) -> int:
         return pack(0, result // 100, whole + 1)
     if result == 10**9:
         return pack(0, 10**7, 1 - whole)
-    return pack(0, 10**17 // result, -whole)
+    return pack(0, over(10**17, result), -whole)
 
 
 @helper
@@ -93,7 +100,14 @@ def power_real(a: int, b: int) -> int:
         return 0
     if a < 0:
         signal(F6)
-    return expf(multiply(b, logf(a & ~SIGN)))
+    recent, slot = _recent_powers(), 3 * (a % _SLOTS)
+    if recent[slot] == a and recent[slot + 1] == b:
+        return int(recent[slot + 2])
+    faults = fault_count()
+    result = expf(multiply(b, logf(a & ~SIGN)))
+    if fault_count() == faults:
+        recent[slot], recent[slot + 1], recent[slot + 2] = a, b, result
+    return result
 
 
 @inlined
@@ -105,7 +119,7 @@ def power_integer(a: int, n: int) -> int:
     for _ in range(n - 1):
         mantissa *= mantissa_of(a)
         short = mantissa < 10**17
-        mantissa = mantissa // 10**7 if short else mantissa // 10**8
+        mantissa = over(mantissa * (1 + 9 * short), 10**8)
         exponent += exponent_of(a) - short
     sign = a & SIGN if n % 2 and exponent <= 99 else 0
     return checked(sign, mantissa // 100, exponent, G5, G6)

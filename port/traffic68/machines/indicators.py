@@ -1,19 +1,14 @@
 """The check indicators: how an arithmetic operation reports a fault.
 
 ``A / B`` has nowhere to pass an error log, so compiled code writes to one buffer that it finds by
-name when it is linked. Whoever runs a kernel holds LOCK, and empties the buffer before letting go.
+name when it is linked. A job reserves the buffer, so threads take turns at whole jobs.
 """
 
-import ctypes
 import threading
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from llvmlite import binding, ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
-from traffic68.jit import helper
+from traffic68.jit import helper, linked_buffer
 
 FAULTS = (
     *("E1", "E2", "E3", "E4", "E5", "E6", "E7", "F2", "F3", "F4", "F5", "F6", "G5", "G6"),
@@ -22,22 +17,16 @@ FAULTS = (
 E1, E2, E3, E4, E5, E6, E7, F2, F3, F4, F5, F6, G5, G6, OVERFLOW, UNDERFLOW, DIVIDE = range(17)
 
 _CAPACITY = 2**20  # More than the operations of any one kernel on the largest grid.
-_SYMBOL = "traffic68_indicators"
+_LOCK = threading.RLock()
 
-LOCK = threading.Lock()
-LOG = (ctypes.c_int32 * (1 + _CAPACITY))()
-"""The number of faults, then their codes in the order in which they arose."""
-binding.add_symbol(_SYMBOL, ctypes.addressof(LOG))
+# The number of faults, then their codes in the order in which they arose.
+LOG, _log = linked_buffer("traffic68_indicators", 1 + _CAPACITY)
 
 
-@intrinsic
-def _log(typing_context: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if _SYMBOL not in builder.module.globals:
-            cgutils.add_global_variable(builder.module, ir.IntType(32), _SYMBOL)
-        return builder.module.globals[_SYMBOL]
-
-    return types.CPointer(types.int32)(), generate
+@helper
+def fault_count() -> int:
+    """For compiled code only."""
+    return int(_log()[0])
 
 
 @helper
@@ -47,6 +36,14 @@ def signal(fault: int) -> None:
     if log[0] < _CAPACITY:
         log[0] += 1
         log[log[0]] = fault
+
+
+@contextmanager
+def reserved() -> Iterator[None]:
+    """Have the indicators to oneself, starting with all of them off."""
+    with _LOCK:
+        LOG[0] = 0
+        yield
 
 
 def take() -> list[str]:

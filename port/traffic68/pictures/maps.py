@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -99,9 +100,11 @@ class MapPicture:
                     segments.append([(x, y), (x + right, y + down)])
                 widths = np.nan_to_num([flows[road] * scale for road in roads], posinf=0).clip(0)
                 widths += (0.3 + widen * (widths > 0.003)) * min(2 * self.cell, 1)
-                style = (0, (3, 1.5)) if frontage and not widen else "solid"
+                # matplotlib scales dashes by the width, which would make a thin line look solid.
+                dashed = [(0, (4 / width, 2.5 / width)) for width in widths]
+                styles: Any = dashed if frontage and roads and not widen else "solid"
                 axes.add_collection(
-                    LineCollection(segments, linewidths=widths, colors=colour, linestyles=[style])
+                    LineCollection(segments, linewidths=widths, colors=colour, linestyles=styles)
                 )
 
     def _nodes(self, axes: Axes) -> None:

@@ -73,7 +73,7 @@ def deck_picture(deck: Deck) -> Figure:
 
 
 def _card(axes: Axes, card: Card, left: float, top: float) -> None:
-    outline = ((0.25, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.43))
+    outline = ((0.18, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.31))
     axes.add_patch(
         Polygon([(left + x, top + y) for x, y in outline], fc="#f4ecd2", ec=GREY, lw=0.6)
     )

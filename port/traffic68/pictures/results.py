@@ -31,9 +31,10 @@ def heading(problem: Problem | Network) -> str:
 def replay_picture(
     problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult], subtitle: str
 ) -> Figure:
-    return _with_map(
-        MapPicture(problem, *on_map(problem, copies, jobs)), f"{heading(problem)}\n{subtitle}"
-    )
+    flows, built = on_map(problem, copies, jobs)
+    # Chopped to the cent, as the 1620 punched them and the report prints them.
+    chopped = {road: float(np.floor(100 * amount + 1e-6)) / 100 for road, amount in built.items()}
+    return _with_map(MapPicture(problem, flows, chopped), f"{heading(problem)}\n{subtitle}")
 
 
 def solution_picture(solution: Solution, where: Problem | Floats) -> Figure:

@@ -85,8 +85,8 @@ def _heat_map(
     failed = np.array([cell for cell, row in best.items() if row["status"] != "converged"]).reshape(
         -1, 2
     )
-    size = min(5.0, 120 / max(cells.shape))
-    axes.plot(*failed.T, "X", mfc="white", mec=INK, ms=size, mew=size / 12)
+    size = min(7.0, 150 / max(cells.shape))
+    axes.plot(*failed.T, "X", mfc="white", mec=INK, ms=size, mew=size / 16)
     for axis, name, values in zip((axes.xaxis, axes.yaxis), fields, ticks, strict=True):
         shown = range(0, len(values), -(-len(values) // 6))
         axis.set_ticks(shown, [f"{values[at]:.4g}" for at in shown])

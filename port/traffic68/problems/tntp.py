@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from traffic68.errors import InputError
-from traffic68.problems.network import Floats, Network, Trips
+from traffic68.problems.network import Floats, Integers, Network, Trips
 from traffic68.problems.tntp_trips import scan_trips
 from traffic68.sources import Location, Source, read_source
 
@@ -83,15 +83,13 @@ def read_tntp(
     if trips is None:
         raise InputError(f"{net.source.name}: found no trips file beside it; name one with --trips")
     demand = _split(read_source(trips))
+    if not demand.body.strip():
+        raise InputError(f"{demand.source.name}: the file holds no trips")
     zones = max(zones or 0, demand.count("NUMBER OF ZONES", MAX_ZONES) or 0)
-    last = zones or int(table[:, :2].max())
-    origin, destination, volume = scan_trips(demand.body, last, demand.first_line, demand.error)
-
-    # Node numbers can have gaps, so only those that appear get an index.
-    appears = np.zeros(max(last, int(table[:, :2].max())) + 1, bool)
+    # Node numbers can have gaps and run to ten digits, and some zones lie beyond their count.
     ends = table[:, :2].astype(np.int64)
-    appears[ends] = appears[origin] = appears[destination] = True
-    labels, index = np.flatnonzero(appears), np.cumsum(appears) - 1
+    labels = np.union1d(ends, np.arange(1, zones + 1))
+    origin, destination, volume = scan_trips(demand.body, labels, demand.first_line, demand.error)
     if declared_nodes is not None and len(np.unique(ends)) > declared_nodes:
         worst = int(ends.max(axis=1).argmax())
         cause = f"node {ends.max()} is beyond the {declared_nodes} nodes declared"
@@ -108,17 +106,17 @@ def read_tntp(
         raise net.error(lines[int((free_flow + fixed).argmin())], "the link's cost is negative")
     return Network(
         nodes=labels.tolist(),
-        tail=index[ends[:, 0]],
-        head=index[ends[:, 1]],
+        tail=np.searchsorted(labels, ends[:, 0]),
+        head=np.searchsorted(labels, ends[:, 1]),
         k0=free_flow + fixed,
         k1=np.zeros(len(table)),
         k2=free_flow * b,
         capacity=capacity.copy(),
         power=power.copy(),
         background=np.zeros(len(table)),
-        trips=_by_destination(index[origin], index[destination], volume),
+        trips=_by_destination(origin, destination, volume),
         name=net.source.name,
-        through=labels >= (net.count("FIRST THRU NODE", 2 * MAX_NODES) or 0),
+        through=labels >= (net.count("FIRST THRU NODE", 10**15) or 0),
         notes=_total_note(demand, float(volume.sum())),
     )
 
@@ -177,10 +175,8 @@ def _links(net: _File) -> tuple[Floats, list[int]]:
             if value < 0 and name not in ("speed", "toll"):
                 raise net.error(line, f"{name} is negative: {word}")
         for node, word in zip(row[:2], words, strict=False):
-            if node != int(node) or not 1 <= node <= 10 * MAX_NODES:
-                raise net.error(
-                    line, f"node {word} is not a whole number from 1 to {10 * MAX_NODES:,}"
-                )
+            if node != int(node) or not 1 <= node < 1e15:
+                raise net.error(line, f"node {word} is not a whole number of 1 to 15 digits")
         if row[2] == 0 and row[4] * row[5] > 0:
             raise net.error(line, "capacity is zero on a link whose time depends on it")
         rows.append(row + [0.0] * (9 - len(row)))
@@ -212,9 +208,7 @@ def _beside(path: Path | None, kind: str) -> Path | None:
     return choices[0] if choices else None
 
 
-def _by_destination(
-    origin: np.ndarray, destination: np.ndarray, volume: Floats
-) -> tuple[Trips, ...]:
+def _by_destination(origin: Integers, destination: Integers, volume: Floats) -> tuple[Trips, ...]:
     travels = np.flatnonzero(origin != destination)
     if not travels.size:
         return ()

@@ -16,7 +16,7 @@ _FAULTS = (
     "",
     "expected 'Origin N' or 'destination : volume;'",
     "trips come before any 'Origin' line",
-    "the zone is not a whole number from 1 to {last}",
+    "the zone is not one of the network's zones or nodes",
     "the volume is negative, or out of range",
 )
 _MALFORMED, _NO_ORIGIN, _BAD_ZONE, _BAD_VOLUME = 1, 2, 3, 4
@@ -27,24 +27,24 @@ _BLANK = _LOWER_CASE = 32
 
 
 def scan_trips(
-    body: str, last_zone: int, first_line: int, error: Callable[[int, str], InputError]
+    body: str, labels: Integers, first_line: int, error: Callable[[int, str], InputError]
 ) -> tuple[Integers, Integers, Floats]:
-    """The origin, destination and volume of every entry that is not zero."""
+    """Every entry that is not zero: its ends, as places in ``labels``, and its volume."""
     data = bytearray(body, "ascii", "replace")
     data += bytes(8)  # So that the scanner can look ahead without checking for the end.
     size = data.count(b":")
     zones, volumes = np.empty((2, size), np.int64), np.empty(size)
-    count, fault, at = _scan(np.frombuffer(data, np.uint8), last_zone, zones, volumes)
+    count, fault, at = _scan(np.frombuffer(data, np.uint8), labels, zones, volumes)
     if fault:
         found = re.split("[;\n]", body[at : at + 60])[0].strip()
-        cause = _FAULTS[fault].format(last=last_zone)
+        cause = _FAULTS[fault]
         raise error(first_line + body.count("\n", 0, at), f"{cause}, at {found!r}")
     return zones[0, :count], zones[1, :count], volumes[:count]
 
 
 @compiled
-def _scan(data: Bytes, last_zone: int, zones: Integers, volumes: Floats) -> tuple[int, int, int]:
-    count = origin = at = 0
+def _scan(data: Bytes, labels: Integers, zones: Integers, volumes: Floats) -> tuple[int, int, int]:
+    count, origin, at = 0, -1, 0
     while True:
         at = start = _skip(data, at, _SEMICOLON)
         if data[at] == 0:
@@ -55,10 +55,11 @@ def _scan(data: Bytes, last_zone: int, zones: Integers, volumes: Floats) -> tupl
         zone, at = _number(data, _skip(data, at, _COLON) if is_origin else start)
         if np.isnan(zone):
             return count, _MALFORMED, start
-        if not 1 <= zone <= last_zone or zone != int(zone):
+        node = _find(labels, zone)
+        if node < 0:
             return count, _BAD_ZONE, start
         if is_origin:
-            origin = int(zone)
+            origin = node
             continue
         at = _skip(data, at, _BLANK)
         if data[at] != _COLON:
@@ -68,11 +69,23 @@ def _scan(data: Bytes, last_zone: int, zones: Integers, volumes: Floats) -> tupl
             return count, _MALFORMED, start
         if not 0 <= volume < 1e100:
             return count, _BAD_VOLUME, start
-        if origin == 0:
+        if origin < 0:
             return count, _NO_ORIGIN, start
         if volume > 0:
-            zones[0, count], zones[1, count], volumes[count] = origin, int(zone), volume
+            zones[0, count], zones[1, count], volumes[count] = origin, node, volume
             count += 1
+
+
+@helper
+def _find(labels: Integers, zone: float) -> int:
+    """The zone's place among the sorted labels, or -1. Zones are nearly always numbered first."""
+    if 1 <= zone <= len(labels) and labels[int(zone) - 1] == zone:
+        return int(zone) - 1
+    low, high = 0, len(labels) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if labels[middle] < zone else (low, middle)
+    return low if labels[low] == zone else -1
 
 
 @helper

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from traffic68.errors import InputError, suggestion
+from traffic68.sources import CONTROL_CHARACTER
 
 Value = TypeVar("Value")
 Reader = Callable[[Any], Value]
@@ -97,7 +98,7 @@ def whole(least: int, most: int) -> Reader[int]:
 
 
 def text(value: Any) -> str:
-    if not isinstance(value, str) or not value.isprintable():
+    if not isinstance(value, str) or "\t" in value or CONTROL_CHARACTER.search(value):
         raise Unfit(f"expected one line of text in quotes, not {_brief(value)}")
     return value
 

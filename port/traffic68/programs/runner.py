@@ -8,6 +8,7 @@ import numpy as np
 
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, REDIMENSIONED
+from traffic68.machines import indicators
 from traffic68.machines.computer import Computer, Halt
 from traffic68.machines.console import Operator, Schedule
 from traffic68.machines.devices import Devices, Write
@@ -84,7 +85,8 @@ def switch_on(
 def run_job(ibm: Computer[Any], program: str) -> tuple[str, str, bool]:
     """Run the job in the reader. Returns its status, that in words, and whether all has stopped."""
     try:
-        status, halted = LISTINGS[program].main(ibm), False
+        with indicators.reserved():
+            status, halted = LISTINGS[program].main(ibm), False
         message = _explain(status, ibm)
     except Halt as halt:
         status, halted = halt.status, True

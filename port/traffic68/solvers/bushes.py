@@ -211,13 +211,13 @@ def _arrange(
 ) -> None:
     """Write the kept slots and the shortcuts back, each node after all those that it leads to."""
     link, flow, shortest = bushes.link[copy], bushes.flow[copy], work.shortest
-    for node in range(len(shortest)):
-        work.placed[node] = False
+    for each in range(len(shortest)):
+        work.placed[each] = False
     root = graph.destination[copy]
     work.placed[root], shortest[root] = True, 0.0
     size = np.uint32(0)
     for index in range(count):
-        node, depth = np.uint32(work.order[index]), 0
+        node, depth = work.order[index], 0
         while not work.placed[node]:
             blocker = NONE
             if work.via[node] != NONE and not work.placed[graph.head[work.via[node]]]:

@@ -1,0 +1,129 @@
+"""The modern solver on public networks, beside tap-b and AequilibraE. User equilibrium."""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+import traffic68
+from measure import machine, medians, peak_megabytes, seconds, table
+
+FACTORS = {"Chicago-Sketch": (0.04, 0.02), "Winnipeg": (0.0, 0.0), "Anaheim": (0.0, 0.0)}
+
+
+def ours(network: traffic68.Network, gap: float, threads: int) -> float:
+    """The whole call, certificate included."""
+    solve = partial(traffic68.solve, network, objective="user", gap=gap, threads=threads)
+    solutions = []
+    elapsed = seconds(lambda: solutions.append(solve()))
+    assert solutions[0].converged
+    return elapsed
+
+
+def tap_b(binary: Path, path: Path, factors: tuple[float, float], objective: float) -> float:
+    """The time that tap-b itself reports, which leaves out reading and writing."""
+    tags = f"<DISTANCE FACTOR> {factors[0]}\n<TOLL FACTOR> {factors[1]}\n"
+    settings = {"NETWORK FILE": "net", "TRIPS FILE": "trips", "FILE PATH": "./", "DATA PATH": "./"}
+    settings |= {"CONVERGENCE GAP": "1e-12", "MAX ITERATIONS": "1000", "NUMBER OF THREADS": "1"}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "net").write_text(tags + path.read_text())
+        (folder / "trips").write_text(path.with_name(path.name.replace("net", "trips")).read_text())
+        (folder / "run").write_text("".join(f"<{k}> {v}\n" for k, v in settings.items()))
+        log = subprocess.run([binary, "run"], cwd=folder, capture_output=True, text=True).stdout
+    gap, found, time = map(float, re.findall(r"gap (\S+), obj (\S+), time (\S+),", log)[-1])
+    assert gap <= 1e-12 and abs(found / objective - 1) < 1e-10, "tap-b solved another problem"
+    return time
+
+
+def aequilibrae(network: traffic68.Network, path: Path, objective: float) -> float:
+    """Bi-conjugate Frank-Wolfe to a gap of 1e-6, on one core."""
+    import pandas as pd
+    from aequilibrae.matrix import AequilibraeMatrix
+    from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
+
+    free_flow = traffic68.read_network(path).k0
+    links, zones = len(free_flow), 1 + max(each.destination for each in network.trips)
+    zones = max(zones, 1 + max(int(each.origins.max()) for each in network.trips))
+    time = np.maximum(free_flow, 1e-9)  # It refuses a free-flow time of zero.
+    graph = Graph()
+    graph.network = pd.DataFrame(
+        {"link_id": np.arange(links) + 1, "a_node": network.tail + 1, "b_node": network.head + 1}
+        | {"direction": np.ones(links, np.int8), "time": time, "capacity": network.capacity}
+        | {"b": network.k2 / time, "power": network.power, "fixed": network.k0 - free_flow}
+    )
+    graph.prepare_graph(np.arange(zones) + 1)
+    graph.set_graph("time")
+    graph.set_blocked_centroid_flows(False)
+    demand = AequilibraeMatrix()
+    demand.create_empty(zones=zones, matrix_names=["trips"], memory_only=True)
+    demand.index[:] = np.arange(zones) + 1
+    demand.matrices[:] = 0
+    for each in network.trips:
+        demand.matrices[each.origins, each.destination, 0] = each.volumes
+    demand.computational_view(["trips"])
+    cars = TrafficClass("cars", graph, demand)
+    cars.set_fixed_cost("fixed")
+    assignment = TrafficAssignment()
+    assignment.set_classes([cars])
+    assignment.set_vdf("BPR")
+    assignment.set_vdf_parameters({"alpha": "b", "beta": "power"})
+    assignment.set_capacity_field("capacity")
+    assignment.set_time_field("time")
+    assignment.set_algorithm("bfw")
+    assignment.set_cores(1)
+    assignment.max_iter, assignment.rgap_target = 10_000, 1e-6
+    elapsed = seconds(assignment.execute)
+    flow = assignment.results()["PCE_tot"].sort_index().to_numpy()
+    load = (flow / network.capacity) ** network.power
+    found = flow @ (network.k0 + network.k2 * load / (network.power + 1))
+    assert abs(found / objective - 1) < 1e-5, "AequilibraE solved another problem"
+    return elapsed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("networks", type=Path, help="a folder with a folder for each network")
+    parser.add_argument("--tap-b", type=Path, required=True, help="its serial binary")
+    arguments = parser.parse_args()
+    machine()
+    rows, chicago = [], []
+    for name, factors in FACTORS.items():
+        path = next((arguments.networks / name).glob("*_net.tntp"))
+        read = partial(
+            traffic68.read_network, path, distance_factor=factors[0], toll_factor=factors[1]
+        )
+        network = read()
+        objective = traffic68.solve(network, objective="user").objective
+        one, two, peer, reading = medians(
+            partial(ours, network, 1e-12, 1),
+            partial(ours, network, 1e-12, 2),
+            partial(tap_b, arguments.tap_b.resolve(), path, factors, objective),
+            partial(seconds, read),
+        )
+        times = (f"{peer:.3f} s", f"{one:.3f} s", f"{peer / one:.1f}x", f"{two:.3f} s")
+        rows.append((name, *times, f"{one / two:.2f}x"))
+        if name != "Chicago-Sketch":
+            continue
+        chicago.append(("reading both files", f"{reading:.3f} s, {reading / one:.0%} of the solve"))
+        memory = peak_megabytes(sys.executable, "-m", "traffic68", "solve", path)
+        chicago.append(("peak memory of the command (target 400 MB)", f"{memory:.0f} MB"))
+        if find_spec("aequilibrae"):
+            (quick,), slow = (
+                medians(partial(ours, network, 1e-6, 1)),
+                aequilibrae(network, path, objective),
+            )
+            result = f"{quick:.3f} s against {slow:.1f} s: {slow / quick:.0f}x"
+            chicago.append(("to 1e-6 beside AequilibraE (target 20x)", result))
+    table(("To 1e-12", "tap-b", "One thread", "Faster by", "Two threads", "Gain"), rows)
+    table(("Chicago-Sketch", "Result"), chicago)
+
+
+if __name__ == "__main__":
+    main()
