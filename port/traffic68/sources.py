@@ -39,7 +39,7 @@ class Source:
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
         start = self.text[:65536]
-        if "<" in start and re.search(r"(?im)^\s*<\s*(NUMBER OF|END OF METADATA)", start):
+        if "<" in start and re.search(r"(?im)^\s*<\s*(NUMBER|END)\s+OF\s", start):
             return "tntp"
         if "=" in start and re.search(
             r"(?m)^\s*(version\s*=|\[+(map|classes|investment|copy)\b)", start

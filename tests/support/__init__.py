@@ -1,5 +1,46 @@
 """What several test modules share."""
 
+import csv
+import os
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+SHARED = Path(os.environ.get("TRAFFIC68_SHARED", ROOT.parent / "shared"))
+COMMAND = (sys.executable, "-m", "traffic68")
+DECKS = sorted(path.stem for path in (ROOT / "cards").glob("*.deck"))
+PROBLEMS = sorted(path.stem for path in (ROOT / "cards").glob("section*.toml"))
+
+
+def cards_of(name):
+    return (ROOT / "cards" / f"{name}.deck").read_text().splitlines()
+
+
+def deck(cards):
+    return "".join(f"{card}\n" for card in cards).encode()
+
+
+def altered(name, **changes):
+    """A bundled deck with some cards replaced: ``card2="..."``."""
+    cards = cards_of(name)
+    for key, text in changes.items():
+        cards[int(key.removeprefix("card")) - 1] = text
+    return deck(cards)
+
+
+def problem_text(name, *replacements):
+    """A bundled problem file, with each (old, new) replaced once."""
+    text = (ROOT / "cards" / f"{name}.toml").read_text()
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new, 1)
+    return text.encode()
+
+
+def reference(name):
+    return (ROOT / "legacy" / "reference" / name).read_text()
+
+
+def vectors(name):
+    with (ROOT / "legacy" / "vectors" / f"{name}.csv").open(newline="") as file:
+        return list(csv.DictReader(file))

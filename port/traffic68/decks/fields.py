@@ -54,9 +54,11 @@ def read_card(text: str, form: Form) -> CardReading:
         value, error = form.model.read_field(punched, field.edit, numeric[field.end])
         values.append(value)
         errors += [error] * bool(error)
-        if fault := _fault(punched, field, form, error):
+        fault, straddle = _fault(punched, field, form, error), _straddle(numeric, field, form)
+        # A number that spills over from another field may bring a second point with it.
+        if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):
             findings.append(Finding(field.start, field.end, field, fault, refuse=True))
-        elif doubt := _straddle(numeric, field, form) or _surprise(punched, field, value):
+        elif doubt := straddle or _surprise(punched, field, value):
             cause = f"{punched!r} is read as {shown(value)}: {doubt}"
             findings.append(Finding(field.start, field.end, field, cause))
     findings += _unread(text, form)

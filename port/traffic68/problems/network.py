@@ -109,6 +109,10 @@ class Network:
         indices = np.concatenate([self.tail, self.head, *ends])
         if indices.size and not (indices.min() >= 0 and indices.max() < nodes):
             raise InputError(f"{self.name}: a link or trip names a node outside 0 to {nodes - 1}")
+        if plan := self.investment:
+            self._require(
+                ~(plan.least > plan.most), "its minimum, or what exists, is above its maximum"
+            )
         for name, values in columns.items():
             top = np.inf if name == "most" else LARGEST
             self._require((values >= 0) & (values <= top), f"{name} is negative or out of range")
@@ -127,7 +131,6 @@ class Network:
             self._check_investment(self.investment)
 
     def _check_investment(self, plan: Investment) -> None:
-        self._require(plan.least <= plan.most, "its minimum investment is above its maximum")
         can_exist = (plan.weight == 0) | (plan.existing + plan.most > 0)
         self._require(can_exist, "it does not exist and may not be built")
         self._require(

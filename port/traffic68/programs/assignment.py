@@ -478,7 +478,7 @@ def revise_splits(core: Core) -> bool:
                 D[K, N, M] = 1.0 if DH < 0 else 0.0
                 continue
             # 304
-            # quirk: in six digits this second difference is often noise, and can be negative
+            # quirk: in six digits this second difference can be mostly rounding error
             DDH = ((AHI1[1] - 2.0 * AHI1[2] + AHI1[3])
                    + (AHI2[1] - 2.0 * AHI2[2] + AHI2[3])) / 0.0001
             DELTAD = -DH / (DDH + 0.000000001)  # 357

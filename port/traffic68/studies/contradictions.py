@@ -140,6 +140,7 @@ def _below_the_optimum() -> Contradiction:
         "example2-below-optimum",
         f"Example 2's published total, {published:,.2f}, is below the optimum of its own Table 1.",
         f"No plan within the table's bounds costs less than {bound:,.4f}, which is "
-        f"{bound - published:.4f} more. The total or the table is wrong.",
+        f"{bound - published:.4f} more. Either the deck differed from the table, or a link went "
+        "unused, for which the listing pays no minimum.",
         {"published": published, "lower_bound": bound},
     )

@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint external
+
+run: .venv/ready
+	$(BIN)/traffic68 reproduce --html reproduction.html
+
+test: .venv/ready-to-test
+	$(BIN)/pytest -n auto
+
+lint: .venv/ready-to-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Needs gfortran, and the restored listings and public networks in $TRAFFIC68_SHARED (../shared).
+external: .venv/ready-to-test
+	$(BIN)/pytest -n auto -m external
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/ready-to-test: .venv/ready
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $@

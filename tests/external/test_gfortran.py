@@ -1,0 +1,88 @@
+"""The translation against the restored listings, compiled by gfortran."""
+
+import re
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from support import ROOT, SHARED
+from support.random_decks import JOBS, fields, random_deck
+from traffic68 import replay
+
+pytestmark = pytest.mark.external
+
+# The FORMATs that run-gfortran widens to 17 digits, and where their reals start.
+EXACT = {
+    "assignment": {"12": 0, "963": 2},
+    "investment": {"8": 0, "4": 2},
+    "budget": {"8": 0, "4": 2},
+}
+
+
+def compare(program, data, arithmetic, switches, folder, monkeypatch):
+    """Whether every total and table agrees to the last bit; None if the job never ends."""
+    run = replay(data, arithmetic=arithmetic, switches=switches)
+    if any(job.status == "watchdog" or "watchdog" in job.message for job in run.jobs):
+        return None
+    monkeypatch.setenv("TMPDIR", str(folder))
+    (folder / "deck").write_bytes(data)
+    command = [
+        sys.executable,
+        SHARED / "listings" / "run-gfortran",
+        program,
+        folder / "deck",
+        "--exact",
+    ]
+    command += ["--switches", switches, *["--double"] * (arithmetic == "double")]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    theirs = re.findall(r"-?0\.\d{17}E?[+-]\d+|NaN|-?Infinity", text)
+    ours = []
+    for label, *values in (line.split(",") for line in run.words.splitlines()):
+        is_typed = label == "8" and len(values) == 1
+        ours += values[EXACT[program][label] :] if label in EXACT[program] and not is_typed else []
+    kind = np.float64 if arithmetic == "double" else np.float32
+    theirs = [re.sub(r"(\d)([+-])", r"\1E\2", number) for number in theirs]
+    assert len(ours) > 3
+    return np.array_equal(
+        np.array(ours, float).astype(kind), np.array(theirs, float).astype(kind), equal_nan=True
+    )
+
+
+@pytest.mark.parametrize("arithmetic", ["double", "single"])
+@pytest.mark.parametrize("program", JOBS)
+def test_whole_histories_on_random_stacked_decks(program, arithmetic, tmp_path, monkeypatch):
+    options = {"largest": 9} if program == "assignment" else {}
+    outcomes = {
+        seed: compare(
+            *(program, random_deck(program, seed, jobs=1 + seed % 3, **options)),
+            *(arithmetic, "234" * (seed % 2), tmp_path, monkeypatch),
+        )
+        for seed in range(100)
+    }
+    assert [seed for seed, same in outcomes.items() if same is False] == []
+    assert sum(same is True for same in outcomes.values()) >= 60
+
+
+@pytest.mark.parametrize("program", ["investment", "budget"])
+def test_cards_read_under_switch_1(program, tmp_path, monkeypatch):
+    """The cards run out before the job ends, so gfortran reads none of them as another job."""
+    width = 20 if program == "budget" else 10
+    spare = "".join(f"{fields(0.3 + n / 10, 1 + n % 2)[:width]}\n" for n in range(2)).encode()
+    decks = [random_deck(program, seed) + spare for seed in range(12)]
+    decks = [data for data in decks if replay(data, switches="1").jobs[0].status == "out-of-cards"]
+    assert len(decks) >= 6
+    for data in decks:
+        assert compare(program, data, "double", "1", tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("program", JOBS)
+def test_every_statement_number_has_its_place(program):
+    scan = runpy.run_path(str(ROOT / "legacy" / "index_statements.py"))["scan"]
+    listing = (SHARED / "listings" / f"{program}.f").read_text().splitlines()
+    labels = {
+        int(line[:5]) for line in listing if line[:5].strip().isdigit() and "FORMAT" not in line
+    }
+    assert {number for numbers in scan(program)[0].values() for number in numbers} == labels
