@@ -106,7 +106,7 @@ def test_compiled_code_stays_inside_its_arrays(area, tmp_path):
             "from support.random_decks import *\n"
             "for program in JOBS:\n"
             "    for seed in range(30):\n"
-            "        data = random_deck(program, seed, largest=9 if program == 'assignment' else 4)\n"
+            "        data = random_deck(program, seed, largest=4 + 5 * (program[0] == 'a'))\n"
             "        traffic68.replay(data, arithmetic='double', schedule='2.9 stop; 3 stop')"
         ),
         "solvers": (

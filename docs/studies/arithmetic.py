@@ -1,4 +1,4 @@
-"""What the machines' arithmetic changed: totals, iterations, and the numerical second derivative."""
+"""What the machines' arithmetic changed: totals, iterations and the second derivative."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ AT_A_NODE = ("D", "AI", "ZH", "ZV", "AHV", "AVV", "LCH", "LCV")
 def second_derivatives(name: str) -> np.ndarray:
     """DDH in hexadecimal over DDH in double, from the same storage, at each node of a finished job.
 
-    Statement 930's sums are kept only for the last node revised, so each node in turn is moved there.
+    Statement 930's sums are kept only for the last node revised, so each in turn is moved there.
     """
     deck = traffic68.read_deck(name)
     finished, _ = switch_on(deck, "period")

@@ -59,6 +59,8 @@ def read_source(where: Location | bytes | Source) -> Source:
         name = "standard input"
         return Source(name, decode(sys.stdin.buffer.read(MAX_BYTES + 1), name))
     name, path = os.fspath(where), Path(where)
+    if "\n" in name:
+        raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
     try:
         if name in catalogue() and not path.is_file():
             return bundled_source(name)

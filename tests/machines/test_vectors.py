@@ -25,7 +25,7 @@ def test_system_360_arithmetic():
 
 
 def test_system_360_comparison():
-    """The programs compare by subtracting. That agrees with CE unless the difference is out of range."""
+    """The programs compare by subtracting, which agrees with CE unless that underflows."""
     rows = vectors("s360_compare")
     assert len(rows) == 1217
     for row in rows:

@@ -102,7 +102,7 @@ def test_the_trace_is_the_compiled_methods_own_path(seed):
     ("destination", "penalty"), [((2, 2), 1), ((2, 1), 3), ((1, 2), 3), ((1, 1), 1)]
 )
 def test_left_and_right_swap_in_a_mirrored_quadrant(destination, penalty):
-    """The way round that starts horizontally is forced. It turns right only in quadrants 4 and 2."""
+    """The only way round starts horizontally. It turns right in quadrants 4 and 2."""
     row, column = 3 - destination[0], 3 - destination[1]
     origins = tuple(tuple(2.0 * ((i, j) == (row, column)) for j in (1, 2)) for i in (1, 2))
     streets = {Street(row, 1, "horizontal"): ("A",), Street(1, destination[1], "vertical"): ("A",)}

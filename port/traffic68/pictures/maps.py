@@ -40,7 +40,7 @@ class MapPicture:
         lanes = 1 + any(road.frontage for road in self.flows)
         two_way = len(self.problem.copies) > 1
         lines = lanes * (1 + bool(self.investments) + bool(self.optimum))
-        return max(1.25, 0.45 + 0.24 * lines + (0.12 * lines + 0.35) * two_way)
+        return max(1.25, 0.45 + 0.32 * lines + (0.04 * lines + 0.35) * two_way)
 
     @property
     def size(self) -> tuple[float, float]:

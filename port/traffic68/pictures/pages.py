@@ -26,6 +26,7 @@ table { border-collapse: collapse; font: 14px/1.35 system-ui, sans-serif;
 th, td { padding: .3rem .6rem; border-bottom: 1px solid #ddd; text-align: left;
          white-space: nowrap; }
 th { border-bottom: 2px solid #111; } .right { text-align: right; }
+th.group { border-bottom: 1px solid #999; padding-top: .7rem; }
 .verdict { border-left: 4px solid #111; padding: .5rem 1rem; background: #f3f3f3; }
 .figures { display: flex; flex-wrap: wrap; gap: 1rem; align-items: center; }
 figure { margin: 0; flex: 1 1 22rem; min-width: 0; overflow-x: auto; }
@@ -35,7 +36,7 @@ pre { font-size: 12px; line-height: 1.3; background: #f6f6f6; padding: .7rem; }
 summary { cursor: pointer; margin-top: .6rem; }
 @media (max-width: 600px) {
   body { font-size: 16px; } table { font-size: 11.5px; } th, td { padding: .25rem .25rem; }
-  .wraps td:nth-child(-n+2) { white-space: normal; }
+  h1 { font-size: 1.5rem; } td:first-child { white-space: normal; }
 }
 """
 
@@ -70,7 +71,7 @@ def reproduction_page(study: Reproduction) -> str:
         "below comes from a run made for this page.</p>",
         f'<p class="verdict">Of {len(study.figures)} published figures: {counts}.</p>',
         own * bool(study.own_inputs),
-        _table(tables.headline(study), "wraps"),
+        _table(tables.headline(study), grouped=True),
         _definitions((f"{_SIGNS[verdict]} {verdict}", rule) for verdict, rule in RULES.items()),
         "<h2>What had to be chosen, and why figures differ</h2>",
         _definitions(tables.remarks(study)),
@@ -92,14 +93,14 @@ def _redrawn(example: int) -> list[str]:
     problem, run = comparison.problem, comparison.runs["period"].run
     (job,) = run.jobs
     subtitle = f"investment {job.investment_cost:,.4f}, total {job.objective:,.4f}"
-    standing = "a run with fitted constants" if example == 3 else "our run"
+    standing = "with fitted constants" if example == 3 else "from our run"
     return [
         f"<h2>Section 5's Figure {example + 6}, redrawn</h2>",
         f"<p>{escape(comparison.verdict)}</p>",
         _figures(
             (
                 replay_picture(problem, problem.copies, run.jobs, subtitle),
-                f"Figure {example + 6} is lost. This is {standing} of example {example}.",
+                f"Figure {example + 6} is lost. This is example {example}, {standing}.",
             ),
             (convergence_picture(comparison), "Convergence against the proven optimum."),
             salt=str(example),
@@ -108,15 +109,21 @@ def _redrawn(example: int) -> list[str]:
     ]
 
 
-def _table(table: tables.Table, kind: str = "") -> str:
+def _table(table: tables.Table, grouped: bool = False) -> str:
+    """With ``grouped``, the first column becomes headings, which leaves room on a phone."""
+
     def line(cells: tuple[str, ...], tag: str) -> str:
         opening = {"<": f"<{tag}>", ">": f'<{tag} class="right">'}
         shown = (f"{_SIGNS[cell]} {cell}" if cell in _SIGNS else cell for cell in cells)
-        pairs = zip(table.align, shown, strict=True)
-        return f"<tr>{''.join(f'{opening[a]}{escape(text)}</{tag}>' for a, text in pairs)}</tr>"
+        pairs = list(zip(table.align, shown, strict=True))[grouped:]
+        group = f'<tr><th class="group" colspan="{len(pairs)}">{escape(cells[0])}</th></tr>'
+        return (
+            group * (grouped and tag == "td" and bool(cells[0]))
+            + f"<tr>{''.join(f'{opening[a]}{escape(text)}</{tag}>' for a, text in pairs)}</tr>"
+        )
 
     rows = "\n".join([line(table.heading, "th"), *(line(row, "td") for row in table.rows)])
-    return f'<div class="scroll {kind}"><table>\n{rows}\n</table></div>'
+    return f'<div class="scroll"><table>\n{rows}\n</table></div>'
 
 
 def _definitions(entries: Iterable[tuple[str, str]]) -> str:

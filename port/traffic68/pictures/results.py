@@ -23,9 +23,7 @@ _TITLE, _CURVE = 0.65, 4.6  # inches
 def heading(problem: Problem | Network) -> str:
     title = problem.title if isinstance(problem, Problem) else ""
     name = problem.name.replace("\\", "/").rpartition("/")[2]
-    return (
-        f"{name}: {title}" * bool(title) + name * (not title) + " (a stand-in)" * problem.stand_in
-    )
+    return name + f", “{title}”" * bool(title) + " (a stand-in)" * problem.stand_in
 
 
 def replay_picture(

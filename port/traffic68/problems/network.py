@@ -101,12 +101,17 @@ class Network:
             columns |= {n: v for n, v in vars(self.investment).items() if n != "budget"}
         shaped = [self.tail, self.head, *columns.values()]
         shaped += [each.allowed for each in self.trips if each.allowed is not None]
+        ends = [self.tail, self.head, *(each.origins for each in self.trips)]
+        arrays = shaped + ends + [each.volumes for each in self.trips]
+        if not all(isinstance(array, np.ndarray) for array in arrays) or any(
+            array.dtype.kind not in "iu" for array in ends
+        ):
+            raise InputError(f"{self.name}: expected NumPy arrays, of integers for the nodes")
         if any(np.shape(array) != (links,) for array in shaped):
             raise InputError(f"{self.name}: every link array must have the {links} entries of tail")
         if self.through is not None and np.shape(self.through) != (nodes,):
             raise InputError(f"{self.name}: through must have an entry for each of {nodes} nodes")
-        ends = [np.append(each.origins, each.destination) for each in self.trips]
-        indices = np.concatenate([self.tail, self.head, *ends])
+        indices = np.concatenate([*ends, [each.destination for each in self.trips]])
         if indices.size and not (indices.min() >= 0 and indices.max() < nodes):
             raise InputError(f"{self.name}: a link or trip names a node outside 0 to {nodes - 1}")
         if plan := self.investment:

@@ -19,6 +19,7 @@ from traffic68.solvers.graph import Indices
 
 _OVER_RELAXATION = 1.3
 _BUSY_SWEEPS = 4  # Sweeps of the pairs that are still moving, between sweeps of all.
+_SMALL_CHANGE = 1e-4  # of a flow: a smooth cost then follows its tangent until the next iteration.
 _HEADER = np.uint64(3)
 
 
@@ -108,6 +109,9 @@ def _shift(pairs: Indices, start: int, bush_flow: Floats, loads: Loads, stretch:
 @inlined
 def _add(loads: Loads, link: int, change: float) -> float:
     loads.flow[link] += change
-    cost, loads.slope[link] = marginal(loads.terms[link], loads.flow[link])
+    if abs(change) < _SMALL_CHANGE * loads.flow[link] and loads.terms[link].weight == 0.0:
+        cost: float = loads.cost[link] + loads.slope[link] * change
+    else:
+        cost, loads.slope[link] = marginal(loads.terms[link], loads.flow[link])
     loads.cost[link] = cost
     return cost
