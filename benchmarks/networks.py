@@ -1,6 +1,8 @@
 """The modern solver on public networks, beside tap-b and AequilibraE. User equilibrium."""
 
 import argparse
+import cProfile
+import pstats
 import re
 import subprocess
 import sys
@@ -87,6 +89,20 @@ def aequilibrae(network: traffic68.Network, path: Path, objective: float) -> flo
     return elapsed
 
 
+def profile(network: traffic68.Network) -> str:
+    """The share of the time that each compiled step takes."""
+    profiler = cProfile.Profile()
+    profiler.runcall(ours, network, 1e-12, 1)
+    found = pstats.Stats(profiler).get_stats_profile()
+    steps = {"plant": "first trees", "reload": "reloading", "revise": "revising bushes"}
+    steps |= {"equalise": "shifting", "_trip_costs": "certificate"}
+    own = dict.fromkeys(steps, 0.0)
+    for (_, _, name), (_, _, time, *_) in pstats.Stats(profiler).stats.items():
+        if name in own:
+            own[name] += time
+    return ", ".join(f"{steps[name]} {time / found.total_tt:.0%}" for name, time in own.items())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", type=Path, help="a folder with a folder for each network")
@@ -112,6 +128,7 @@ def main() -> None:
         if name != "Chicago-Sketch":
             continue
         chicago.append(("reading both files", f"{reading:.3f} s, {reading / one:.0%} of the solve"))
+        chicago.append(("where the time goes", profile(network)))
         memory = peak_megabytes(sys.executable, "-m", "traffic68", "solve", path)
         chicago.append(("peak memory of the command (target 400 MB)", f"{memory:.0f} MB"))
         if find_spec("aequilibrae"):

@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import tempfile
+from itertools import count
 from pathlib import Path
 
 import traffic68
@@ -46,11 +47,15 @@ def main() -> None:
     warm, fortran = medians(lambda: seconds(lambda: traffic68.replay("example1"), 500), stack)
     row("`replay('example1')` in process, no text", warm, "one gfortran job", fortran / 1000, "2")
 
+    unseen = (f"{deck.text}{' ' * 72}{n}".encode() for n in count())
+    ours, fortran = medians(lambda: seconds(lambda: traffic68.replay(next(unseen)), 500), stack)
+    row("the same, reading the deck each time", ours, "one gfortran job", fortran / 1000, "")
+
     large = four_large_quadrants()
 
     def per_iteration(arithmetic: str) -> float:
-        count = traffic68.replay(large, arithmetic=arithmetic).jobs[0].iterations
-        return seconds(lambda: traffic68.replay(large, arithmetic=arithmetic), 10) / count
+        iterations = traffic68.replay(large, arithmetic=arithmetic).jobs[0].iterations
+        return seconds(lambda: traffic68.replay(large, arithmetic=arithmetic), 10) / iterations
 
     period, double = medians(lambda: per_iteration("period"), lambda: per_iteration("double"))
     row("an iteration on four 9 x 9 quadrants, period", period, "double", double, "8")

@@ -1,0 +1,86 @@
+"""Runs what the manual shows: its commands, their output, and its Python."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+from traffic68 import reproduce, solve, sweep
+from traffic68.studies.published import figures
+from traffic68.studies.reproducing import verdict
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
+BLOCK = re.compile(r"(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)^```")
+
+
+def runnable(page):
+    blocks = BLOCK.findall(page.read_text())
+    return [block for block in blocks if block[1] != "text" and not block[0].startswith("not run")]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name
+)
+def test_the_examples_run(page, cli, tmp_path):
+    def output_of(line):
+        program, *words = shlex.split(line, comments=True)
+        if program == "python":
+            return subprocess.check_output([sys.executable, *words], cwd=ROOT, text=True)
+        outcome = cli(*words)
+        assert (program, outcome.status) == ("traffic68", 0), outcome.err
+        return outcome.out
+
+    names = {}
+    for note, language, text in runnable(page):
+        if language == "toml":
+            (tmp_path / note.removeprefix("file: ")).write_text(text)
+        elif language == "sh":
+            for line in text.splitlines():
+                if not line.startswith("make "):
+                    output_of(line)
+        elif language == "console":
+            command, *shown = text.splitlines()
+            printed = iter(output_of(command.removeprefix("$ ")).splitlines())
+            assert [line for line in shown if line not in printed] == []
+        else:
+            assert language == "pycon"
+            examples = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
+            assert doctest.DocTestRunner().run(examples, clear_globs=False).failed == 0
+            names = examples.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_headline_table_is_current():
+    judged, readme = {figure.id: figure for figure in reproduce().figures}, PAGES[0].read_text()
+    for name in ("example1", "example2", "example3"):
+        figure = judged[f"{name}.total"]
+        cells = (
+            f"{figure.published:,.2f}",
+            f"{figure.computed:,.4f}",
+            f"{solve(name).objective:,.4f}",
+            figure.verdict,
+        )
+        assert " | ".join(cells) in readme
+
+
+def test_the_values_of_akk_that_give_example_1():
+    found = [
+        row["AKK"]
+        for row in sweep("example1", {"AKK": "3:7:0.01"})
+        if row["tolerance_met_at"] == 15
+        and all(
+            verdict(figures()[f"example1.{q}"], row[q], False) == "reproduced"
+            for q in ("total", "investment", "travel")
+        )
+    ]
+    assert len(found) == round(100 * (found[-1] - found[0])) + 1
+    assert f"**{found[0]:.2f} to {found[-1]:.2f}**" in (ROOT / "docs" / "findings.md").read_text()
