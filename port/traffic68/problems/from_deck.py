@@ -88,7 +88,14 @@ def _improvable(job: Job, placement: Placement, volumes: dict[Node, Decimal]) ->
             if road:
                 k1, k2, k3 = (node[f"C{side}{n}"] for n in "123")
                 least, most = node.get(f"S{side}1", 0), node.get(f"S{side}2", Decimal("inf"))
-                values = (k1, k2, k3, node[length], k3 + least if least > 0 else 0, k3 + most)
+                values = (
+                    k1,
+                    k2,
+                    k3,
+                    node[length],
+                    k3 + least if least > 0 else k3.min(0),
+                    k3 + most,
+                )
                 improvable[street_of(road)] = Improvable(*map(float, values))
     budget = job.constants.get("GI")
     return {

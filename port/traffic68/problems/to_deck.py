@@ -15,22 +15,29 @@ from traffic68.problems.quadrants import Placement, place
 from traffic68.sources import Source
 
 
-def deck_of(problem: Problem, copy: Copy, redimension: bool = True) -> Deck:
+def deck_of(problem: Problem, copy: Copy) -> Deck:
     """The job for one copy, punched and read back."""
     drafts = drafts_of(problem, copy)
     if not problem.cards:
-        return _punched(problem, drafts, redimension)
-    deck = _punched(problem, _with_cards(problem, drafts), redimension)
-    stated, overridden = (
-        replace(problem_of(each, each.jobs[0]), control={}, title="")
-        for each in (_punched(problem, drafts, redimension), deck)
-    )
-    if stated != overridden:
+        return _punched(problem, drafts)
+    deck = _punched(problem, _with_cards(problem, drafts))
+    # Punching can round values and renumber classes, so the plain deck is a second witness.
+    found = _substance(problem_of(deck, deck.jobs[0]))
+    if found == _substance(problem):
+        return deck
+    plain = _punched(problem, drafts)
+    if found != _substance(problem_of(plain, plain.jobs[0])):
         raise InputError(
             f"{problem.name}: [cards] contradicts the rest of the file. It only keeps what the map "
             "leaves open, so after changing the map, delete the lines that it makes out of date"
         )
     return deck
+
+
+def _substance(problem: Problem) -> Problem:
+    """A problem without its labels and its control constants."""
+    copies = tuple(replace(copy, name="") for copy in problem.copies)
+    return replace(problem, copies=copies, title="", stand_in=False, control={}, cards={})
 
 
 def drafts_of(problem: Problem, copy: Copy) -> list[Draft]:
@@ -51,13 +58,13 @@ def drafts_of(problem: Problem, copy: Copy) -> list[Draft]:
     return drafts
 
 
-def _punched(problem: Problem, drafts: list[Draft], redimension: bool) -> Deck:
+def _punched(problem: Problem, drafts: list[Draft]) -> Deck:
     text = "".join(
         punch_card(form, f"{problem.name}: {form.role.format(*subscripts)}", values) + "\n"
         for form, subscripts, values in drafts
     )
     source = Source(problem.name, text, stand_in=problem.stand_in)
-    return read_deck(source, program=problem.program, redimension=redimension)
+    return read_deck(source, program=problem.program, redimension=True)
 
 
 def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:

@@ -31,6 +31,7 @@ class Certificate:
     """Trips made, less trips that arrive."""
 
 
+@np.errstate(all="ignore")  # An overflow is reported in the result.
 def certify(costs: Costs, graph: Graph, flow: Floats, team: Team | None = None) -> Certificate:
     """Check link flows from scratch."""
     gradient = costs.gradient(flow)
@@ -39,10 +40,9 @@ def certify(costs: Costs, graph: Graph, flow: Floats, team: Team | None = None) 
     team.run(lambda first, last: _trip_costs(graph, first, last, gradient, trip_cost))
     if np.isfinite(gradient).all():
         require_routes(costs.network, graph, trip_cost)
-    with np.errstate(invalid="ignore", over="ignore"):
-        paid = float(np.sum(gradient * flow))
-        excess = paid - float(np.sum(graph.volume * trip_cost))
-        objective = costs.value(flow)
+    paid = float(np.sum(gradient * flow))
+    excess = paid - float(np.sum(graph.volume * trip_cost))
+    objective = costs.value(flow)
 
     nodes = len(graph.through)
     ends = np.repeat(graph.destination, np.diff(graph.first_trip))

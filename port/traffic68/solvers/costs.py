@@ -133,8 +133,7 @@ class Costs:
 
     def _congestion(self, volume: Floats) -> Floats:
         net = self.network
-        with np.errstate(over="ignore"):
-            result: Floats = net.k2 * _ratio(volume * (net.k2 > 0), net.capacity) ** net.power
+        result: Floats = net.k2 * _ratio(volume * (net.k2 > 0), net.capacity) ** net.power
         return result
 
 

@@ -42,6 +42,7 @@ class Settings:
                 raise InputError(f"{name} must be 1 or more, not {value}")
 
 
+@np.errstate(all="ignore")  # An overflow is reported in the result.
 def solve_network(
     network: Network,
     objective: str,
@@ -74,10 +75,9 @@ def solve_network(
         status = (
             "converged" if gap <= settings.gap else "stalled"
         )  # The certificate has the last word.
-    with np.errstate(invalid="ignore", over="ignore"):
-        plan, cost = network.investment, costs.times(flow)
-        travel, spent = costs.travel_cost(flow), costs.investment_cost(flow)
-        toll = np.maximum(costs.gradient(flow) - cost, 0.0) if objective == "system" else None
+    plan, cost = network.investment, costs.times(flow)
+    travel, spent = costs.travel_cost(flow), costs.investment_cost(flow)
+    toll = np.maximum(costs.gradient(flow) - cost, 0.0) if objective == "system" else None
     price = costs.price(flow)
     return Solution(
         network=network,

@@ -94,9 +94,8 @@ def minimise(costs: Costs, progress: Progress) -> Floats:
     while True:
         for state in states:
             state.sweep(cost, slope)
-        with np.errstate(invalid="ignore", over="ignore"):
-            paid = float(np.sum(cost * flow))
-            least = sum(float(np.sum(each.stages.supply * each.shortest)) for each in states)
+        paid = float(np.sum(cost * flow))
+        least = sum(float(np.sum(each.stages.supply * each.shortest)) for each in states)
         gap = relative_gap(paid - least, paid) + 4 * SMALLEST_GAP
         if progress.record(costs.value(flow), gap):
             return flow

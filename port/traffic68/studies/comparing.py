@@ -80,7 +80,7 @@ class Comparison:
     def verdict(self) -> str:
         sentences = [] if self.solution.converged else [f"No proof: {self.solution.message}."]
         sentences += self._on_the_replay() if self.runs else ["No 1968 listing can run this."]
-        if self.orders:
+        if self.orders and self.solution.converged:
             best, worst = (f(each["relative_excess"] for each in self.orders) for f in (min, max))
             if worst < 1e-9:
                 sentences.append(
@@ -135,6 +135,8 @@ class Comparison:
 
 def percent(fraction: float) -> str:
     """Two significant digits, without an exponent."""
+    if not math.isfinite(fraction):
+        return "-"
     if abs(fraction) < 1e-9:
         return "0%"
     return f"{100 * fraction:,.{max(0, 1 - math.floor(math.log10(abs(100 * fraction))))}f}%"
@@ -211,6 +213,7 @@ def _measure(problem: Problem, run: Run, index: int, solution: Solution) -> Lega
     )
 
 
+@np.errstate(all="ignore")
 def _cost_as_stated(network: Network, run: LegacyRun) -> float:
     """What the run's flows and investments cost under the report's equations."""
     costs, plan = Costs(network, "system"), network.investment

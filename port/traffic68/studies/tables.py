@@ -30,7 +30,7 @@ def runs(comparison: Comparison) -> Table:
         (
             *(name, run.status, str(run.iterations), number(run.objective)),
             number(run.excess, "+,.4f"),
-            percent(run.relative_excess) if math.isfinite(run.excess) else "-",
+            percent(run.relative_excess),
             *(number(run.gap, ".1e"), number(run.lost_vehicles)),
         )
         for name, run in comparison.runs.items()
