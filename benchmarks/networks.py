@@ -122,6 +122,7 @@ def main() -> None:
             partial(ours, network, 1e-12, 2),
             partial(tap_b, arguments.tap_b.resolve(), path, factors, objective),
             partial(seconds, read),
+            rounds=15,
         )
         times = (f"{peer:.3f} s", f"{one:.3f} s", f"{peer / one:.1f}x", f"{two:.3f} s")
         rows.append((name, *times, f"{one / two:.2f}x"))

@@ -57,8 +57,12 @@ def test_whole_histories_on_random_stacked_decks(program, arithmetic, tmp_path, 
     options = {"largest": 9} if program == "assignment" else {}
     outcomes = {
         seed: compare(
-            *(program, random_deck(program, seed, jobs=1 + seed % 3, **options)),
-            *(arithmetic, "234" * (seed % 2), tmp_path, monkeypatch),
+            program,
+            random_deck(program, seed, jobs=1 + seed % 3, **options),
+            arithmetic,
+            "234" * (seed % 2),
+            tmp_path,
+            monkeypatch,
         )
         for seed in range(100)
     }

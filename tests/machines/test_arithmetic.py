@@ -20,7 +20,9 @@ def numbers(base, digits):
     mantissas = st.integers(low, high) | st.sampled_from([low, low + 1, high - 1, high])
     return st.builds(
         lambda sign, mantissa, power: sign * mantissa * Fraction(base) ** power,
-        *(st.sampled_from([-1, 1]), mantissas, st.integers(-12, 2)),
+        st.sampled_from([-1, 1]),
+        mantissas,
+        st.integers(-12, 2),
     )
 
 

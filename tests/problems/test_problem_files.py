@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support import DECKS, cards_of, deck, problem_text
+from support import DECKS, altered, cards_of, deck, problem_text
 from support.random_decks import JOBS, random_deck
 from support.random_problems import random_map
 from traffic68 import InputError, compare, punch, read_deck, read_network, replay, solve, unpunch
@@ -219,3 +219,10 @@ def test_a_stacked_deck_is_solved_a_job_at_a_time():
     stacked = deck(cards_of("example1") + cards_of("example2"))
     assert "holds 2 jobs" in solve(stacked).notes[0]
     assert np.array_equal(solve(read_network(stacked, job=2)).flow, solve("example2").flow)
+
+
+def test_a_deck_that_no_solver_takes_still_survives_the_round_trip():
+    data = altered(
+        "example3", card22="     .0143    .00006       -1.     .0143    .00005       10."
+    )
+    assert values(punch(unpunch(data).encode())) == values(read_deck(data))

@@ -11,7 +11,8 @@ from traffic68 import InputError, read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Copy, Problem, RoadClass, Street
 from traffic68.solvers.costs import Costs, evaluate
-from traffic68.solvers.maximum_principle import State, stages_of
+from traffic68.solvers.maximum_principle import load, sweep_adjoints
+from traffic68.solvers.stages import stages_of
 from traffic68.solvers.trace import trace
 from traffic68.studies.experiments import bundled_problem
 
@@ -142,25 +143,25 @@ def test_loading_in_sequence_is_optimal_at_each_step(name, order):
 def test_derivatives_against_finite_differences(kind):
     network = network_of(random_map(kind, 4, (3, 4)))
     network = replace(network, trips=network.trips[:1])
-    costs, state = Costs(network, "system"), State(stages_of(network, network.trips[0]), False)
-    stages, start = state.stages, state.split.copy()
+    costs, stages = Costs(network, "system"), stages_of(network, network.trips[0])
+    start = stages.split.copy()
 
     def flow_at(change):
-        state.split = start + change
-        state.load()
-        return np.bincount(stages.link, state.flow, len(network.tail))
+        stages.split[:] = start + change
+        load(stages)
+        return np.bincount(stages.link, stages.flow, len(network.tail))
 
     flow, (cost, slope) = flow_at(0), np.zeros((2, len(network.tail)))
     evaluate(costs.terms(costs.price(flow)), flow, cost, slope)
-    state.sweep(cost, slope)
-    inflow, checked = state.inflow.copy(), 0
+    sweep_adjoints(stages, cost, slope)
+    inflow, checked = stages.inflow.copy(), 0
     for stage in np.flatnonzero((np.diff(stages.first) > 1) & (inflow[stages.node] > 1)):
         a, volume, h = stages.first[stage], inflow[stages.node[stage]], 1e-4
         change = np.zeros(len(start))
         change[a], change[a + 1] = h, -h
         up, down = flow_at(change), flow_at(-change)
         first = (costs.value(up) - costs.value(down)) / (2 * h)
-        assert volume * (state.onward[a] - state.onward[a + 1]) == pytest.approx(
+        assert volume * (stages.onward[a] - stages.onward[a + 1]) == pytest.approx(
             first, rel=1e-5, abs=1e-3
         )
         if network.investment is None:
@@ -170,7 +171,7 @@ def test_derivatives_against_finite_differences(kind):
             bent = sum(
                 costs.value(np.where(here, moved, flow)) for moved in (up, down)
             ) - 2 * costs.value(flow)
-            assert volume**2 * (state.curvature[a] + state.curvature[a + 1]) == pytest.approx(
+            assert volume**2 * (stages.curvature[a] + stages.curvature[a + 1]) == pytest.approx(
                 bent / h**2, rel=1e-3, abs=0.05
             )
         checked += 1

@@ -17,9 +17,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:cvxpy")
 
 # Computed from the report's equations by a conic solver, to within one in the last place.
 OPTIMA = {
-    **{"example1": "2819.847", "example2": "2604.1553", "example3": "2635.0447"},
-    **{"one-quadrant": "12586.6196", "two-quadrants": "29013.0048", "four-quadrants": "23668.3422"},
-    **{"linear": "8800.0000", "heavy": "34926.9919", "second-copy": "64920.3355"},
+    "example1": "2819.847",
+    "example2": "2604.1553",
+    "example3": "2635.0447",
+    "one-quadrant": "12586.6196",
+    "two-quadrants": "29013.0048",
+    "four-quadrants": "23668.3422",
+    "linear": "8800.0000",
+    "heavy": "34926.9919",
+    "second-copy": "64920.3355",
 }
 
 

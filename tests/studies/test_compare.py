@@ -1,14 +1,18 @@
 import numpy as np
 import pytest
 
-from support import altered
+from support import altered, problem_text
 from support.random_decks import random_deck
 from traffic68 import compare
 
 # How far from the optimum each bundled deck ends in period arithmetic; docs/compare.md explains.
 WITHIN = {
-    **{"example1": 1e-5, "example2": 1e-5, "linear": 1e-12},
-    **{"one-quadrant": 2e-5, "two-quadrants": 2e-6, "four-quadrants": 2e-6},
+    "example1": 1e-5,
+    "example2": 1e-5,
+    "linear": 1e-12,
+    "one-quadrant": 2e-5,
+    "two-quadrants": 2e-6,
+    "four-quadrants": 2e-6,
 }
 FALLS_SHORT = {"example3": 0.0017, "heavy": 0.00091, "second-copy": 0.00013}
 
@@ -86,3 +90,8 @@ def test_the_order_of_copies():
     assert len(comparison.orders) == 6
     assert all(order["excess"] > 0 for order in comparison.orders)
     assert "their order matters" in comparison.verdict
+
+
+def test_an_overflow_under_several_copies_is_no_proof():
+    comparison = compare(problem_text("section4-1-stand-in", ("[300, 300,", "[1e99, 300,")))
+    assert comparison.verdict.startswith("No proof")

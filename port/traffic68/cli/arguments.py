@@ -128,8 +128,8 @@ def _solve(parser: ArgumentParser) -> None:
     add("input", metavar="INPUT", help=f"a TNTP network, or {_ANY}")
     text = "system optimum (the default) or user equilibrium"
     add("--objective", choices=("system", "user"), default="system", help=text)
-    text = "maximum-principle is the report's method in clean form"
-    add("--method", choices=("modern", "maximum-principle"), default="modern", help=text)
+    text = "modern (the default), or the report's method in clean form"
+    add("--method", choices=("modern", "maximum-principle"), help=text)
     add("--gap", type=_finite, default=1e-12, metavar="G", help="the relative gap to reach (1e-12)")
     add("--max-iterations", type=int, metavar="N", help="1,000; for the maximum principle 20,000")
     add("--threads", type=int, metavar="N", help="one a core by default; the result is the same")

@@ -16,14 +16,14 @@ def run(arguments: Namespace) -> int:
         print_json(comparison.to_dict())
     else:
         problem = comparison.problem
-        legacy = f"the 1968 {problem.program} program against " * bool(comparison.runs)
+        legacy = f"the 1968 {problem.program} program against " if comparison.runs else ""
         print(f"{problem.name}: {legacy}the proven optimum")
-        print(f"This is {STAND_IN}.\n" * problem.stand_in)
+        print(f"This is {STAND_IN}.\n" if problem.stand_in else "")
         for table in tables.of_comparison(comparison):
             print_table(*table)
         for note in comparison.notes:
             print_paragraph(note, "Note: ", "  ")
-        print_paragraph(comparison.verdict, "\n" * bool(comparison.notes) + "Verdict: ")
+        print_paragraph(comparison.verdict, ("\n" if comparison.notes else "") + "Verdict: ")
     if arguments.html:
         from traffic68.pictures.pages import comparison_page
 

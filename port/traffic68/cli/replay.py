@@ -19,11 +19,21 @@ from traffic68.programs.results import Run
 from traffic68.studies.replaying import copies_in_order, read_schedule, run_input
 
 _FAULTS = {
-    **{"E1": "overflow in a sum", "E3": "overflow in a product", "E5": "overflow in a quotient"},
-    **{"E2": "underflow in a sum", "E4": "underflow in a product", "E6": "underflow in a quotient"},
-    **{"E7": "division by zero", "F2": "logarithm of zero", "F3": "logarithm of a negative"},
-    **{"F4": "overflow in EXPF", "F5": "underflow in EXPF", "F6": "root of a negative number"},
-    **{"F7": "unreadable field", "G5": "overflow in a power", "G6": "underflow in a power"},
+    "E1": "overflow in a sum",
+    "E3": "overflow in a product",
+    "E5": "overflow in a quotient",
+    "E2": "underflow in a sum",
+    "E4": "underflow in a product",
+    "E6": "underflow in a quotient",
+    "E7": "division by zero",
+    "F2": "logarithm of zero",
+    "F3": "logarithm of a negative",
+    "F4": "overflow in EXPF",
+    "F5": "underflow in EXPF",
+    "F6": "root of a negative number",
+    "F7": "unreadable field",
+    "G5": "overflow in a power",
+    "G6": "underflow in a power",
 }
 
 
@@ -58,7 +68,7 @@ def run(arguments: Namespace) -> int:
 
 def _session(arguments: Namespace, operator: Operator) -> str:
     at_start = "".join(map(str, sorted(parse_switches(arguments.switches))))
-    return f"1 on {at_start}\n" * bool(at_start) + str(Schedule(tuple(operator.done)))
+    return (f"1 on {at_start}\n" if at_start else "") + str(Schedule(tuple(operator.done)))
 
 
 def _operator(arguments: Namespace) -> Operator:
@@ -121,7 +131,7 @@ def _report(result: Run) -> None:
     if result.stand_in:
         say(f"{result.name} is {STAND_IN}")
     for number, job in enumerate(result.jobs, 1):
-        which = f"job {number}: " * (len(result.jobs) > 1)
+        which = f"job {number}: " if len(result.jobs) > 1 else ""
         for fault, count in job.faults.items():
             meaning = f"ER {fault}, {_FAULTS[fault]}" if fault in _FAULTS else fault
             say(f"{which}{meaning}, {count:,} time(s); the machine went on")
@@ -145,7 +155,7 @@ def _write_files(arguments: Namespace, read: Deck | Problem, result: Run) -> Non
         is_deck = isinstance(read, Deck)
         problem, _ = stated(read, len(result.jobs) if is_deck else None)
         jobs = result.jobs[-1:] if is_deck else result.jobs
-        which = f"job {len(result.jobs)}, " * (is_deck and len(result.jobs) > 1)
+        which = f"job {len(result.jobs)}, " if is_deck and len(result.jobs) > 1 else ""
         subtitle = f"{which}{result.arithmetic} arithmetic, {jobs[-1].status}"
         if (
             total := jobs[-1].objective

@@ -34,7 +34,7 @@ def _print(study: Reproduction, everything: bool) -> None:
     print_table(*(tables.every_figure if everything else tables.headline)(study))
     print(
         f"Of all {len(study.figures)} published figures"
-        + " (--all lists them)" * (not everything)
+        + (" (--all lists them)" if not everything else "")
         + ":"
     )
     for verdict, count in study.counts.items():

@@ -43,14 +43,14 @@ def run(arguments: Namespace) -> int:
         network = replace(network, notes=notes + network.notes)
         if arguments.trace:
             check_traceable(where)
-    if arguments.trace and arguments.method != "maximum-principle":
-        raise InputError("--trace shows the report's method, so add --method maximum-principle")
+    if arguments.trace and arguments.method == "modern":
+        raise InputError("--trace shows the report's method, not the modern one")
 
     with StatusLine() as line:
         solution = solve(
             network,
             objective=arguments.objective,
-            method=arguments.method,
+            method=arguments.method or ("maximum-principle" if arguments.trace else "modern"),
             gap=arguments.gap,
             order=arguments.order or (() if arguments.sequential else None),
             tolls=arguments.tolls,
@@ -99,16 +99,16 @@ def _print(solution: Solution) -> None:
         print_table(["copy", "objective so far", "gap", "iterations", "status"], rows, "<>>><")
     invests = solution.investment is not None
     facts = {
-        "Beckmann objective": f"{solution.objective:,.6f}" * is_user,
+        "Beckmann objective": f"{solution.objective:,.6f}" if is_user else "",
         "total cost": f"{solution.total_cost:,.6f}",
-        "  travel": f"{solution.travel_cost:,.6f}" * invests,
-        "  investment": f"{solution.investment_cost:,.6f}" * invests,
+        "  travel": f"{solution.travel_cost:,.6f}" if invests else "",
+        "  investment": f"{solution.investment_cost:,.6f}" if invests else "",
         "multiplier z7": "" if solution.multiplier is None else f"{solution.multiplier:.8g}",
-        "lower bound": f"{solution.lower_bound:,.6f}" + " (on the objective)" * is_user,
+        "lower bound": f"{solution.lower_bound:,.6f}" + (" (on the objective)" if is_user else ""),
         "relative gap": f"{solution.gap:.1e}",
         "conservation error": f"{solution.conservation_error:.1e} vehicles",
         "iterations": f"{solution.iterations:,} in {solution.seconds:.3f} s",
-        "links": f"{len(links):,}; --csv or --json lists them" * (len(links) > _LINKS_SHOWN),
+        "links": f"{len(links):,}; --csv or --json lists them" if len(links) > _LINKS_SHOWN else "",
     }
     print(*(f"{name:20}{text}" for name, text in facts.items() if text), sep="\n")
     print(f"\n{solution.message[0].upper()}{solution.message[1:]}.")
@@ -146,7 +146,7 @@ def _trace_lines(problem: Problem) -> Iterator[str]:
         yield f"  S = {step.total:.10g}"
         yield "Step 4: the Hamiltonian at each corner"
         corners = [
-            (name[n], *corner, *x, hamiltonian, "minimum" * (corner == step.chosen[n]))
+            (name[n], *corner, *x, hamiltonian, "minimum" if corner == step.chosen[n] else "")
             for n in reversed(step.corners)
             for corner, (x, hamiltonian) in step.corners[n].items()
         ]

@@ -48,7 +48,8 @@ def run(arguments: Namespace) -> int:
                     with guard:
                         output.write(row)
                         statuses[row["status"]] += 1
-                        kept += [row] * bool(arguments.plot)
+                        if arguments.plot:
+                            kept.append(row)
                         best.append(row)
                     if len(best) > 2 * arguments.top + 200:
                         best = rank(best, arguments.top)
@@ -62,7 +63,7 @@ def run(arguments: Namespace) -> int:
     if arguments.plot and kept:
         from traffic68.pictures.sweeps import sweep_picture
 
-        title = plan.name + " (a stand-in)" * plan.stand_in
+        title = plan.name + (" (a stand-in)" if plan.stand_in else "")
         files.write_picture(arguments.plot, sweep_picture(title, plan.fields, kept))
     return OK if output.count == len(plan) else INTERRUPTED
 
@@ -140,7 +141,7 @@ class _Output:
             self._csv.writerows([cells.values()] if self.count else [cells, cells.values()])
             self._table.flush()
         if self._as_json:
-            print("," * bool(self.count), json.dumps(row), sep="\n", end="")
+            print("," if self.count else "", json.dumps(row), sep="\n", end="")
         self.count += 1
 
     def finish(self, best: list[Row]) -> None:

@@ -39,12 +39,14 @@ def machine_values(card: Card) -> Iterator[tuple[str, Any]]:
 def listing(deck: Deck) -> Iterator[str]:
     """The whole deck: each card under a column ruler, and below it what the machine reads."""
     model = PROGRAMS[deck.program].model
-    yield f"{deck.name}: {deck.program} program, {model.name}" + ", stand-in" * deck.stand_in
+    standing = ", stand-in" if deck.stand_in else ""
+    yield f"{deck.name}: {deck.program} program, {model.name}{standing}"
     for number, job in enumerate(deck.jobs, 1):
         yield f"\njob {number} of {len(deck.jobs)}"
         layout = None
         for card in job.cards + job.spare_cards:
-            if layout != (layout := [field[1:] for field in card.form.fields]):
+            previous, layout = layout, [(field.start, field.edit) for field in card.form.fields]
+            if layout != previous:
                 yield f"\n      {RULER[:72]}\n      {template(card.form)[1]}"
             yield f"{card.number:>4}  {card.text}".rstrip()
             values = "  ".join(f"{name}={shown(value)}" for name, value in machine_values(card))

@@ -53,7 +53,8 @@ def read_card(text: str, form: Form) -> CardReading:
         punched = numeric[field.start : field.end]
         value, error = form.model.read_field(punched, field.edit, numeric[field.end])
         values.append(value)
-        errors += [error] * bool(error)
+        if error:
+            errors.append(error)
         fault, straddle = _fault(punched, field, form, error), _straddle(numeric, field, form)
         # A number that spills over from another field may bring a second point with it.
         if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):

@@ -63,7 +63,8 @@ def punch_field(value: Any, field: Field, form: Form) -> str | None:
 
 def _spellings(value: Decimal, decimals: int, exponents: bool) -> Iterator[str]:
     """The ways of punching a number, plainest first."""
-    sign, digits = "-" * (value < 0), "".join(map(str, value.as_tuple().digits))
+    sign = "-" if value < 0 else ""
+    digits = "".join(map(str, value.as_tuple().digits))
     whole, _, fraction = f"{abs(value):f}".partition(".")
     yield f"{sign}{whole.lstrip('0') if fraction else whole}.{fraction}"
     if exponents:

@@ -73,7 +73,12 @@ QUADRANT_NODE = _form(
     IBM_360,
     "quadrant {} node ({},{})",
     "V LCH LCV AHV AVV",
-    *("1X", "F7.0", "2I5", "F12.4", "2X", "F12.4"),
+    "1X",
+    "F7.0",
+    "2I5",
+    "F12.4",
+    "2X",
+    "F12.4",
 )
 
 INVESTMENT_SIZE = _form(IBM_1620, "size", "N M IC1", "3I4")

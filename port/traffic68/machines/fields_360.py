@@ -59,4 +59,4 @@ def _exponential(value: Decimal, edit: Edit) -> str:
 
 def _fixed(value: Decimal, edit: Edit) -> str:
     rounded = _WIDE.quantize(value, Decimal(1).scaleb(-edit.decimals))
-    return f"{rounded:f}" + "." * (edit.decimals == 0)
+    return f"{rounded:f}" + ("." if edit.decimals == 0 else "")

@@ -10,10 +10,8 @@ from contextlib import contextmanager
 
 from traffic68.jit import helper, linked_buffer
 
-FAULTS = (
-    *("E1", "E2", "E3", "E4", "E5", "E6", "E7", "F2", "F3", "F4", "F5", "F6", "G5", "G6"),
-    *("exponent overflow", "exponent underflow", "division by zero"),
-)
+_ER_CODES = ("E1", "E2", "E3", "E4", "E5", "E6", "E7", "F2", "F3", "F4", "F5", "F6", "G5", "G6")
+FAULTS = (*_ER_CODES, "exponent overflow", "exponent underflow", "division by zero")
 E1, E2, E3, E4, E5, E6, E7, F2, F3, F4, F5, F6, G5, G6, OVERFLOW, UNDERFLOW, DIVIDE = range(17)
 
 _CAPACITY = 2**20  # More than the operations of any one kernel on the largest grid.

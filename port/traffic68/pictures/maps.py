@@ -70,15 +70,15 @@ class MapPicture:
         )
 
     def _key(self) -> str:
-        first = "→ volume" if self.labelled else "width is volume"
-        first += ", (investment)" * bool(self.investments and self.labelled)
-        first += ", [optimum] and grey band" * bool(self.optimum)
-        first += "; f and dashes: frontage road" * any(road.frontage for road in self.flows)
-        return (
-            f"{first}\n"
-            + "circles: vehicles that start there; " * self.labelled
-            + "square: destination"
-        )
+        links = ["→ volume" if self.labelled else "width is volume"]
+        if self.investments and self.labelled:
+            links.append("(investment)")
+        if self.optimum:
+            links.append("[optimum] and grey band")
+        if any(road.frontage for road in self.flows):
+            links.append("f and dashes: frontage road")
+        circles = "circles: vehicles that start there; " if self.labelled else ""
+        return f"{'; '.join(links)}\n{circles}square: destination"
 
     def _aside(self, road: Road) -> float:
         """Points by which a link is drawn off its street's centre line, above or to the right."""

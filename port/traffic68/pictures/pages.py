@@ -46,15 +46,16 @@ def comparison_page(comparison: Comparison) -> str:
     body = [
         f'<p class="verdict">{escape(comparison.verdict)}</p>',
         "<p>This is a stand-in: its volumes are invented, not the report's.</p>"
-        * comparison.problem.stand_in,
+        if comparison.problem.stand_in
+        else "",
         *map(_table, tables.of_comparison(comparison)),
-        f"<h2>Notes</h2><ul>{notes}</ul>" * bool(notes),
+        f"<h2>Notes</h2><ul>{notes}</ul>" if notes else "",
         "<h2>Figures</h2>",
         _figures(
             (comparison_map(comparison), "Volumes on each link."),
             (convergence_picture(comparison), "Convergence against the optimum."),
         ),
-        "<h2>Printouts</h2>" * bool(comparison.runs),
+        "<h2>Printouts</h2>" if comparison.runs else "",
         *(_printout(f"{name} arithmetic", run.run.output) for name, run in comparison.runs.items()),
     ]
     return _page(f"1968 against the optimum: {heading(comparison.problem)}", body)

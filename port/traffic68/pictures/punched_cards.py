@@ -21,7 +21,12 @@ _LETTERS = [
 _COMMON: dict[str, tuple[int, ...]] = {
     **{digit: (int(digit),) for digit in digits},
     **dict(zip(ascii_uppercase, _LETTERS, strict=True)),
-    **{"-": (11,), "/": (0, 1), ".": (12, 3, 8), ",": (0, 3, 8), "$": (11, 3, 8), "*": (11, 4, 8)},
+    "-": (11,),
+    "/": (0, 1),
+    ".": (12, 3, 8),
+    ",": (0, 3, 8),
+    "$": (11, 3, 8),
+    "*": (11, 4, 8),
 }
 # The 1620 had the 026 keypunch's FORTRAN characters; the 360's 029 moved several of them.
 _026 = _COMMON | {"+": (12,), "=": (3, 8), "@": (4, 8), "(": (0, 4, 8), ")": (12, 4, 8)}

@@ -23,7 +23,7 @@ _TITLE, _CURVE = 0.65, 4.6  # inches
 def heading(problem: Problem | Network) -> str:
     title = problem.title if isinstance(problem, Problem) else ""
     name = problem.name.replace("\\", "/").rpartition("/")[2]
-    return name + f", “{title}”" * bool(title) + " (a stand-in)" * problem.stand_in
+    return name + (f", “{title}”" if title else "") + (" (a stand-in)" if problem.stand_in else "")
 
 
 def replay_picture(
@@ -108,7 +108,7 @@ def _curve(axes: Axes, values: Floats, index: int, name: str) -> None:
         mfc="white" if index else INK,
         color=GREY if index % 3 else INK,
         linewidth=1,
-        label=name + " (not finite)" * bool(np.isnan(shown).all()),
+        label=name + (" (not finite)" if np.isnan(shown).all() else ""),
     )
 
 

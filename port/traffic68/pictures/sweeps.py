@@ -26,15 +26,10 @@ def sweep_picture(title: str, fields: Sequence[str], rows: Sequence[Row]) -> Fig
             _heat_map(figure, axes, varied[:2], rows, key, label)
         else:
             _curves(axes, varied[0] if varied else "arithmetic", rows, key, label)
-    best = "; each cell is its lowest run" * (
-        len(varied) > 2 or (len(varied) == 2 < len(rows) and _several(rows))
-    )
+    cells = {tuple(row[name] for name in varied[:2]) for row in rows}
+    best = "; each cell is its lowest run" if len(varied) > 1 and len(cells) < len(rows) else ""
     caption(figure, f"{title}\n{len(rows):,} runs; x marks a run that did not converge{best}")
     return figure
-
-
-def _several(rows: Sequence[Row]) -> bool:
-    return len({row["arithmetic"] for row in rows}) > 1
 
 
 def _size(row: Row, key: str) -> float:

@@ -27,7 +27,9 @@ def assignment_cards(problem: Problem, copy: Copy, placement: Placement) -> Iter
     numbers = {kind: number for number, kind in enumerate(classes, 1)}
     table = [*classes.values(), *[_NO_ROAD] * ROAD_CLASSES][:ROAD_CLASSES]
     constant = not any(classes[kind].k1 or classes[kind].k2 for kind in kinds.values())
-    values = controls_of(problem, LIN=int(constant), TPREVT=0, DATE="STAND-IN" * problem.stand_in)
+    values = controls_of(
+        problem, LIN=int(constant), TPREVT=0, DATE="STAND-IN" if problem.stand_in else ""
+    )
     values["ANON"] = next((each.k2 for each in table if each.k2), 0.0)
     for name, text in (("DATE", values["DATE"]), ("TITL", problem.title), ("COP", copy.name)):
         values |= {f"{name}{n + 1}": text[4 * n : 4 * n + 4] for n in range(3)}

@@ -46,7 +46,9 @@ def network_of(problem: Problem) -> Network:
         return np.append(np.array(list(values), float), np.broadcast_to(for_turns, len(turns)))
 
     penalties = np.array([turn[2] for turn in turns]) * (problem.time_cost or 1.0)
-    ignored = problem.background.keys() - set(roads)
+    notes: tuple[str, ...] = ()
+    if ignored := problem.background.keys() - set(roads):
+        notes = (f"background on {len(ignored)} link(s) that no copy can use is left out",)
     return Network(
         nodes=[f"({key[0][0]},{key[0][1]})" for key in points],
         tail=tail,
@@ -66,8 +68,7 @@ def network_of(problem: Problem) -> Network:
         name=problem.name,
         roads=roads,
         stand_in=problem.stand_in,
-        notes=(f"background on {len(ignored)} link(s) that no copy can use is left out",)
-        * bool(ignored),
+        notes=notes,
     )
 
 

@@ -26,7 +26,7 @@ class Road(NamedTuple):
     frontage: bool = False
 
     def __str__(self) -> str:
-        return f"({self.row},{self.column}) {self.heading}" + " frontage" * self.frontage
+        return f"({self.row},{self.column}) {self.heading}" + (" frontage" if self.frontage else "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,8 +27,16 @@ MAX_NODE_COPIES = 1_000_000
 NO_STREET = "-"
 
 _KEYS = (
-    *("title", "stand_in", "map", "classes", "copy", "turns", "background", "investment"),
-    *("control", "cards"),
+    "title",
+    "stand_in",
+    "map",
+    "classes",
+    "copy",
+    "turns",
+    "background",
+    "investment",
+    "control",
+    "cards",
 )
 
 
@@ -89,7 +97,7 @@ def _streets(top: Table, chart: Table, shapes: dict[str, tuple[int, int]]) -> di
             k0=entry.get("k0", number),
             k1=entry.get("k1", number, 0.0),
             k2=(k2 := entry.get("k2", number, 0.0)),
-            capacity=entry.get("capacity", number, *(() if k2 else (0.0,))),
+            capacity=entry.get("capacity", number) if k2 or "capacity" in entry else 0.0,
             lanes=entry.get("lanes", values.positive, 1.0),
             power=entry.get("power", values.not_negative, 10.0),
         )
@@ -113,7 +121,8 @@ def _streets(top: Table, chart: Table, shapes: dict[str, tuple[int, int]]) -> di
     streets = {
         Street(*node, axis): names
         for axis, shape in shapes.items()
-        for node, names in chart.get(axis, grid(*shape, cell), *([{}] * (0 in shape))).items()
+        if 0 not in shape
+        for node, names in chart.get(axis, grid(*shape, cell)).items()
         if names
     }
     frontage = chart.get("frontage", values.one_of("anywhere", "boundary"), "anywhere")
@@ -166,7 +175,7 @@ def _background(
     top: Table, shapes: dict[str, tuple[int, int]], streets: dict[Street, tuple[str, ...]] | None
 ) -> dict[Road, float]:
     keys = {
-        heading + "_frontage" * frontage: (axis, heading, frontage)
+        heading + ("_frontage" if frontage else ""): (axis, heading, frontage)
         for axis in AXES
         for heading in headings_of(axis)
         for frontage in (False, True)

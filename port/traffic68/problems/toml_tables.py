@@ -125,7 +125,7 @@ def grid(rows: int, columns: int, cell: Reader[Value]) -> Reader[dict[tuple[int,
         if not isinstance(value, list):
             cell(value)
             value = [[value] * columns] * rows
-        if len(value) != rows and (value or columns):
+        if len(value) != rows:
             raise Unfit(f"expected {rows} rows of {columns}, but there are {len(value)} rows")
         cells = {}
         for row, entries in enumerate(value, 1):

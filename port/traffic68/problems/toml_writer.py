@@ -17,9 +17,11 @@ def unpunched(deck: Deck) -> str:
     """A file that punches back to the same value in every field of every card."""
     problems = [_with_leftovers(problem_of(deck, job), job) for job in deck.jobs]
     lines = [f"version = {VERSION}"]
-    for problem in problems:
-        stacked = len(problems) > 1
-        lines += ["", "[[job]]"] * stacked + list(_lines(problem, "job." * stacked))
+    if len(problems) == 1:
+        lines += _lines(problems[0], "")
+    else:
+        for problem in problems:
+            lines += ["", "[[job]]", *_lines(problem, "job.")]
     return "\n".join(lines) + "\n"
 
 
@@ -88,7 +90,8 @@ def _lines(problem: Problem, within: str) -> Iterator[str]:
         yield from section("investment", {"time_cost": problem.time_cost, "budget": problem.budget})
         for axis in AXES:
             links = _by_street(problem, axis, problem.improvable.__getitem__)
-            yield from section(f"investment.{axis}", {}) if any(links) else ()
+            if any(links):
+                yield from section(f"investment.{axis}", {})
             for each in fields(Improvable):
                 grid = [[getattr(link, each.name) for link in row] for row in links]
                 if each.default is MISSING or any(v != each.default for row in grid for v in row):
@@ -96,7 +99,8 @@ def _lines(problem: Problem, within: str) -> Iterator[str]:
 
     (copy,) = problem.copies
     yield from ("", f"[[{within}copy]]")
-    yield from [f"name = {_value(copy.name)}"] * (problem.program == "assignment")
+    if problem.program == "assignment":
+        yield f"name = {_value(copy.name)}"
     yield f"destination = {_value(copy.destination)}"
     yield from _grid("origins", copy.origins)
     if problem.background:
@@ -121,4 +125,4 @@ def _background(problem: Problem) -> Iterator[str]:
                 ]
                 volumes = [[problem.background.get(road, 0) for road in row] for row in roads]
                 if any(map(any, volumes)):
-                    yield from _grid(heading + "_frontage" * frontage, volumes)
+                    yield from _grid(heading + ("_frontage" if frontage else ""), volumes)

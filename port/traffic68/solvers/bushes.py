@@ -55,12 +55,21 @@ def empty_bushes(copies: int, links: int) -> Bushes:
 
 
 def scratch(nodes: int, links: int) -> Scratch:
-    floats, indices = np.empty((3, nodes)), np.empty((6, nodes), np.uint32)
     return Scratch(
-        *(floats[0], floats[1], floats[2], indices[0], indices[1], indices[2], indices[3]),
-        *(np.empty(nodes, bool), indices[4], indices[5]),
-        *(np.empty(links, np.uint32), np.empty(links)),
-        *(np.empty(2 * links + 2), np.empty(2 * links + 2, np.uint32)),
+        shortest=np.empty(nodes),
+        longest=np.empty(nodes),
+        inflow=np.empty(nodes),
+        via=np.empty(nodes, np.uint32),
+        first=np.empty(nodes, np.uint32),
+        last=np.empty(nodes, np.uint32),
+        heaviest=np.empty(nodes, np.uint32),
+        order=np.empty(nodes, np.uint32),
+        stack=np.empty(nodes, np.uint32),
+        placed=np.empty(nodes, bool),
+        kept_link=np.empty(links, np.uint32),
+        kept_flow=np.empty(links),
+        keys=np.empty(2 * links + 2),
+        items=np.empty(2 * links + 2, np.uint32),
     )
 
 

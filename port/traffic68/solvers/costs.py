@@ -24,8 +24,16 @@ _TERMS = np.dtype(
     [
         (name, np.float64)
         for name in (
-            *("constant", "linear", "scale", "per_capacity", "power", "background"),
-            *("weight", "build", "low", "high"),
+            "constant",
+            "linear",
+            "scale",
+            "per_capacity",
+            "power",
+            "background",
+            "weight",
+            "build",
+            "low",
+            "high",
         )
     ]
 )

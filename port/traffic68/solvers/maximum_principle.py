@@ -11,77 +11,32 @@ raise the total is halved until it does not.
 """
 
 from collections.abc import Callable
-from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.errors import InputError
 from traffic68.jit import compiled
-from traffic68.problems.network import Flags, Floats, Integers, Network, Trips
+from traffic68.problems.network import Floats
 from traffic68.solvers.certificate import relative_gap
 from traffic68.solvers.costs import Costs, evaluate
 from traffic68.solvers.progress import SMALLEST_GAP, Progress
+from traffic68.solvers.stages import Stages, stages_of
 
 MAX_ITERATIONS = 20_000
 PATIENCE = 500
 
 
-class Stages(NamedTuple):
-    """One copy's network. An *option* is a link, listed under its tail; tails go downstream."""
-
-    node: Integers  # by stage
-    first: Integers  # by stage, and one more: its first option
-    link: Integers  # by option
-    head: Integers  # by option
-    is_turn: Flags  # by option
-    supply: Floats  # by node
-
-
-class State:
-    """One copy's decisions, and all that follows from them."""
-
-    def __init__(self, stages: Stages, start_at_corner: bool) -> None:
-        self.stages = stages
-        options, counts = len(stages.link), np.diff(stages.first)
-        self.split = np.repeat(1.0 / counts, counts)
-        if start_at_corner:
-            self.split[:] = 0.0
-            self.split[stages.first[:-1]] = 1.0
-        self.flow, self.onward, self.curvature, self.last_step = np.zeros((4, options))
-        self.inflow, self.adjoint, self.shortest = np.zeros((3, len(stages.supply)))
-        self.damping = np.ones(len(stages.node))
-        self.load()
-
-    def load(self) -> None:
-        _load(self.stages, self.split, self.inflow, self.flow)
-
-    def sweep(self, cost: Floats, slope: Floats) -> None:
-        _sweep(
-            self.stages,
-            self.split,
-            cost,
-            slope,
-            self.adjoint,
-            self.shortest,
-            self.onward,
-            self.curvature,
-        )
-
-
 def minimise(costs: Costs, progress: Progress) -> Floats:
     """Cycle through the copies, one step on each, as section 4's discussion proposes."""
-    network = costs.network
-    terms = costs.terms()
+    network, terms = costs.network, costs.terms()
     is_linear = not any(terms[name].any() for name in ("linear", "scale", "weight"))
     has_budget = network.investment is not None and network.investment.budget is not None
-    states = [State(stages_of(network, trips), is_linear) for trips in network.trips]
+    copies = [stages_of(network, trips, at_corner=is_linear) for trips in network.trips]
     flow, cost, slope = np.zeros((3, len(network.tail)))
 
-    def update() -> None:
+    def reprice() -> None:
         flow[:] = 0.0
-        for state in states:
-            flow[state.stages.link] += state.flow
+        for copy in copies:
+            flow[copy.link] += copy.flow
         now = costs.terms(costs.price(flow)) if has_budget else terms
         evaluate(now, flow, cost, slope)
         if network.investment:
@@ -90,162 +45,96 @@ def minimise(costs: Costs, progress: Progress) -> Floats:
             flat = (now["low"] <= built) & (built < now["high"]) & (built > 0)
             slope[flat] += now["weight"][flat] / built[flat]
 
-    update()
+    for copy in copies:
+        load(copy)
+    reprice()
     while True:
-        for state in states:
-            state.sweep(cost, slope)
+        for copy in copies:
+            sweep_adjoints(copy, cost, slope)
         paid = float(np.sum(cost * flow))
-        least = sum(float(np.sum(each.stages.supply * each.shortest)) for each in states)
-        gap = relative_gap(paid - least, paid) + 4 * SMALLEST_GAP
-        if progress.record(costs.value(flow), gap):
+        least = sum(float(np.sum(copy.supply * copy.shortest)) for copy in copies)
+        if progress.record(costs.value(flow), relative_gap(paid - least, paid) + 4 * SMALLEST_GAP):
             return flow
-        for state in states:
-            _improve(state, cost, slope, update)
-            if is_linear:
-                state.last_step[:] = 0.0  # Corner to corner is never an overshoot.
+        for copy in copies:
+            step = _revise_splits(copy, cost, slope, reprice)
+            if not is_linear:  # Corner to corner is never an overshoot.
+                copy.last_step[:] = step
 
 
-def _improve(state: State, cost: Floats, slope: Floats, update: Callable[[], None]) -> None:
-    stages = state.stages
-    state.sweep(cost, slope)
-    step = np.zeros(len(state.split))
-    _newton(
-        stages,
-        state.split,
-        state.inflow,
-        state.onward,
-        state.curvature,
-        state.damping,
-        state.last_step,
-        step,
-    )
-    split, flow = state.split, state.flow.copy()
+def _revise_splits(
+    copy: Stages, cost: Floats, slope: Floats, reprice: Callable[[], None]
+) -> Floats:
+    split, flow, step = copy.split.copy(), copy.flow.copy(), np.zeros(len(copy.split))
+    sweep_adjoints(copy, cost, slope)
+    _newton(copy, step)
     for _ in range(40):
-        state.split = np.maximum(split + step, 0.0)
-        state.load()
-        update()
-        state.sweep(cost, slope)
+        copy.split[:] = np.maximum(split + step, 0.0)
+        load(copy)
+        reprice()
+        sweep_adjoints(copy, cost, slope)
         # The total's slope along the step. Costs are taken less the adjoint, which leaves the
         # slope as it is and keeps it clear of rounding when the total no longer shows a change.
-        rise = state.onward - np.repeat(state.adjoint[stages.node], np.diff(stages.first))
-        if np.sum(rise * (state.flow - flow)) <= 0:
+        rise = copy.onward - np.repeat(copy.adjoint[copy.node], np.diff(copy.first))
+        if np.sum(rise * (copy.flow - flow)) <= 0:
             break
         step /= 2
-        state.damping *= 0.9
-    state.last_step = step
-
-
-def stages_of(network: Network, trips: Trips) -> Stages:
-    """The links that lead to the copy's destination, which must not form a cycle."""
-    usable = network.tail != trips.destination
-    if trips.allowed is not None:
-        usable &= trips.allowed
-    if network.through is not None:
-        usable &= network.through[network.head] | (network.head == trips.destination)
-    entering: dict[int, list[int]] = {}
-    tails, heads = network.tail.tolist(), network.head.tolist()
-    for link in np.flatnonzero(usable & (network.tail != network.head)).tolist():
-        entering.setdefault(heads[link], []).append(link)
-    leaving: dict[int, list[int]] = {}
-    reached = [trips.destination]
-    for node in reached:
-        for link in entering.get(node, ()):
-            if tails[link] not in leaving:
-                reached.append(tails[link])
-            leaving.setdefault(tails[link], []).append(link)
-    try:
-        sorter = TopologicalSorter({n: [heads[k] for k in links] for n, links in leaving.items()})
-        order = [node for node in sorter.static_order() if node in leaving][::-1]
-    except CycleError as error:
-        cycle = " to ".join(str(network.nodes[node]) for node in error.args[1][::-1][:8])
-        raise InputError(
-            f"{network.name}: the maximum principle needs directions assigned beforehand, but "
-            f"trips could go round {cycle}; the modern method takes any network"
-        ) from None
-    links = np.array([link for node in order for link in sorted(leaving[node])], np.int64)
-    return Stages(
-        np.array(order, np.int64),
-        np.cumsum([0, *(len(leaving[node]) for node in order)], dtype=np.int64),
-        links,
-        network.head[links].astype(np.int64),
-        links >= network.road_count,
-        np.bincount(trips.origins, trips.volumes, len(network.nodes)).astype(np.float64),
-    )
+        copy.damping[:] *= 0.9
+    return step
 
 
 @compiled
-def _load(stages: Stages, split: Floats, inflow: Floats, flow: Floats) -> None:
+def load(copy: Stages) -> None:
     """The performance equations."""
-    for node in range(len(inflow)):
-        inflow[node] = stages.supply[node]
-    for stage, node in enumerate(stages.node):
+    for node in range(len(copy.inflow)):
+        copy.inflow[node] = copy.supply[node]
+    for stage, node in enumerate(copy.node):
         whole = 0.0
-        for option in range(stages.first[stage], stages.first[stage + 1]):
-            whole += split[option]
-        for option in range(stages.first[stage], stages.first[stage + 1]):
-            split[option] /= whole
-            flow[option] = split[option] * inflow[node]
-            inflow[stages.head[option]] += flow[option]
+        for option in range(copy.first[stage], copy.first[stage + 1]):
+            whole += copy.split[option]
+        for option in range(copy.first[stage], copy.first[stage + 1]):
+            copy.split[option] /= whole
+            copy.flow[option] = copy.split[option] * copy.inflow[node]
+            copy.inflow[copy.head[option]] += copy.flow[option]
 
 
 @compiled
-def _sweep(
-    stages: Stages,
-    split: Floats,
-    cost: Floats,
-    slope: Floats,
-    adjoint: Floats,
-    shortest: Floats,
-    onward: Floats,
-    curvature: Floats,
-) -> None:
+def sweep_adjoints(copy: Stages, cost: Floats, slope: Floats) -> None:
     """The adjoint equations. With inflow A, moving split from option b to option a gives
 
     dH = A (onward[a] - onward[b])  and  d2H = A**2 (curvature[a] + curvature[b]).
     """
-    bend = np.zeros(len(adjoint))  # The curvature of the roads that leave a node, for its turns.
-    for stage in range(len(stages.node) - 1, -1, -1):
-        node, mean, least = stages.node[stage], 0.0, np.inf
-        for option in range(stages.first[stage], stages.first[stage + 1]):
-            link, head = stages.link[option], stages.head[option]
-            onward[option] = cost[link] + adjoint[head]
-            curvature[option] = bend[head] if stages.is_turn[option] else slope[link]
-            mean += split[option] * onward[option]
-            bend[node] += split[option] ** 2 * curvature[option]
-            least = min(least, cost[link] + shortest[head])
-        adjoint[node], shortest[node] = mean, least
+    bend = np.zeros(len(copy.adjoint))  # The curvature of the roads leaving a node, for its turns.
+    for stage in range(len(copy.node) - 1, -1, -1):
+        node, mean, least = copy.node[stage], 0.0, np.inf
+        for option in range(copy.first[stage], copy.first[stage + 1]):
+            link, head, split = copy.link[option], copy.head[option], copy.split[option]
+            copy.onward[option] = cost[link] + copy.adjoint[head]
+            copy.curvature[option] = bend[head] if copy.is_turn[option] else slope[link]
+            mean += split * copy.onward[option]
+            bend[node] += split**2 * copy.curvature[option]
+            least = min(least, cost[link] + copy.shortest[head])
+        copy.adjoint[node], copy.shortest[node] = mean, least
 
 
 @compiled
-def _newton(
-    stages: Stages,
-    split: Floats,
-    inflow: Floats,
-    onward: Floats,
-    curvature: Floats,
-    damping: Floats,
-    last_step: Floats,
-    step: Floats,
-) -> None:
+def _newton(copy: Stages, step: Floats) -> None:
     """Equation 24a, from each of a node's other options towards its best."""
-    for stage, node in enumerate(stages.node):
-        best = first = stages.first[stage]
-        last, overshoot = stages.first[stage + 1], 0.0
+    onward, curvature = copy.onward, copy.curvature
+    for stage, node in enumerate(copy.node):
+        best = first = copy.first[stage]
+        last, overshoot = copy.first[stage + 1], 0.0
         for option in range(first, last):
             if onward[option] < onward[best]:
                 best = option
         for option in range(first, last):
-            overshoot += last_step[option] * (onward[option] - onward[best])
-        damping[stage] = (
-            max(damping[stage] / 2, 1e-12) if overshoot > 0 else min(damping[stage] * 1.25, 1e3)
-        )
+            overshoot += copy.last_step[option] * (onward[option] - onward[best])
+        damping = min(max(copy.damping[stage] * (0.5 if overshoot > 0 else 1.25), 1e-12), 1e3)
+        copy.damping[stage], inflow = damping, copy.inflow[node]
         for option in range(first, last):
             if onward[option] > onward[best]:
-                newton = (onward[option] - onward[best]) / (
-                    inflow[node] * (curvature[option] + curvature[best])
-                )
-                moved = min(
-                    split[option], damping[stage] * min(newton, 1.0) if inflow[node] > 0 else 1.0
-                )
+                bend = inflow * (curvature[option] + curvature[best])
+                newton = min((onward[option] - onward[best]) / bend, 1.0)
+                # An empty node turns to its best at once, or no vehicle would ever be sent there.
+                moved = min(copy.split[option], damping * newton if inflow > 0 else 1.0)
                 step[option] -= moved
                 step[best] += moved

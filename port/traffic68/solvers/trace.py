@@ -33,8 +33,8 @@ class Iteration:
         """The route from each origin; two, where the halves that enter it part ways."""
         routes = []
         for origin in self.x:
-            for across in (True, False) * bool(
-                problem.copies[0].origins[origin[0] - 1][origin[1] - 1]
+            for across in (
+                (True, False) if problem.copies[0].origins[origin[0] - 1][origin[1] - 1] else ()
             ):
                 route = [origin]
                 while (node := route[-1]) in self.theta:

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from traffic68.decks import layout
-from traffic68.decks.deck import Deck
 from traffic68.errors import InputError
 from traffic68.machines.models import ARITHMETICS
 from traffic68.plain import plain
@@ -17,13 +15,12 @@ from traffic68.problems.inputs import Input, read_input, stated
 from traffic68.problems.map_network import network_of
 from traffic68.problems.network import Floats, Network
 from traffic68.problems.problem import Problem
-from traffic68.problems.quadrants import place
-from traffic68.problems.to_deck import deck_of
 from traffic68.programs.results import Run
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.graph import graph_of
 from traffic68.solvers.solution import Solution
+from traffic68.studies.departures import departures
 from traffic68.studies.replaying import on_map, run_input
 from traffic68.studies.solving import solve
 
@@ -173,7 +170,7 @@ def compare(
             "different_problem": double.objective - true_cost,
         } | ({"sequence": best_in_sequence - solution.objective} if orders else {})
     notes += replays["period"].warnings + network.notes
-    notes += tuple(_departures(read, problem, network, period, job or 1))
+    notes += tuple(departures(read, job or 1, problem, network, period.flow, period.investment))
     differences = tuple(_differences(network, period, solution))
     return Comparison(
         problem, solution, runs, causes, differences, orders, tuple(dict.fromkeys(notes))
@@ -251,42 +248,3 @@ def _orders(problem: Problem, joint: Solution) -> Iterator[dict[str, Any]]:
             "relative_excess": excess / (joint.objective or 1.0),
             "status": loaded.status,
         }
-
-
-def _departures(
-    read: Deck | Problem, problem: Problem, network: Network, run: LegacyRun, job: int
-) -> Iterator[str]:
-    """Where the listing's problem is not quite the report's."""
-    plan = network.investment
-    if plan is None or run.investment is None:
-        if not all(place(problem, copy).counts_every_boundary for copy in problem.copies):
-            yield "the listing leaves a boundary out of its total, and the optimum includes it"
-        return
-    if unpaid := np.flatnonzero((run.flow == 0) & (run.investment < plan.least)).tolist():
-        names = ", ".join(map(network.link_name, unpaid[:5])) + ", ..." * (len(unpaid) > 5)
-        amount = float(plan.length[unpaid] @ plan.least[unpaid])
-        yield (
-            "the listing puts no minimum investment on an unused link, "
-            f"which saves it {amount:,.2f}: {names}"
-        )
-    cards = (
-        read.jobs[job - 1]
-        if isinstance(read, Deck)
-        else deck_of(problem, problem.copies[0]).jobs[0]
-    )
-    nodes = cards.of(layout.INVESTMENT_NODE) or cards.of(layout.BUDGET_NODE)
-    if (length := nodes[problem.rows, problem.columns]["AL1"]) > 1e-9:
-        yield (
-            "the listing charges every vehicle for a destination link of length "
-            f"{float(length):g}, which is not in the report's problem or in the optimum"
-        )
-    if plan.budget is not None and (committed := float(plan.length @ plan.least)):
-        yield (
-            "the listing counts the minimum level of service as existing, "
-            f"so its total omits {committed:,.2f}"
-        )
-    if (
-        plan.budget is not None
-        and (run.investment * plan.length >= float(cards.constants["S4"])).any()
-    ):
-        yield "the listing holds a link's investment down to S4, and the optimum has no such limit"

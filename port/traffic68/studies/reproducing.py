@@ -108,6 +108,14 @@ def _judge(figure: Published, computed: dict[str, experiments.Quantities]) -> Fi
     difference = None if value is None else value - published
     decimals = len(str(figure.value).partition(".")[2])
     return Figure(
-        *(figure.id, figure.example, figure.label, figure.place, published, decimals),
-        *(value, difference, outcome, note),
+        figure.id,
+        figure.example,
+        figure.label,
+        figure.place,
+        published,
+        decimals,
+        value,
+        difference,
+        outcome,
+        note,
     )

@@ -61,7 +61,7 @@ def axis_of(deck: Deck, name: str, values: str | float | Iterable[float]) -> Axi
     by_name: dict[str, list[tuple[int, int]]] = {}
     cards = deck.jobs[0].cards
     for index, card in enumerate(cards):
-        subscripts = f"({','.join(map(str, card.subscripts))})" * bool(card.subscripts)
+        subscripts = f"({','.join(map(str, card.subscripts))})" if card.subscripts else ""
         for position, field in enumerate(card.form.fields):
             for key in {field.name, field.name + subscripts}:
                 by_name.setdefault(key, []).append((index, position))

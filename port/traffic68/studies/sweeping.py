@@ -142,7 +142,7 @@ def rank(rows: Iterable[Row], count: int = 10) -> list[Row]:
 
 def _figures(against: str | Mapping[str, float] | None, program: str) -> dict[str, float]:
     figures = targets(against) if isinstance(against, str) else dict(against or {})
-    known = ["total", "iterations"] + ["investment", "travel"] * (program != "assignment")
+    known = ["total", "iterations"] + (["investment", "travel"] if program != "assignment" else [])
     for name, value in figures.items():
         if name not in known:
             raise InputError(

@@ -28,10 +28,14 @@ def runs(comparison: Comparison) -> Table:
     best = comparison.solution
     rows: list[tuple[str, ...]] = [
         (
-            *(name, run.status, str(run.iterations), number(run.objective)),
+            name,
+            run.status,
+            str(run.iterations),
+            number(run.objective),
             number(run.excess, "+,.4f"),
             percent(run.relative_excess),
-            *(number(run.gap, ".1e"), number(run.lost_vehicles)),
+            number(run.gap, ".1e"),
+            number(run.lost_vehicles),
         )
         for name, run in comparison.runs.items()
     ]
@@ -83,9 +87,11 @@ def differences(comparison: Comparison) -> Table:
 def orders(comparison: Comparison) -> Table:
     rows: list[tuple[str, ...]] = [
         (
-            *(", ".join(each["order"]), number(each["objective"]), number(each["excess"], "+,.4f")),
+            ", ".join(each["order"]),
+            number(each["objective"]),
+            number(each["excess"], "+,.4f"),
             percent(each["relative_excess"])
-            + f" ({each['status']})" * (each["status"] != "converged"),
+            + (f" ({each['status']})" if each["status"] != "converged" else ""),
         )
         for each in comparison.orders
     ]
