@@ -43,7 +43,7 @@ def listing(deck: Deck) -> Iterator[str]:
     yield f"{deck.name}: {deck.program} program, {model.name}{standing}"
     for number, job in enumerate(deck.jobs, 1):
         yield f"\njob {number} of {len(deck.jobs)}"
-        layout = None
+        layout: object = None
         for card in job.cards + job.spare_cards:
             previous, layout = layout, [(field.start, field.edit) for field in card.form.fields]
             if layout != previous:
