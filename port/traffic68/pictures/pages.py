@@ -37,6 +37,7 @@ summary { cursor: pointer; margin-top: .6rem; }
 @media (max-width: 600px) {
   body { font-size: 16px; } table { font-size: 11.5px; } th, td { padding: .25rem .25rem; }
   h1 { font-size: 1.5rem; } td:first-child { white-space: normal; }
+  .grouped tr > :nth-child(4) { display: none; }
 }
 """
 
@@ -124,7 +125,8 @@ def _table(table: tables.Table, grouped: bool = False) -> str:
         )
 
     rows = "\n".join([line(table.heading, "th"), *(line(row, "td") for row in table.rows)])
-    return f'<div class="scroll"><table>\n{rows}\n</table></div>'
+    kind = "scroll grouped" if grouped else "scroll"
+    return f'<div class="{kind}"><table>\n{rows}\n</table></div>'
 
 
 def _definitions(entries: Iterable[tuple[str, str]]) -> str:
