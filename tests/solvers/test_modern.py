@@ -13,7 +13,7 @@ from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.graph import graph_of
 
-pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate", "ignore:Power atom")
 
 # Computed from the report's equations by a conic solver, to within one in the last place.
 OPTIMA = {
