@@ -66,7 +66,8 @@ def _section3() -> Iterator[Contradiction]:
         )
         yield Contradiction(
             name,
-            f"Section 3's second {what} is {table:,.0f} in Table 2 and {figure:,.0f} in {other}.",
+            f"In section 3's example 2, the {what} is {table:,.0f} in Table 2 "
+            f"and {figure:,.0f} in {other}.",
             f"One number from {table - 0.5:,.1f} up to {figure + 1:,.0f} gives both, rounded in "
             "one place and chopped in the other. The inputs that would settle it are lost.",
             {"table": table, "figure": figure},
@@ -74,7 +75,8 @@ def _section3() -> Iterator[Contradiction]:
     sixtieth, seventieth = (_printed(f"section3-example2.iteration-{n}") for n in (60, 70))
     yield Contradiction(
         "section3-iteration-60",
-        f"Section 3's text has {sixtieth:,.0f} at iteration 60; Table 2, {seventieth:,.0f} at 70.",
+        f"Section 3's text has {sixtieth:,.0f} at iteration 60, "
+        f"and its Table 2 has {seventieth:,.0f} at iteration 70.",
         "The same paragraph goes on to speak of iteration 70, so 60 is probably a slip.",
         {"text": sixtieth, "table": seventieth},
     )
