@@ -96,6 +96,10 @@ def _replay(parser: ArgumentParser) -> None:
     arithmetics = ("period", "single", "double")
     text = "the machine's own (the default), or IEEE"
     parser.add_argument("--arithmetic", choices=arithmetics, default="period", help=text)
+    text = "which of IBM's compilers the 360 used, in period arithmetic (g)"
+    parser.add_argument("--compiler", type=str.lower, choices=("g", "h", "basic"), help=text)
+    text = "numba (the default), or the same source uncompiled, for a debugger"
+    parser.add_argument("--engine", choices=("numba", "python"), help=text)
     _order(parser, "the order in which a problem file's copies are run")
     _deck_options(parser)
     add = parser.add_argument_group("the operator").add_argument
@@ -103,8 +107,10 @@ def _replay(parser: ArgumentParser) -> None:
     add("--schedule", metavar="ORDERS", help="a file, or text such as '5 on 1; 5 card .8; 6 off 1'")
     add("--console", action="store_true", help="flip switches and type cards between iterations")
     add("--record", type=Path, metavar="FILE", help="write the operator's orders as a schedule")
-    _results(parser, "plot")
+    _results(parser, "html", "plot")
     add = parser.add_argument_group("devices").add_argument
+    text = "in place of the printout, CSV of these variables at each total: 'AKK,D(4,1,1)'"
+    add("--watch", metavar="NAMES", help=text)
     add("--words", action="store_true", help="show each WRITE's values unformatted")
     add("--raw-carriage", action="store_true", help="keep the 360 printer's control column")
     add("--typewriter", type=Path, metavar="FILE", help="also write what was typed")
@@ -142,6 +148,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--trips", metavar="FILE", help="by default, the one beside the network")
     add("--distance-factor", type=_finite, metavar="X", help="cost of a unit of length")
     add("--toll-factor", type=_finite, metavar="X", help="cost of a unit of toll")
+    add("--flows", type=Path, metavar="FILE", help="write the flows in the _flow.tntp form")
     _deck_options(parser)
     _results(parser, "csv", "plot")
 
@@ -185,6 +192,9 @@ def _sweep(parser: ArgumentParser) -> None:
     text = "such as AKK=0.1:5:0.1, DELTA=1e-4,1e-5, 'CH2(1,3)=8e-5,9e-5', or AKK@5=1,2 for switch 1"
     add("fields", nargs="*", default=[], metavar="FIELD=VALUES", help=text)
     add("--arithmetic", default="period", metavar="LIST", help="any of period,single,double")
+    add("--compiler", metavar="LIST", help="any of g,h,basic, for the 360 in period arithmetic (g)")
+    add("--sample", type=int, metavar="N", help="how many random draws of each FIELD=LOW..HIGH")
+    add("--seed", type=int, metavar="S", help="the same seed gives the same draws (0)")
     text = "rank by a published example, or by figures such as total=2603.99,iterations=18"
     add("--against", metavar="FIGURES", help=text)
     add("--top", type=int, default=5, metavar="N", help="how many of the best runs to show (5)")

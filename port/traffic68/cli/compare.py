@@ -4,9 +4,10 @@ from argparse import Namespace
 
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
-from traffic68.cli.terminal import FAILED, OK, STAND_IN, print_json, print_paragraph, print_table
+from traffic68.cli.terminal import FAILED, OK, print_json, print_paragraph, print_table
 from traffic68.studies import tables
 from traffic68.studies.comparing import compare
+from traffic68.text import STAND_IN
 
 
 def run(arguments: Namespace) -> int:

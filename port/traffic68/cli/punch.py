@@ -3,8 +3,9 @@
 from argparse import Namespace
 
 from traffic68.cli import files
-from traffic68.cli.terminal import OK, STAND_IN, say, warn
+from traffic68.cli.terminal import OK, say, warn
 from traffic68.studies.punching import punch
+from traffic68.text import STAND_IN
 
 
 def run(arguments: Namespace) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
-from traffic68.cli.terminal import FAILED, OK, REFUSED, STAND_IN, print_json, say, warn
+from traffic68.cli.terminal import FAILED, OK, REFUSED, print_json, say, warn
 from traffic68.decks.deck import Deck
 from traffic68.errors import InputError
 from traffic68.machines.console import HELP, Console, Operator, Schedule, parse_switches
@@ -17,6 +17,7 @@ from traffic68.problems.inputs import read_input, stated
 from traffic68.problems.problem import Problem
 from traffic68.programs.results import Run
 from traffic68.studies.replaying import copies_in_order, read_schedule, run_input
+from traffic68.text import STAND_IN
 
 _FAULTS = {
     "E1": "overflow in a sum",

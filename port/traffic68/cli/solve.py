@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from traffic68.cli import files, terminal
+from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, print_table, say, warn
 from traffic68.errors import InputError
@@ -19,6 +19,7 @@ from traffic68.solvers.solution import Solution
 from traffic68.solvers.trace import check_traceable, trace
 from traffic68.sources import read_source
 from traffic68.studies.solving import read_network, solve
+from traffic68.text import STAND_IN, table_lines
 
 _LINKS_SHOWN = 60
 
@@ -81,7 +82,7 @@ def _print(solution: Solution) -> None:
     sought = "user equilibrium" if is_user else "system optimum"
     print(f"{network.name}: {sought}, {solution.method} method")
     if network.stand_in:
-        print(f"This is {terminal.STAND_IN}.")
+        print(f"This is {STAND_IN}.")
     print()
     links = solution.links()
     if 0 < len(links) <= _LINKS_SHOWN:
@@ -133,9 +134,7 @@ def _trace_lines(problem: Problem) -> Iterator[str]:
     def table(heading: str, rows: list[tuple[Any, ...]]) -> list[str]:
         cells = [[c if isinstance(c, str) else f"{c:.10g}" for c in row] for row in rows]
         names = heading.split(",")
-        return [
-            f"  {line}" for line in terminal.table_lines(names, cells, "<" + ">" * (len(names) - 1))
-        ]
+        return [f"  {line}" for line in table_lines(names, cells, "<" + ">" * (len(names) - 1))]
 
     for number, step in enumerate(trace(problem), 1):
         name = {node: f"({node[0]},{node[1]})" for node in step.x}

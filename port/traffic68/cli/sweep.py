@@ -12,11 +12,12 @@ from typing import Any, TextIO
 
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
-from traffic68.cli.terminal import INTERRUPTED, OK, STAND_IN, StatusLine, say, table_lines, warn
+from traffic68.cli.terminal import INTERRUPTED, OK, StatusLine, say, warn
 from traffic68.errors import InputError
 from traffic68.problems.inputs import read_input
 from traffic68.studies.sweep_runs import Row
 from traffic68.studies.sweeping import Sweep, rank, sweep
+from traffic68.text import STAND_IN, table_lines
 from traffic68.version import __version__
 
 _PUBLISHED = {

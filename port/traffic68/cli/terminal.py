@@ -1,16 +1,14 @@
 """Results go to standard output; our own messages, each marked as ours, go to standard error."""
 
 import json
-import shutil
 import sys
-import textwrap
 import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
+from traffic68.text import paragraph, table_lines
 
-STAND_IN = "a stand-in: its volumes are invented, and its results are not the report's"
+OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
 
 def say(message: str) -> None:
@@ -30,27 +28,12 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
-def table_lines(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> list[str]:
-    lines = [heading, *rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    return [
-        "  ".join(f"{cell:{a}{w}}" for cell, a, w in zip(line, align, widths, strict=True)).rstrip()
-        for line in lines
-    ]
-
-
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
     print(*table_lines(heading, rows, align), "", sep="\n")
 
 
 def print_paragraph(text: str, first: str = "", rest: str = "") -> None:
-    width = min(max(shutil.get_terminal_size((96, 24)).columns, 40), 96)
-    print(
-        textwrap.fill(
-            text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
-        )
-    )
+    print(paragraph(text, first, rest))
 
 
 class StatusLine:
