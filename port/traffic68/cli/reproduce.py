@@ -5,7 +5,7 @@ from argparse import Namespace
 from traffic68.cli import files
 from traffic68.cli.terminal import OK, print_json, print_paragraph, print_table
 from traffic68.errors import InputError
-from traffic68.studies import tables
+from traffic68.studies import reproduction_tables as tables
 from traffic68.studies.reproducing import RULES, Reproduction, reproduce
 
 
@@ -31,6 +31,8 @@ def run(arguments: Namespace) -> int:
 
 def _print(study: Reproduction, everything: bool) -> None:
     print("What holds of M. A. Shaikh's report (Kansas State University, 1968)\n")
+    print_paragraph(tables.answer(study))
+    print()
     print_table(*(tables.every_figure if everything else tables.headline)(study))
     print(
         f"Of all {len(study.figures)} published figures"
