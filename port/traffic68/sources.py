@@ -1,12 +1,17 @@
 """Turns a path, ``-`` or a bundled name into text, however the file was saved."""
 
 import codecs
+import io
 import os
 import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 from traffic68.bundled import catalogue
 from traffic68.errors import InputError, suggestion
@@ -24,6 +29,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _EBCDIC_BLANK = b"\x40"
+
+ReadWatcher = Callable[[str, os.stat_result], None]
+_watcher: ContextVar[ReadWatcher | None] = ContextVar("watcher", default=None)
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,12 @@ def read_source(where: Location | bytes | Source) -> Source:
         return Source("input", decode(where, "input"))
     if where == "-":
         name = "standard input"
-        return Source(name, decode(sys.stdin.buffer.read(MAX_BYTES + 1), name))
+        if sys.stdin is None or sys.stdin.closed:
+            raise InputError(f"{name}: it is closed")
+        try:
+            return Source(name, decode(_read(sys.stdin.buffer, name), name))
+        except OSError as error:
+            raise InputError(f"{name}: cannot be read: {error.strerror}") from None
     name, path = os.fspath(where), Path(where)
     if "\n" in name:
         raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
@@ -66,7 +79,7 @@ def read_source(where: Location | bytes | Source) -> Source:
             return bundled_source(name)
         _check_size(path.stat().st_size, name)
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = _read(file, name)
     except FileNotFoundError:
         if path.suffix or len(path.parts) > 1:
             raise InputError(f"{name}: no such file") from None
@@ -75,6 +88,23 @@ def read_source(where: Location | bytes | Source) -> Source:
     except OSError as error:
         raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
     return Source(name, decode(data, name), path)
+
+
+@contextmanager
+def watching_reads(watcher: ReadWatcher) -> Iterator[None]:
+    """Tell ``watcher`` the name and status of each file that is about to be read."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def _read(file: BinaryIO, name: str) -> bytes:
+    if watcher := _watcher.get():
+        with suppress(io.UnsupportedOperation):  # A stream in memory has no descriptor.
+            watcher(name, os.fstat(file.fileno()))
+    return file.read(MAX_BYTES + 1)
 
 
 @cache

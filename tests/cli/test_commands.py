@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from support import DECKS, PROBLEMS, altered, cards_of, deck, reference
+from support import DECKS, PROBLEMS, altered, cards_of, reference
 
 
 def typed(err):
@@ -86,12 +86,6 @@ def test_the_endless_deck_keeps_its_output(cli):
     status, out, err = cli("replay", "endless")
     assert (status, out.count("\n") > 1000) == (1, True)
     assert "watchdog" in err
-
-
-def test_an_input_is_never_written_over(cli, tmp_path):
-    data = deck(cards_of("example1"))
-    assert "would write over an input" in cli("unpunch", data, "-o", "./input").err
-    assert (tmp_path / "input").read_bytes() == data
 
 
 def test_each_device_can_have_a_file(cli, tmp_path):

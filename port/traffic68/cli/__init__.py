@@ -2,13 +2,14 @@
 
 import gc
 import logging
-import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
-from io import TextIOWrapper
 
 from traffic68.cli.arguments import parse
+from traffic68.cli.files import guarded
+from traffic68.cli.streams import finish_output, flush_or_abandon, standard_streams
 from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say
 from traffic68.errors import InputError
 
@@ -34,31 +35,33 @@ def command() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace", newline="\n")
-    arguments = parse(argv)
+    with standard_streams():
+        arguments = parse(argv)
+        try:
+            return _run(arguments)
+        except InputError as error:
+            status, message = REFUSED, str(error)
+        except KeyboardInterrupt:
+            status, message = INTERRUPTED, "interrupted"
+        except BrokenPipeError:
+            return FAILED  # The reader has gone, as with `| head`, and needs no message.
+        except OSError as error:
+            status, message = REFUSED, f"{error.filename or 'standard output'}: {error.strerror}"
+        except MemoryError:
+            status, message = FAILED, "there is not enough memory for this problem"
+        flush_or_abandon(sys.stdout)
+        say(message)
+        return status
+
+
+def _run(arguments: Namespace) -> int:
     log, handler = logging.getLogger("traffic68"), _SayOnce()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        status: int = import_module(f"traffic68.cli.{arguments.command}").run(arguments)
-        sys.stdout.flush()
-    except InputError as error:
-        say(str(error))
-        return REFUSED
-    except KeyboardInterrupt:
-        say("interrupted")
-        return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone, as with `| head`. Python would complain again when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
-    except OSError as error:
-        say(f"{error.filename or 'output'}: {error.strerror}")
-        return REFUSED
-    except MemoryError:
-        say("there is not enough memory for this problem")
-        return FAILED
+        with guarded(arguments):
+            status: int = import_module(f"traffic68.cli.{arguments.command}").run(arguments)
     finally:
         log.removeHandler(handler)
+    finish_output()
     return status

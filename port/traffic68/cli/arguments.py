@@ -5,9 +5,11 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from traffic68.version import __version__
+
+STANDARD_OUTPUT = Path("-")
 
 _ANY = "a deck or a problem file: a path, - for standard input, or a bundled name"
 _EPILOG = """\
@@ -52,6 +54,12 @@ def _finite(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a finite number")
 
 
+def _destination(text: str) -> Path:
+    """``-`` is standard output, but ``./-``, which Path would shorten to the same, is a file."""
+    path = Path(text)
+    return path.absolute() if path == STANDARD_OUTPUT and text != "-" else path
+
+
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
@@ -65,7 +73,8 @@ def _deck_options(parser: ArgumentParser) -> None:
 
 
 def _results(parser: ArgumentParser, *options: str) -> None:
-    add = parser.add_argument_group("results").add_argument
+    text = "A FILE of - is standard output; what is usually printed then goes to standard error."
+    add = parser.add_argument_group("results", text).add_argument
     add("--json", action="store_true", help="write JSON to standard output instead")
     files = {
         "csv": "write the table as CSV",
@@ -73,7 +82,7 @@ def _results(parser: ArgumentParser, *options: str) -> None:
         "plot": "draw a picture: .png, .svg or .pdf",
     }
     for option in options:
-        add(f"--{option}", type=Path, metavar="FILE", help=files[option])
+        add(f"--{option}", type=_destination, metavar="FILE", help=files[option])
 
 
 def _order(parser: ArgumentParser, text: str) -> None:
@@ -85,9 +94,8 @@ def _job(parser: ArgumentParser) -> None:
 
 
 def _output(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE", help="instead of standard output"
-    )
+    add, text = parser.add_argument, "instead of standard output"
+    add("-o", "--output", type=_destination, default=STANDARD_OUTPUT, metavar="FILE", help=text)
 
 
 def _replay(parser: ArgumentParser) -> None:
@@ -106,16 +114,26 @@ def _replay(parser: ArgumentParser) -> None:
     add("--switches", default="", metavar="23", help="sense switches that are on from the start")
     add("--schedule", metavar="ORDERS", help="a file, or text such as '5 on 1; 5 card .8; 6 off 1'")
     add("--console", action="store_true", help="flip switches and type cards between iterations")
-    add("--record", type=Path, metavar="FILE", help="write the operator's orders as a schedule")
+    add(
+        "--record",
+        type=_destination,
+        metavar="FILE",
+        help="write the operator's orders as a schedule",
+    )
     _results(parser, "html", "plot")
     add = parser.add_argument_group("devices").add_argument
     text = "in place of the printout, CSV of these variables at each total: 'AKK,D(4,1,1)'"
     add("--watch", metavar="NAMES", help=text)
     add("--words", action="store_true", help="show each WRITE's values unformatted")
     add("--raw-carriage", action="store_true", help="keep the 360 printer's control column")
-    add("--typewriter", type=Path, metavar="FILE", help="also write what was typed")
-    add("--printer", type=Path, metavar="FILE", help="also write what was printed")
-    add("--keep", type=Path, metavar="FOLDER", help="write the deck that was run for each copy")
+    add("--typewriter", type=_destination, metavar="FILE", help="also write what was typed")
+    add("--printer", type=_destination, metavar="FILE", help="also write what was printed")
+    add(
+        "--keep",
+        type=_destination,
+        metavar="FOLDER",
+        help="write the deck that was run for each copy",
+    )
 
 
 def _cards(parser: ArgumentParser) -> None:
@@ -148,7 +166,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--trips", metavar="FILE", help="by default, the one beside the network")
     add("--distance-factor", type=_finite, metavar="X", help="cost of a unit of length")
     add("--toll-factor", type=_finite, metavar="X", help="cost of a unit of toll")
-    add("--flows", type=Path, metavar="FILE", help="write the flows in the _flow.tntp form")
+    add("--flows", type=_destination, metavar="FILE", help="write the flows in the _flow.tntp form")
     _deck_options(parser)
     _results(parser, "csv", "plot")
 
@@ -204,5 +222,16 @@ def _sweep(parser: ArgumentParser) -> None:
     _results(parser, "csv", "plot")
 
 
-def deck_options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("program", "as_punched", "redimension")}
+class DeckOptions(TypedDict):
+    program: str | None
+    as_punched: bool
+    redimension: bool
+
+
+def deck_options(arguments: Namespace) -> DeckOptions:
+    """The options for reading a deck, as keywords for `read_deck` or `read_input`."""
+    return DeckOptions(
+        program=arguments.program,
+        as_punched=arguments.as_punched,
+        redimension=arguments.redimension,
+    )

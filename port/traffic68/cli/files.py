@@ -1,53 +1,240 @@
-"""Files that a command writes. They are checked before the work starts, so that none is wasted."""
+"""The one writer of every file that a command makes.
 
+It never writes over a file that the command read, under any of that file's names, and it replaces
+an old file only once the new one is whole. ``-`` is standard output.
+
+A command calls `check_outputs` first, so that a refusal wastes no work, and then `write_text`,
+`write_picture`, `write_folder` or `streamed`. It need not declare what it reads: `guarded`, which
+surrounds every command, hears of each file that `read_source` opens.
+"""
+
+import io
 import os
+import stat
+import sys
 from argparse import Namespace
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
+from traffic68.bundled import data_path
+from traffic68.cli.arguments import STANDARD_OUTPUT
+from traffic68.cli.replacing import replacing
 from traffic68.cli.terminal import say
 from traffic68.errors import InputError
+from traffic68.sources import watching_reads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OUTPUTS = ("output", "csv", "html", "plot", "typewriter", "printer", "record")
+_FILE_OPTIONS = ("output", "csv", "flows", "html", "plot", "typewriter", "printer", "record")
+_STANDARD_OUTPUT_OPTIONS = ("json", "words", "raw_carriage", "watch", "source")
 _PICTURES = (".png", ".svg", ".pdf")
+_DESCRIPTOR_FOLDERS = (Path("/dev/fd"), Path("/proc/self/fd"))
+
+Identity = tuple[int, int] | str
+"""A file's device and inode, which all its names share; or the real path of one not yet made."""
+
+
+class _Ledger:
+    """The files that the running command reads and writes, so that none is both."""
+
+    def __init__(self) -> None:
+        self.standard_output: TextIO = sys.stdout
+        self._inputs: dict[Identity, str] = {}
+        self._outputs: dict[Identity, tuple[Path, str]] = {}
+
+    def note_input(self, name: str, status: os.stat_result) -> None:
+        if not stat.S_ISREG(status.st_mode):
+            return
+        identity = status.st_dev, status.st_ino
+        self._inputs[identity] = name
+        if identity in self._outputs:
+            self.refuse_input(*self._outputs[identity])
+        if _is_open_on(self.standard_output, status):
+            raise InputError(f"{name}: standard output would write over an input")
+
+    def note_output(self, path: Path, option: str) -> None:
+        self.refuse_input(path, option)
+        identity = _identity(path)
+        other_path, other_option = self._outputs.setdefault(identity, (path, option))
+        if (other_path, other_option) != (path, option) and not path.is_char_device():
+            raise InputError(f"{path}: {option} would write over the file for {other_option}")
+
+    def refuse_input(self, path: Path, writer: str) -> None:
+        identity = _identity(path)
+        if name := self._inputs.get(identity):
+            alias = "" if name == str(path) else f", {name}"
+            raise InputError(f"{path}: {writer} would write over an input{alias}")
+        if path.is_file() and identity in map(_identity, _bundled_files()):
+            raise InputError(f"{path}: {writer} would write over an input that is bundled")
+
+
+_ledger: ContextVar[_Ledger] = ContextVar("ledger")
+
+
+@contextmanager
+def guarded(arguments: Namespace) -> Iterator[None]:
+    """Surrounds a command. If an option names ``-``, what is printed moves to standard error."""
+    given = vars(arguments)
+    dashes = [name for name in (*_FILE_OPTIONS, "keep") if given.get(name) == STANDARD_OUTPUT]
+    rivals = dashes + [name for name in _STANDARD_OUTPUT_OPTIONS if given.get(name)]
+    if dashes and len(rivals) > 1:
+        first, second = (f"--{name.replace('_', '-')}" for name in rivals[:2])
+        raise InputError(f"{first} and {second} both ask for standard output; give one a file")
+    ledger = _Ledger()
+    token = _ledger.set(ledger)
+    try:
+        with (
+            watching_reads(ledger.note_input),
+            redirect_stdout(sys.stderr if dashes else sys.stdout),
+        ):
+            yield
+    finally:
+        _ledger.reset(token)
 
 
 def check_outputs(arguments: Namespace, *more_inputs: str) -> None:
-    given = vars(arguments)
-    inputs = [given.get(name) for name in ("input", "trips", "schedule")] + list(more_inputs)
-    taken = {os.path.realpath(name): "an input" for name in inputs if name and os.path.isfile(name)}
-    for option in _OUTPUTS:
-        if (path := given.get(option)) is None:
+    """Refuse now any option's file that could not be written later. Nothing is touched.
+
+    An input that is not named here, such as a trips file found beside its network, is refused at
+    the moment when it is read.
+    """
+    given, ledger = vars(arguments), _ledger.get()
+    for name in (given.get("input"), given.get("trips"), given.get("schedule"), *more_inputs):
+        if name and name != "-" and os.path.isfile(name):
+            ledger.note_input(name, Path(name).stat())
+    for name in _FILE_OPTIONS:
+        path = given.get(name)
+        if path is None or path == STANDARD_OUTPUT:
             continue
-        if option == "plot" and path.suffix.lower() not in _PICTURES:
+        if name == "plot" and path.suffix.lower() not in _PICTURES:
             raise InputError(f"{path}: a picture's name must end in {', '.join(_PICTURES)}")
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"{path}: " + ("is a folder" if path.is_dir() else "no such folder"))
-        if not os.access(path if path.exists() else path.parent, os.W_OK):
-            raise InputError(f"{path}: cannot be written")
-        if other := taken.get(os.path.realpath(path)):
-            raise InputError(f"{path}: --{option} would write over {other}")
-        if not path.is_char_device():
-            taken[os.path.realpath(path)] = f"the file for --{option}"
+        _check_writable(path)
+        ledger.note_output(path, f"--{name}")
+
+
+def check_folder(folder: Path, names: Iterable[str], option: str) -> None:
+    """`check_outputs` for the files that `write_folder` will write. Call it once they are known."""
+    if folder == STANDARD_OUTPUT:
+        return
+    nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest}: {option} needs a folder, and this is not one")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"{nearest}: cannot be written")
+    for name in names:
+        if folder.is_dir():
+            _check_writable(folder / name)
+        _ledger.get().note_output(folder / name, option)
 
 
 def write_text(path: Path, text: str) -> None:
-    path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
-    say(f"wrote {path}")
+    """Write a whole file, in UTF-8. If that fails, the old file is as it was."""
+    _write(path, text.encode("utf-8", "replace"))
 
 
 def write_picture(path: Path, figure: "Figure") -> None:
+    """Write a picture in the format that its name ends in. Standard output gets SVG."""
     from traffic68.pictures.canvas import render
 
-    path.write_bytes(render(figure, path.suffix.lower()[1:]))
-    say(f"wrote {path}")
+    _write(path, render(figure, path.suffix.lower()[1:] or "svg"))
 
 
-def write_or_print(path: Path | None, text: str) -> None:
-    if path:
-        write_text(path, text)
-    else:
-        print(text, end="")
+def write_folder(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write files by name into a folder, making it if need be. ``-`` gets them one by one."""
+    if folder != STANDARD_OUTPUT:
+        folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        write_text(folder if folder == STANDARD_OUTPUT else folder / name, text)
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[TextIO]:
+    """A file for rows that arrive over time: ``with streamed(path) as file: file.write(row)``.
+
+    The rows replace an old file when the block ends normally or by Ctrl-C, provided that there are
+    any; after another exception the old file stays. A new file grows under its own name.
+    """
+    with _opened(path, in_parts=True) as binary:
+        text = io.TextIOWrapper(binary, "utf-8", "replace", newline="", write_through=True)
+        try:
+            yield text
+        finally:
+            text.detach()  # Closing is for whoever opened the file.
+
+
+def _write(path: Path, data: bytes) -> None:
+    with _opened(path, in_parts=False) as file:
+        file.write(data)
+    if path != STANDARD_OUTPUT:
+        say(f"wrote {path}")
+
+
+@contextmanager
+def _opened(path: Path, in_parts: bool) -> Iterator[BinaryIO]:
+    if stream := _standard_stream(path):
+        stream.flush()
+        yield stream.buffer
+        stream.flush()
+        return
+    _ledger.get().refuse_input(path, "this")
+    try:
+        with path.open("wb") if _is_conduit(path) else replacing(path, in_parts) as file:
+            yield file
+    except OSError as error:
+        error.filename = str(path)  # A failed write names no file, or else the temporary one.
+        raise
+
+
+def _standard_stream(path: Path) -> TextIO | None:
+    """The stream that ``-`` or a name such as /dev/stdout stands for."""
+    standard_output = _ledger.get().standard_output
+    if path == STANDARD_OUTPUT:
+        return standard_output
+    streams = (standard_output, sys.stderr) if path.exists() else ()
+    return next((each for each in streams if _is_open_on(each, path.stat())), None)
+
+
+def _is_open_on(stream: TextIO, status: os.stat_result) -> bool:
+    with suppress(OSError):  # A stream in memory has no descriptor.
+        return status.st_ino != 0 and os.path.samestat(os.fstat(stream.fileno()), status)
+    return False
+
+
+def _is_conduit(path: Path) -> bool:
+    """A pipe, a device or an open descriptor, which is written to and cannot be replaced."""
+    return path.parent in _DESCRIPTOR_FOLDERS or (path.exists() and not path.is_file())
+
+
+def _check_writable(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder")
+    if _standard_stream(path):
+        return
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"{path}: cannot be written")
+    if _is_conduit(path):
+        return
+    target = Path(os.path.realpath(path))
+    if target.is_symlink():
+        raise InputError(f"{path}: its symbolic links form a loop")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: no such folder")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written, because its folder cannot")
+
+
+def _identity(path: Path) -> Identity:
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.normcase(os.path.realpath(path))
+    return status.st_dev, status.st_ino
+
+
+def _bundled_files() -> list[Path]:
+    """These are read once and remembered, so they count as inputs of every command."""
+    return [*data_path("cards").iterdir(), data_path("legacy/published.toml")]

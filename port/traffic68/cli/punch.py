@@ -14,5 +14,5 @@ def run(arguments: Namespace) -> int:
     warn(deck.warnings)
     if deck.stand_in:
         say(f"{deck.name} is {STAND_IN}")
-    files.write_or_print(arguments.output, deck.text)
+    files.write_text(arguments.output, deck.text)
     return OK

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from traffic68.cli import files
-from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, print_table, say, warn
 from traffic68.errors import InputError
 from traffic68.problems.inputs import read_input, stated
@@ -38,7 +37,9 @@ def run(arguments: Namespace) -> int:
         if arguments.plot:
             where = read_positions(source.path, list(network.nodes))
     else:
-        read = read_input(source, **deck_options(arguments) | {"redimension": True})
+        read = read_input(
+            source, program=arguments.program, as_punched=arguments.as_punched, redimension=True
+        )
         where, notes = stated(read, arguments.job)
         network = network_of(where)
         network = replace(network, notes=notes + network.notes)

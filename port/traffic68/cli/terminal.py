@@ -4,7 +4,7 @@ import json
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from typing import Any
+from contextlib import suppress
 
 from traffic68.text import paragraph, table_lines
 
@@ -14,7 +14,8 @@ OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 def say(message: str) -> None:
     sys.stdout.flush()
     wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(f"{wipe}traffic68: {message}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # With nobody to read the messages, the work can still be done.
+        print(f"{wipe}traffic68: {message}", file=sys.stderr, flush=True)
 
 
 def warn(messages: Sequence[str], most: int = 50) -> None:
@@ -24,7 +25,7 @@ def warn(messages: Sequence[str], most: int = 50) -> None:
         say(f"warning: and {len(messages) - most:,} more; --json lists them all")
 
 
-def print_json(value: Any) -> None:
+def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
 
 

@@ -14,5 +14,5 @@ def run(arguments: Namespace) -> int:
     arguments.redimension = True  # A problem file has no DIMENSION.
     deck = read_deck(arguments.input, **deck_options(arguments))
     warn(deck.warnings)
-    files.write_or_print(arguments.output, unpunch(deck))
+    files.write_text(arguments.output, unpunch(deck))
     return OK
