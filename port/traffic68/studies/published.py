@@ -55,12 +55,15 @@ def figures() -> dict[str, Published]:
     return {figure.id: figure for figure in found}
 
 
-def targets(example: str) -> dict[str, float]:
-    """The figures of one example against which a sweep's runs can be ranked."""
+def figures_of(example: str) -> list[Published]:
+    """The figures of an example that is one job, against which a sweep can be held."""
     names = [name for name in record()["examples"] if f"{name}.iterations" in figures()]
     if example not in names:
         raise InputError(f"no published example {example!r}. {suggestion(example, names)}")
-    wanted = (
-        figures().get(f"{example}.{q}") for q in ("total", "investment", "travel", "iterations")
-    )
-    return {figure.quantity: float(figure.value) for figure in wanted if figure}
+    return [figure for figure in figures().values() if figure.example == example]
+
+
+def example_of_deck(name: str) -> str | None:
+    """The example whose data a bundled deck or problem file holds, if it is one of those."""
+    examples = record()["examples"]
+    return next((key for key in examples if name in examples[key].get("bundled_as", ())), None)

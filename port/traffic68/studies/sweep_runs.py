@@ -1,52 +1,78 @@
 """The runs of a sweep. A `Plan` is small and can be pickled, so any worker can run any part."""
 
 import math
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property, lru_cache
 from typing import Any
 
 from traffic68.decks.deck import Card, Deck, Job
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError
+from traffic68.machines.computer import Computer
 from traffic68.machines.console import Moment, Operator, Order, Schedule
+from traffic68.machines.models import IBM_1620
 from traffic68.problems.from_deck import problem_of
 from traffic68.problems.map_network import network_of
 from traffic68.programs.runner import run_job, switch_on
 from traffic68.sources import Source
+from traffic68.studies.decimals import own_context
 from traffic68.studies.solving import solve
 from traffic68.studies.sweep_axes import Axis
+from traffic68.studies.sweep_figures import FIRST_LINK, Row, Targets, matched, misses
+from traffic68.studies.sweep_values import Listed
 
-Row = dict[str, Any]
+__all__ = ["Plan", "Row", "optimum_of", "run_part"]
+
+Settings = dict[Axis, int | Decimal]
+"""The value of each swept field in one run."""
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Everything that decides the rows. A run is known by its index alone."""
+
     source: Source
     program: str
     axes: tuple[Axis, ...]
     arithmetics: tuple[str, ...]
     switches: frozenset[int]
-    against: dict[str, float] = field(default_factory=dict)
-    optimum: float | None = None
-    solves_each: bool = False
+    targets: Targets
+    sample: int | None
+    seed: int
+    solves_each: bool
     """Whether a swept field changes the problem, so that each run has its own optimum."""
+    optimum: float | None = None
 
-    def __len__(self) -> int:
-        return math.prod(map(len, self.axes)) * len(self.arithmetics)
+    @cached_property
+    def _wheels(self) -> list[tuple[int, list[Axis]]]:
+        """The runs are counted as on an odometer: each wheel's size, and the axes that it turns.
 
-    def settings(self, index: int) -> tuple[list[Any], str]:
+        A list has a wheel to itself. The drawn fields share one, in the place of the first of them.
+        """
+        drawn = [axis for axis in self.axes if not isinstance(axis.values, Listed)]
+        wheels = []
+        for axis in self.axes:
+            if isinstance(axis.values, Listed):
+                wheels.append((len(axis.values), [axis]))
+            elif self.sample and axis is drawn[0]:
+                wheels.append((self.sample, drawn))
+        return wheels
+
+    @property
+    def runs(self) -> int:
+        return math.prod(size for size, _ in self._wheels) * len(self.arithmetics)
+
+    def settings(self, index: int) -> tuple[Settings, str]:
         """Run number ``index``: the first axis changes slowest, and the arithmetic fastest."""
         index, arithmetic = divmod(index, len(self.arithmetics))
-        values = []
-        for axis in reversed(self.axes):
-            index, position = divmod(index, len(axis))
-            values.append(axis[position])
-        return values[::-1], self.arithmetics[arithmetic]
-
-
-@lru_cache(maxsize=2)
-def _deck(source: Source, program: str) -> Deck:
-    return read_deck(source, program=program, as_punched=True, redimension=True)
+        positions: dict[Axis, int] = {}
+        for size, axes in reversed(self._wheels):
+            index, position = divmod(index, size)
+            positions |= dict.fromkeys(axes, position)
+        settings = {axis: axis.value(positions[axis], self.seed) for axis in self.axes}
+        return settings, self.arithmetics[arithmetic]
 
 
 def optimum_of(deck: Deck, job: Job) -> float | None:
@@ -60,69 +86,94 @@ def optimum_of(deck: Deck, job: Job) -> float | None:
 
 def run_part(plan: Plan, first: int, last: int) -> list[Row]:
     """Rows ``first`` up to ``last``. Each run has a machine to itself."""
-    deck = _deck(plan.source, plan.program)
-    return [_run(plan, deck, index) for index in range(first, last)]
+    with own_context():
+        deck = _deck(plan.source, plan.program)
+        return [_row(plan, deck, index) for index in range(first, last)]
 
 
-def _run(plan: Plan, deck: Deck, index: int) -> Row:
-    values, arithmetic = plan.settings(index)
-    job, fed = deck.jobs[0], {}
+@lru_cache(maxsize=2)
+def _deck(source: Source, program: str) -> Deck:
+    return read_deck(source, program=program, as_punched=True, redimension=True)
+
+
+def _row(plan: Plan, deck: Deck, index: int) -> Row:
+    settings, arithmetic = plan.settings(index)
+    job = deck.jobs[0]
+    changed = _changed_cards(job, settings)
+    ibm, _ = switch_on(deck, arithmetic, Operator(plan.switches, _feeding(settings)))
+    _load(ibm, job, changed)
+    status, _, _ = run_job(ibm, deck.program)
+
+    optimum = plan.optimum
+    if plan.solves_each:
+        cards = tuple(changed.get(at, card) for at, card in enumerate(job.cards))
+        optimum = optimum_of(deck, Job(cards))
+    costs, first_link = _results(ibm)
+    total = costs["total"]
+
+    row: Row = {
+        axis.name: value if axis.is_whole else float(value) for axis, value in settings.items()
+    }
+    row |= {
+        "arithmetic": arithmetic,
+        "status": status,
+        "iterations": ibm.core.ITER,
+        "tolerance_met_at": ibm.tolerance_met_at,
+        **costs,
+        "excess": None if total is None or optimum is None else total - optimum,
+    }
+    if plan.targets:
+        # The 1620 programs punch their table when the tolerance is first met, and then run on.
+        table_at = ibm.tolerance_met_at if ibm.model is IBM_1620 else None
+        row |= misses(row, plan.targets, table_at or ibm.core.ITER)
+        row |= {name: first_link[name] for name in FIRST_LINK if name in plan.targets}
+        row["matched"] = len(matched(row, plan.targets))
+    return row
+
+
+def _changed_cards(job: Job, settings: Settings) -> dict[int, Card]:
+    """The cards that differ from the job's, by their index in it."""
     changed: dict[int, Card] = {}
-    for axis, value in zip(plan.axes, values, strict=True):
-        if axis.iteration:
-            fed[axis.iteration] = value
+    for axis, value in settings.items():
         for at, position in axis.places:
             card = changed.get(at, job.cards[at])
-            changed[at] = replace(
-                card, values=(*card.values[:position], value, *card.values[position + 1 :])
-            )
-    ibm, _ = switch_on(deck, arithmetic, Operator(plan.switches, _feeding(fed)))
+            values = (*card.values[:position], value, *card.values[position + 1 :])
+            changed[at] = replace(card, values=values)
+    return changed
+
+
+def _load(ibm: Computer[Any], job: Job, changed: Mapping[int, Card]) -> None:
+    """Only the changed cards are converted afresh, and just as the reader would convert them."""
     words = list(job.words(ibm.arithmetic))
     for at, card in changed.items():
         words[at] = card.words(ibm.arithmetic)
     ibm.load(words, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
-    status, _, _ = run_job(ibm, deck.program)
-
-    def figure(word: Any) -> float | None:
-        number = float(ibm.arithmetic.exact(word))
-        return number if math.isfinite(number) else None
-
-    row: Row = {
-        a.name: v if a.is_whole else float(v) for a, v in zip(plan.axes, values, strict=True)
-    }
-    total = figure(ibm.totals[-1]) if ibm.totals else None
-    row |= {"arithmetic": arithmetic, "status": status, "iterations": ibm.core.ITER}
-    row |= {"tolerance_met_at": ibm.tolerance_met_at, "total": total}
-    if deck.program != "assignment":
-        row["investment"] = figure(ibm.core.COSTI) if ibm.totals else None
-        row["travel"] = figure(ibm.core.COSTT) if ibm.totals else None
-    optimum = plan.optimum
-    if plan.solves_each:
-        optimum = optimum_of(deck, Job(tuple(changed.get(n, c) for n, c in enumerate(job.cards))))
-    row["excess"] = None if total is None or optimum is None else total - optimum
-    return row | _distance(row, plan.against, deck.program)
 
 
-def _feeding(cards: dict[int, Any]) -> Schedule:
+def _feeding(settings: Settings) -> Schedule:
     """Switch 1 is on just for the iterations at which there is a card."""
-    one, orders = frozenset({1}), []
+    cards = {axis.iteration: Decimal(value) for axis, value in settings.items() if axis.iteration}
+    switch_1 = frozenset({1})
+    orders = []
     for iteration, value in sorted(cards.items()):
-        orders.append((Moment(1, iteration), Order("on", one)))
+        orders.append((Moment(1, iteration), Order("on", switch_1)))
         orders.append((Moment(1, iteration), Order("card", card=(value,))))
-        orders.append((Moment(1, iteration + 1), Order("off", one)))
+        orders.append((Moment(1, iteration + 1), Order("off", switch_1)))
     return Schedule(tuple(orders))
 
 
-def _distance(row: Row, against: dict[str, float], program: str) -> Row:
-    """The largest miss among the costs, and how many iterations the count is out by."""
-    result: Row = {}
-    if costs := [name for name in against if name != "iterations"]:
-        known = all(row[name] is not None for name in costs)
-        result["distance"] = (
-            max(abs(row[name] - against[name]) for name in costs) if known else None
-        )
-    if "iterations" in against:
-        # The 1620 programs punch their table when the tolerance is first met, and then run on.
-        met = row["tolerance_met_at"] if program != "assignment" else None
-        result["iterations_off"] = (met or row["iterations"]) - int(against["iterations"])
-    return result
+def _results(ibm: Computer[Any]) -> tuple[dict[str, float | None], dict[str, float | None]]:
+    """The costs, and the figures of the link east from node (1,1), as the job left them."""
+    core = ibm.core
+    total = ibm.totals[-1] if ibm.totals else None
+    if ibm.model is IBM_1620:
+        costs = {"total": total, "investment": core.COSTI, "travel": core.COSTT}
+        link = {"first_link_volume": core.HV[1, 1], "first_link_investment": core.D1[1, 1]}
+    else:
+        costs, link = {"total": total}, {"first_link_volume": core.VH[4, 1, 1]}
+
+    def figure(word: float) -> float | None:
+        number = float(ibm.arithmetic.exact(word)) if ibm.totals else math.nan
+        return number if math.isfinite(number) else None
+
+    return {k: figure(w) for k, w in costs.items()}, {k: figure(w) for k, w in link.items()}
