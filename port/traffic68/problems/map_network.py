@@ -1,145 +1,195 @@
-"""Turns a map into the network that the solvers take."""
+"""Turns a map into the network that the solvers take.
+
+Without turn penalties, each node of the map is a node of the network. With them, a node is split
+into a *point* for each way of arriving and each way of leaving, and the turns between those points
+become links, which follow the roads in every array.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from traffic68.errors import InputError
-from traffic68.problems.network import Investment, Network, Road, Trips
+from traffic68.problems.network import Floats, Investment, Network, Road, Trips
 from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, end_of, street_of
 
 
-def network_of(problem: Problem) -> Network:
-    """The links that some copy may use; with turn penalties, the turns are links too.
+class _Turn(NamedTuple):
+    tail: int
+    head: int
+    penalty: float
 
-    A node is then split into a point for each way of arriving and each way of leaving.
-    """
+
+class _Costs(NamedTuple):
+    """The `Network` arguments of these names."""
+
+    k0: Floats
+    k1: Floats | float = 0.0
+    k2: Floats | float = 0.0
+    capacity: Floats | float = 0.0
+    power: Floats | float = 0.0
+    investment: Investment | None = None
+
+
+class _Points:
+    """Numbers the network's nodes: the map's own, row by row, and then points as they are met."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._is_split = problem.has_turn_penalties
+        self.nodes = list(product(range(1, problem.rows + 1), range(1, problem.columns + 1)))
+        """The map's node that each of the network's nodes is, or is part of."""
+        self.whole = {node: index for index, node in enumerate(self.nodes)}
+        self.arrivals: dict[Node, dict[str, int]] = defaultdict(dict)
+        self.departures: dict[Node, dict[str, int]] = defaultdict(dict)
+
+    def arrival(self, node: Node, heading: str) -> int:
+        return self._point(self.arrivals, node, heading)
+
+    def departure(self, node: Node, heading: str) -> int:
+        return self._point(self.departures, node, heading)
+
+    def _point(self, known: dict[Node, dict[str, int]], node: Node, heading: str) -> int:
+        if not self._is_split:
+            return self.whole[node]
+        if heading not in known[node]:
+            known[node][heading] = len(self.nodes)
+            self.nodes.append(node)
+        return known[node][heading]
+
+
+def network_of(problem: Problem) -> Network:
+    """The roads that some copy may use, and then any turns."""
     _check_origins(problem)
     every_road = problem.roads()
-    use = np.array(
-        [[problem.may_use(c, road) for road in every_road] for c in problem.copies], bool
+    may_use = np.array(
+        [[problem.may_use(copy, road) for road in every_road] for copy in problem.copies], bool
     )
-    roads = [every_road[index] for index in np.flatnonzero(use.any(axis=0))]
-    use = use[:, use.any(axis=0)]
+    is_used = may_use.any(axis=0)
+    roads = [every_road[index] for index in np.flatnonzero(is_used)]
 
-    nodes = product(range(1, problem.rows + 1), range(1, problem.columns + 1))
-    points: dict[tuple[Any, ...], int] = {(node,): index for index, node in enumerate(nodes)}
-
-    def point(node: Node, *state: str) -> int:
-        key = (node, *state) if problem.has_turn_penalties else (node,)
-        return points.setdefault(key, len(points))
-
-    ends = [(point(r[:2], "out", r.heading), point(end_of(r), "in", r.heading)) for r in roads]
-    starts = [
-        [
-            (point(node, "in", heading), volume)
-            for node, heading, volume in _entries(copy, problem.has_turn_penalties)
-        ]
-        for copy in problem.copies
+    points = _Points(problem)
+    ends = [
+        (points.departure(road[:2], road.heading), points.arrival(end_of(road), road.heading))
+        for road in roads
     ]
-    turns = _turns(problem, points)
+    volumes_at = [_volumes_at_points(problem, copy, points) for copy in problem.copies]
+    turns = list(_turns(problem, points))
     tail, head = np.array(ends + [turn[:2] for turn in turns], np.int64).reshape(-1, 2).T
 
-    def column(values: Any, for_turns: Any = 0.0) -> Any:
-        return np.append(np.array(list(values), float), np.broadcast_to(for_turns, len(turns)))
-
-    penalties = np.array([turn[2] for turn in turns]) * (problem.time_cost or 1.0)
-    notes: tuple[str, ...] = ()
+    trips = [
+        Trips(
+            destination=points.whole[copy.destination],
+            origins=np.fromiter(volumes, np.int64),
+            volumes=np.fromiter(volumes.values(), float),
+            name=copy.name,
+            allowed=np.append(allowed, np.ones(len(turns), bool)),
+            by="index",
+        )
+        for copy, volumes, allowed in zip(
+            problem.copies, volumes_at, may_use[:, is_used], strict=True
+        )
+    ]
+    notes = []
     if ignored := problem.background.keys() - set(roads):
-        notes = (f"background on {len(ignored)} link(s) that no copy can use is left out",)
+        notes.append(f"background on {len(ignored)} link(s) that no copy can use is left out")
     return Network(
-        nodes=[f"({key[0][0]},{key[0][1]})" for key in points],
+        nodes=[f"({row},{column})" for row, column in points.nodes],
         tail=tail,
         head=head,
-        **_link_costs(problem, roads, column, penalties),
-        background=column(problem.background.get(road, 0.0) for road in roads),
-        trips=tuple(
-            Trips(
-                points[(copy.destination,)],
-                np.array([start for start, _ in entries], np.int64),
-                np.array([volume for _, volume in entries], float),
-                copy.name,
-                np.append(allowed, np.ones(len(turns), bool)),
-            )
-            for copy, entries, allowed in zip(problem.copies, starts, use, strict=True)
-        ),
+        **_costs(problem, roads, turns)._asdict(),
+        background=_by_link((problem.background.get(road, 0.0) for road in roads), turns),
+        trips=trips,
         name=problem.name,
         roads=roads,
         stand_in=problem.stand_in,
         notes=notes,
+        by="index",
+        problem=problem,
     )
 
 
 def _check_origins(problem: Problem) -> None:
     for copy in problem.copies:
-        for row, volumes in enumerate(copy.origins, 1):
-            for column, volume in enumerate(volumes, 1):
-                if volume < 0 and (row, column) != copy.destination:
-                    raise InputError(
-                        f"{problem.name}: origins: {-volume:g} vehicles are taken away at node "
-                        f"({row},{column}); the solvers need trips that end at a destination"
-                    )
+        for (row, column), volume in copy.travellers():
+            if volume < 0:
+                raise InputError(
+                    f"{problem.name}: origins: {-volume:g} vehicles are taken away at node "
+                    f"({row},{column}); the solvers need trips that end at a destination"
+                )
 
 
-def _entries(copy: Copy, halved: bool) -> list[tuple[Node, str, float]]:
+def _volumes_at_points(problem: Problem, copy: Copy, points: _Points) -> dict[int, float]:
     """Where trips enter. With penalties, half arrive horizontally and half vertically (Fig. 3)."""
-    last_row, last_column = copy.destination
-    entries = []
-    for row, volumes in enumerate(copy.origins, 1):
-        for column, volume in enumerate(volumes, 1):
-            if volume and (row, column) != copy.destination:
-                # On the destination's own row or column: from the north and west, if they exist.
-                across = "east" if column <= last_column > 1 else "west"
-                along = "south" if row <= last_row > 1 else "north"
-                headings = (across, along) if halved else (across,)
-                entries += [((row, column), h, volume / len(headings)) for h in headings]
-    return entries
+    if not problem.has_turn_penalties:
+        return {points.whole[node]: volume for node, volume in copy.travellers()}
+    volumes = {}
+    for node, volume in copy.travellers():
+        for heading in _entry_headings(node, copy.destination):
+            volumes[points.arrival(node, heading)] = volume / 2
+    return volumes
 
 
-def _turns(problem: Problem, points: dict[tuple[Any, ...], int]) -> list[tuple[int, int, float]]:
+def _entry_headings(origin: Node, destination: Node) -> tuple[str, str]:
+    """Towards the destination. Level with it, from the west and the north if the map goes there."""
+    (row, column), (last_row, last_column) = origin, destination
+    has_a_west, has_a_north = last_column > 1, last_row > 1
+    comes_from_the_west = has_a_west and column <= last_column
+    comes_from_the_north = has_a_north and row <= last_row
+    return "east" if comes_from_the_west else "west", "south" if comes_from_the_north else "north"
+
+
+def _turns(problem: Problem, points: _Points) -> Iterator[_Turn]:
     """A link from each arrival at a node to each departure, or into a destination."""
-    arrivals: dict[Node, list[tuple[str, int]]] = defaultdict(list)
-    for (node, *state), index in points.items():
-        if state and state[0] == "in":
-            arrivals[node].append((state[1], index))
     destinations = {copy.destination for copy in problem.copies}
-    turns = []
-    for node, ways_in in arrivals.items():
-        for before, arrival in ways_in:
+    for node, arrivals in points.arrivals.items():
+        departures = points.departures[node]
+        for before, arrival in arrivals.items():
             if node in destinations:
-                turns.append((arrival, points[(node,)], 0.0))
+                yield _Turn(arrival, points.whole[node], 0.0)
             for after in HEADINGS:
-                (down, right), (next_down, next_right) = HEADINGS[before], HEADINGS[after]
-                clockwise = right * next_down - down * next_right
-                if (node, "out", after) in points and (clockwise or before == after):
-                    penalty = {1: problem.right_turn, -1: problem.left_turn, 0: 0.0}[clockwise]
-                    turns.append((arrival, points[node, "out", after], penalty))
-    return turns
+                penalty = _penalty(problem, before, after)
+                if after in departures and penalty is not None:
+                    yield _Turn(arrival, departures[after], penalty)
 
 
-def _link_costs(problem: Problem, roads: list[Road], column: Any, penalties: Any) -> dict[str, Any]:
+def _penalty(problem: Problem, before: str, after: str) -> float | None:
+    """The time lost between two headings, or None for a U-turn, which is not made."""
+    down, right = HEADINGS[before]
+    if HEADINGS[after] == (right, -down):
+        return problem.right_turn
+    if HEADINGS[after] == (-right, down):
+        return problem.left_turn
+    return 0.0 if after == before else None
+
+
+def _costs(problem: Problem, roads: list[Road], turns: list[_Turn]) -> _Costs:
+    """In time for road classes, and in money where roads can be improved."""
+    penalties = [turn.penalty for turn in turns]
     if problem.time_cost is None:
         classes = [problem.road_class(road) for road in roads]
-        return {
-            "k0": column((each.k0 for each in classes), penalties),
-            "k1": column(each.k1 / each.lanes for each in classes),
-            "k2": column(each.k2 for each in classes),
-            "capacity": column(each.capacity * each.lanes for each in classes),
-            "power": column(each.power for each in classes),
-        }
+        return _Costs(
+            k0=np.array([each.k0 for each in classes] + penalties, float),
+            k1=_by_link((each.k1 / each.lanes for each in classes), turns),
+            k2=_by_link((each.k2 for each in classes), turns),
+            capacity=_by_link((each.capacity * each.lanes for each in classes), turns),
+            power=_by_link((each.power for each in classes), turns),
+        )
     links = [problem.improvable[street_of(road)] for road in roads]
-    zero = column(0.0 for _ in links)
-    return {
-        "k0": column((each.k1 * each.length * problem.time_cost for each in links), penalties),
-        **dict.fromkeys(("k1", "k2", "capacity", "power"), zero),
-        "investment": Investment(
-            length=column(each.length for each in links),
-            weight=column(each.k2 * each.length * problem.time_cost for each in links),
-            existing=column(each.k3 for each in links),
-            least=column(max(each.minimum - each.k3, 0.0) for each in links),
-            most=column(each.maximum - each.k3 for each in links),
-            budget=problem.budget,
-        ),
-    }
+    hours = [each.k1 * each.length for each in links] + penalties
+    investment = Investment(
+        length=_by_link((each.length for each in links), turns),
+        weight=_by_link((each.k2 * each.length * problem.time_cost for each in links), turns),
+        existing=_by_link((each.k3 for each in links), turns),
+        least=_by_link((max(each.minimum - each.k3, 0.0) for each in links), turns),
+        most=_by_link((each.maximum - each.k3 for each in links), turns),
+        budget=problem.budget,
+    )
+    return _Costs(np.array([each * problem.time_cost for each in hours]), investment=investment)
+
+
+def _by_link(by_road: Iterable[float], turns: list[_Turn]) -> Floats:
+    """A value for each road, and then zero for each turn."""
+    return np.append(np.fromiter(by_road, float), np.zeros(len(turns)))

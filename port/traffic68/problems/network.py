@@ -1,20 +1,43 @@
-"""The general problem that the solvers take: a directed network, its costs and its trips."""
+"""The general problem that the solvers take: a directed network, its costs and its trips.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+The constructors take whatever people have (see `columns` and `numbering`) and refuse what makes no
+sense. The attributes are then always float64, boolean and index arrays of the object's own.
+"""
+
+import math
+import reprlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from traffic68.errors import InputError
+from traffic68.problems.columns import Flags as Flags
+from traffic68.problems.columns import Floats as Floats
+from traffic68.problems.columns import Integers as Integers
+from traffic68.problems.columns import Numbers, flags, floats, number
+from traffic68.problems.network_checks import INVESTMENT_COLUMNS, check_network
+from traffic68.problems.network_checks import LARGEST as LARGEST
+from traffic68.problems.numbering import (
+    By,
+    Label,
+    Names,
+    Numbering,
+    check_by,
+    label_of,
+    labels_of,
+    names_of,
+)
+from traffic68.problems.reading import Reading
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+if TYPE_CHECKING:
+    from traffic68.problems.problem import Problem
 
-LARGEST = 1e100
-"""No coefficient or volume may exceed this, so that a first overloaded total stays finite."""
+_EITHER = (
+    "the numbers in {} could be indices into nodes or the nodes' own labels, and the two differ"
+)
+_SAY_WHICH = "say which with by='index' or by='label'"
 
 
 class Road(NamedTuple):
@@ -29,23 +52,51 @@ class Road(NamedTuple):
         return f"({self.row},{self.column}) {self.heading}" + (" frontage" if self.frontage else "")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Trips:
-    """All the trips to one destination: one of the report's copies."""
+    """All the trips to one destination: one of the report's copies.
+
+    Nodes are named as for `Network`, whose own `Trips` always hold indices. ``volumes`` has a
+    number for each origin, or one for all. ``allowed`` marks the links to use, if not all.
+    """
 
     destination: int
     origins: Integers
     volumes: Floats
-    name: str = ""
-    allowed: Flags | None = None
-    """The links that these trips may use, if not all."""
+    name: str
+    allowed: Flags | None
+    by: By | None
+
+    def __init__(
+        self,
+        destination: Label,
+        origins: Iterable[Label] | Label,
+        volumes: Numbers,
+        name: str = "",
+        allowed: Numbers | None = None,
+        by: By | None = None,
+    ) -> None:
+        check_by(by)
+        starts = names_of(origins, "origins")
+        amounts = _sized(floats(volumes, "volumes"), len(starts))
+        if len(amounts) != len(starts):
+            raise InputError(f"volumes has {len(amounts)} entries, but origins has {len(starts)}")
+        vars(self).update(
+            destination=label_of(destination, "destination"),
+            origins=starts,
+            volumes=amounts,
+            name=str(name),
+            allowed=None if allowed is None else flags(allowed, "allowed"),
+            by=by,
+        )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Investment:
-    """Section 5: adding y to a link costs ``length * y``.
+    """Section 5: adding y to a link, from ``least`` to ``most``, costs ``length * y``.
 
-    Each of its v vehicles then pays ``weight * v / (existing + y)`` on top of the link's time.
+    Each of its v vehicles then pays ``weight * v / (existing + y)`` on top of the link's time. With
+    a ``budget``, that sum is spent. Each column has a number for each link, or one for all.
     """
 
     length: Floats
@@ -53,18 +104,35 @@ class Investment:
     existing: Floats
     least: Floats
     most: Floats
-    budget: float | None = None
+    budget: float | None
+
+    def __init__(
+        self,
+        length: Numbers,
+        weight: Numbers,
+        existing: Numbers = 0.0,
+        least: Numbers = 0.0,
+        most: Numbers = math.inf,
+        budget: SupportsFloat | None = None,
+    ) -> None:
+        given = zip(INVESTMENT_COLUMNS, (length, weight, existing, least, most), strict=True)
+        vars(self).update({name: floats(values, name) for name, values in given})
+        vars(self).update(budget=None if budget is None else number(budget, "budget"))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network:
-    """Links from ``tail`` to ``head``, which index ``nodes``, a list of labels.
+    """Links from ``tail`` to ``head``, and the ``trips`` that use them.
 
     A vehicle on a link takes ``k0 + k1 v + k2 (v / capacity) ** power``, where v includes the
-    fixed ``background``. BPR is the case k1 = 0.
+    fixed ``background``. BPR is the case k1 = 0. Each has a number for each link, or one for all.
+
+    Without ``nodes``, links and trips name nodes by label. With that list of labels, they may use
+    labels or indices into it; where whole numbers could be either, ``by`` must say which. The
+    attributes ``tail`` and ``head`` are always indices.
     """
 
-    nodes: Sequence[int | str]
+    nodes: Sequence[Label]
     tail: Integers
     head: Integers
     k0: Floats
@@ -74,14 +142,91 @@ class Network:
     power: Floats
     background: Floats
     trips: tuple[Trips, ...]
-    name: str = "network"
-    through: Flags | None = None
+    name: str
+    through: Flags | None
     """The nodes that may lie inside a path, if not all."""
-    investment: Investment | None = None
-    roads: Sequence[Road] = ()
+    investment: Investment | None
+    roads: Sequence[Road]
     """For a map, what its first links are. Any links after them are turns at a node."""
-    stand_in: bool = False
-    notes: tuple[str, ...] = ()
+    stand_in: bool
+    notes: tuple[str, ...]
+    """The `warnings`."""
+    by: By | None
+    closed: Flags | None
+    """The links that nobody may use, if any."""
+    read: Reading | None
+    """What was read from TNTP files, as plain values."""
+    problem: "Problem | None"
+    """The map that the network was made from, if any."""
+    locate: Callable[[], Floats] | None
+    """For a network that is no map: gives a row of x and y for each node, NaN where unknown."""
+
+    def __init__(
+        self,
+        nodes: Iterable[Label] | None = None,
+        tail: Iterable[Label] | None = None,
+        head: Iterable[Label] | None = None,
+        k0: Numbers | None = None,
+        k1: Numbers = 0.0,
+        k2: Numbers = 0.0,
+        capacity: Numbers | None = None,
+        power: Numbers | None = None,
+        background: Numbers = 0.0,
+        trips: Iterable[Trips] | Trips | None = None,
+        name: str = "network",
+        through: Numbers | None = None,
+        investment: Investment | None = None,
+        roads: Sequence[Road] = (),
+        stand_in: bool = False,
+        notes: Iterable[str] = (),
+        *,
+        by: By | None = None,
+        closed: Numbers | None = None,
+        read: Reading | None = None,
+        problem: "Problem | None" = None,
+        locate: Callable[[], Floats] | None = None,
+    ) -> None:
+        for argument, value in {"tail": tail, "head": head, "k0": k0, "trips": trips}.items():
+            if value is None:
+                raise InputError(f"{argument}: this argument is required")
+        if nodes is None and through is not None:
+            raise InputError("through: it goes by node, so give nodes too")
+        ends = _find_nodes(nodes, tail, head, _all_trips(trips), by)
+        links = len(ends.tail)
+        given = {"k0": k0, "k1": k1, "k2": k2, "background": background}
+        columns = {key: _sized(floats(values, key), links) for key, values in given.items()}
+        for key, values in {"capacity": capacity, "power": power}.items():
+            if values is None and columns["k2"].any():
+                raise InputError(f"{key}: this argument is required where k2 is not zero")
+            columns[key] = _sized(floats(0.0 if values is None else values, key), links)
+        vars(self).update(
+            columns,
+            nodes=ends.nodes,
+            tail=ends.tail,
+            head=ends.head,
+            trips=ends.trips,
+            name=str(name),
+            through=None if through is None else flags(through, "through"),
+            investment=None if investment is None else _for_each_link(investment, links),
+            roads=list(roads),
+            stand_in=bool(stand_in),
+            notes=(*notes, *ends.doubts),
+            by="index",
+            closed=None if closed is None else flags(closed, "closed"),
+            read=read,
+            problem=problem,
+            locate=locate,
+        )
+        self.check()
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.nodes):,} nodes, {len(self.tail):,} links"
+        return f"<Network {self.name!r}: {sizes}, {len(self.trips):,} destination(s)>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Whatever in the input could change the answer, and was not used or may be a slip."""
+        return self.notes
 
     @property
     def road_count(self) -> int:
@@ -92,67 +237,90 @@ class Network:
             return str(self.roads[link])
         return f"{self.nodes[self.tail[link]]} to {self.nodes[self.head[link]]}"
 
+    def where(self) -> "Problem | Floats":
+        """What a picture is drawn on: the map, or else the x and y of each node."""
+        if self.problem is not None:
+            return self.problem
+        if self.locate is None:
+            raise InputError(f"{self.name}: it cannot be drawn, since its nodes have no positions")
+        return self.locate()
+
     def check(self) -> None:
-        """Refuse anything that is not a convex problem, or would send compiled code astray."""
-        links, nodes = len(self.tail), len(self.nodes)
-        names = ("k0", "k1", "k2", "capacity", "power", "background")
-        columns = {name: getattr(self, name) for name in names}
-        if self.investment:
-            columns |= {n: v for n, v in vars(self.investment).items() if n != "budget"}
-        shaped = [self.tail, self.head, *columns.values()]
-        shaped += [each.allowed for each in self.trips if each.allowed is not None]
-        ends = [self.tail, self.head, *(each.origins for each in self.trips)]
-        arrays = shaped + ends + [each.volumes for each in self.trips]
-        if not all(isinstance(array, np.ndarray) for array in arrays) or any(
-            array.dtype.kind not in "iu" for array in ends
-        ):
-            raise InputError(f"{self.name}: expected NumPy arrays, of integers for the nodes")
-        if any(np.shape(array) != (links,) for array in shaped):
-            raise InputError(f"{self.name}: every link array must have the {links} entries of tail")
-        if self.through is not None and np.shape(self.through) != (nodes,):
-            raise InputError(f"{self.name}: through must have an entry for each of {nodes} nodes")
-        indices = np.concatenate([*ends, [each.destination for each in self.trips]])
-        if indices.size and not (indices.min() >= 0 and indices.max() < nodes):
-            raise InputError(f"{self.name}: a link or trip names a node outside 0 to {nodes - 1}")
-        if plan := self.investment:
-            self._require(
-                ~(plan.least > plan.most), "its minimum, or what exists, is above its maximum"
-            )
-        for name, values in columns.items():
-            top = np.inf if name == "most" else LARGEST
-            self._require((values >= 0) & (values <= top), f"{name} is negative or out of range")
-        self._require((self.capacity > 0) | (self.k2 == 0), "its capacity is zero")
-        for each in self.trips:
-            volumes = each.volumes
-            if (
-                volumes.shape != each.origins.shape
-                or not ((volumes >= 0) & (volumes <= LARGEST)).all()
+        """Refuse anything that is not a convex problem. The arrays may have been edited since."""
+        check_network(self)
+
+
+class _Ends(NamedTuple):
+    """A network's links and trips, with every node as an index into ``nodes``."""
+
+    nodes: list[Label]
+    tail: Integers
+    head: Integers
+    trips: tuple[Trips, ...]
+    doubts: tuple[str, ...]
+
+
+def _find_nodes(
+    nodes: object, tail: object, head: object, trips: tuple[Trips, ...], by: By | None
+) -> _Ends:
+    check_by(by)
+    tails, heads = names_of(tail, "tail"), names_of(head, "head")
+    if nodes is not None:
+        labels = labels_of(nodes)
+    elif by == "index":
+        raise InputError("nodes: this argument is required with by='index'")
+    else:
+        labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
+    numbering = Numbering(labels)
+
+    unsaid: list[Names] = []
+    for each in trips:
+        if each.by is None:
+            unsaid += [names_of([each.destination], "destination"), each.origins]
+    doubts: tuple[str, ...] = ()
+    if by is None:
+        reading = numbering.reading_of([tails, heads, *unsaid])
+        if reading == "either":
+            doubt = _EITHER.format("tail, head, origins and destination")
+            # Release 0.1 took nothing but NumPy arrays of indices, and such calls keep their meaning.
+            if not all(
+                type(each) is np.ndarray and each.dtype.kind in "iu" for each in (tail, head)
             ):
-                label = self.nodes[each.destination]
-                raise InputError(
-                    f"{self.name}: each origin for {label} needs a volume of 0 or more"
-                )
-        if self.investment:
-            self._check_investment(self.investment)
+                raise InputError(f"{doubt}; {_SAY_WHICH}")
+            doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
+        by = "label" if reading == "label" else "index"
+    elif by == "index" and numbering.reading_of(unsaid) == "either":
+        doubt = _EITHER.format("origins and destination")
+        doubts = (f"{doubt}. They are taken as indices; in Trips, {_SAY_WHICH}",)
 
-    def _check_investment(self, plan: Investment) -> None:
-        can_exist = (plan.weight == 0) | (plan.existing + plan.most > 0)
-        self._require(can_exist, "it does not exist and may not be built")
-        self._require(
-            (plan.weight == 0) | (plan.length > 0), "it can be improved but has no length"
+    def indexed(each: Trips) -> Trips:
+        if each.by == "index" and each.origins.dtype == np.int64 and type(each.destination) is int:
+            return each
+        (end,) = numbering.indices(
+            names_of([each.destination], "destination"), each.by or by, "destination"
         )
-        needed = float(plan.length @ plan.least)
-        if plan.budget is not None and not needed * (1 - 1e-12) <= plan.budget <= LARGEST:
-            raise InputError(
-                f"{self.name}: the budget of {plan.budget:g} is less than the {needed:g} that the "
-                "minimum level of service needs"
-            )
-        if plan.budget is not None and plan.budget <= needed:
-            is_there = (plan.weight == 0) | (plan.existing + plan.least > 0)
-            self._require(is_there, "it does not exist, and the budget leaves nothing to build it")
+        origins = numbering.indices(each.origins, each.by or by, "origins")
+        return replace(each, destination=end, origins=origins, by="index")
 
-    def _require(self, holds: Flags, otherwise: str) -> None:
-        if not holds.all():
-            raise InputError(
-                f"{self.name}: link {self.link_name(int(holds.argmin()))}: {otherwise}"
-            )
+    tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
+    return _Ends(labels, tails, heads, tuple(map(indexed, trips)), doubts)
+
+
+def _all_trips(trips: object) -> tuple[Trips, ...]:
+    found = tuple(trips) if isinstance(trips, Iterable) else (trips,)
+    for each in found:
+        if not isinstance(each, Trips):
+            raise InputError(f"trips: expected Trips objects, not {reprlib.repr(each)}")
+    return found
+
+
+def _for_each_link(plan: object, links: int) -> Investment:
+    if not isinstance(plan, Investment):
+        raise InputError(f"investment: expected an Investment, not {reprlib.repr(plan)}")
+    columns = {name: _sized(getattr(plan, name), links) for name in INVESTMENT_COLUMNS}
+    return Investment(**columns, budget=plan.budget)
+
+
+def _sized(values: Floats, size: int) -> Floats:
+    """A column as it is, or a single number repeated."""
+    return values if values.ndim else np.full(size, values)

@@ -1,19 +1,30 @@
 """The order in which copies are loaded."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from traffic68.errors import InputError, suggestion
 
+_NAMES_SUGGESTED = 20
 
-def positions_in(names: Sequence[str], order: Sequence[str], source: str) -> list[int]:
-    """Where each entry of ``order``, a copy's name or its number from 1, stands among ``names``."""
+
+def positions_in(
+    names: Sequence[str], order: Sequence[str], source: str, optional: Collection[str] = ()
+) -> list[int]:
+    """Where each entry of ``order``, a copy's name or its number from 1, stands among ``names``.
+
+    An empty order is that of ``names``. Any other must hold each copy that is not ``optional``.
+    """
     if not order:
         return list(range(len(names)))
-    known = {str(n + 1): n for n in range(len(names))} | {name: n for n, name in enumerate(names)}
-    for name in order:
+    by_number = {str(position + 1): position for position in range(len(names))}
+    known = by_number | {name: position for position, name in enumerate(names)}
+    positions = []
+    for name in map(str, order):
         if name not in known:
-            raise InputError(f"{source}: no copy {name!r}. {suggestion(name, names[:20])}")
-    positions = [known[name] for name in order]
-    if sorted(positions) != list(range(len(names))):
-        raise InputError(f"{source}: the order must name each of the {len(names)} copies once")
+            hint = suggestion(name, names[:_NAMES_SUGGESTED])
+            raise InputError(f"{source}: no copy {name!r}. {hint}")
+        positions.append(known[name])
+    required = {position for position, name in enumerate(names) if name not in optional}
+    if len(set(positions)) < len(positions) or not required <= set(positions):
+        raise InputError(f"{source}: the order must name each of the {len(required)} copies once")
     return positions

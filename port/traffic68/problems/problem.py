@@ -1,6 +1,7 @@
 """A problem in the report's terms: a map of streets, and the copies that are loaded on it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -74,6 +75,13 @@ class Copy:
     name: str
     destination: Node
     origins: tuple[tuple[float, ...], ...]
+
+    def travellers(self) -> Iterator[tuple[Node, float]]:
+        """Each node at which vehicles start, with their number, but for the destination itself."""
+        for row, volumes in enumerate(self.origins, 1):
+            for column, volume in enumerate(volumes, 1):
+                if volume and (row, column) != self.destination:
+                    yield (row, column), volume
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +119,10 @@ def read_tntp(
         name=net.source.name,
         through=labels >= (net.count("FIRST THRU NODE", 10**15) or 0),
         notes=_total_note(demand, float(volume.sum())),
+        by="index",
+        locate=partial(
+            read_positions, net.source.path and net.source.path.absolute(), labels.tolist()
+        ),
     )
 
 
@@ -218,7 +223,7 @@ def _by_destination(origin: Integers, destination: Integers, volume: Floats) -> 
         np.argsort(keys.astype(np.uint16) if keys.max() < 2**16 else keys, kind="stable")
     ]
     groups = np.split(order, np.flatnonzero(np.diff(destination[order])) + 1)
-    return tuple(Trips(int(destination[g[0]]), origin[g], volume[g]) for g in groups)
+    return tuple(Trips(int(destination[g[0]]), origin[g], volume[g], by="index") for g in groups)
 
 
 def _total_note(demand: _File, total: float) -> tuple[str, ...]:

@@ -22,6 +22,8 @@ def read_network(
     distance_factor: float | None = None,
     toll_factor: float | None = None,
     job: int | None = None,
+    program: str | None = None,
+    as_punched: bool = False,
 ) -> Network:
     """The network that a deck, a problem file or a TNTP file states.
 
@@ -34,7 +36,8 @@ def read_network(
         return read_tntp(source, trips, distance_factor=distance_factor, toll_factor=toll_factor)
     if (trips, distance_factor, toll_factor) != (None, None, None):
         raise InputError(f"{source.name}: a trips file and cost factors are for TNTP networks only")
-    problem, notes = stated(read_input(source, redimension=True), job)
+    read = read_input(source, program=program, as_punched=as_punched, redimension=True)
+    problem, notes = stated(read, job)
     network = network_of(problem)
     return replace(network, notes=notes + network.notes)
 
