@@ -84,7 +84,7 @@ def _pairs(words: list[str], form: str) -> dict[str, str]:
 def _table(arguments: Namespace) -> AbstractContextManager[TextIO | None]:
     """Where the CSV goes, if anywhere."""
     if arguments.csv:
-        return arguments.csv.open("w", encoding="utf-8", newline="")  # type: ignore[no-any-return]
+        return files.streamed(arguments.csv)
     return nullcontext(None if arguments.json else sys.stdout)
 
 

@@ -10,19 +10,27 @@ from traffic68.problems.network import Road
 from traffic68.problems.problem import Problem
 from traffic68.solvers.trace import trace
 from traffic68.sources import bundled_source
-from traffic68.studies.published import figures, record
+from traffic68.studies.published import figures_of, record
 from traffic68.studies.replaying import on_map, run_input
 from traffic68.studies.solving import solve
 
 Quantities = dict[str, float]
+
+ALSO_NEEDED = {"section4-1.percent-over-no-penalty": ("section4-2",)}
+"""The figures that compare two examples whose inputs are lost, and the other example of each."""
 
 
 def bundled_problem(name: str) -> Problem:
     return stated(read_input(bundled_source(name)), None).problem
 
 
+def existing_facilities(problem: Problem) -> float:
+    """What has been invested in the streets already."""
+    return sum(link.k3 * link.length for link in problem.improvable.values())
+
+
 def section2() -> Quantities:
-    """Every state, adjoint and Hamiltonian of the worked example."""
+    """Every state, adjoint and Hamiltonian of the worked example, from its equations."""
     found: Quantities = {}
     for number, step in enumerate(trace(bundled_problem("section2")), 1):
         found[f"total-{number}"] = step.total
@@ -51,8 +59,7 @@ def section5() -> dict[str, Quantities]:
             "first-link-investment": float(grid.investments[0, 0, 0]),
         }
     first, second, third = found.values()
-    links = bundled_problem("example2").improvable.values()
-    second["existing"] = sum(link.k3 * link.length for link in links)
+    second["existing"] = existing_facilities(bundled_problem("example2"))
     second["total-with-existing"] = second["total"] + second["existing"]
     second["percent-over-example1"] = 100 * (second["total-with-existing"] / first["total"] - 1)
     third["percent-less-investment"] = 100 * (1 - third["investment"] / second["investment"])
@@ -65,9 +72,10 @@ def from_own_inputs(inputs: Mapping[str, Input]) -> dict[str, Quantities]:
     found = {}
     for name, source in inputs.items():
         problem = _checked(name, stated(read_input(source), None).problem)
-        found[name] = (
-            _section3(name, problem) if name.startswith("section3") else _section4(problem)
-        )
+        if name.startswith("section3"):
+            found[name] = _section3(name, problem)
+        else:
+            found[name] = _section4(problem)
     with_turns, without = found.get("section4-1", {}), found.get("section4-2", {})
     if "total" in with_turns and "total" in without:
         with_turns["percent-over-no-penalty"] = 100 * (with_turns["total"] / without["total"] - 1)
@@ -96,16 +104,18 @@ def _section3(name: str, problem: Problem) -> Quantities:
     if job.status == "converged" and job.objective is not None:
         found |= {"total": job.objective, "iterations": job.iterations}
         found |= _flows(on_map(problem, problem.copies, [job]).flows, "")
-    asked = {
-        figure.quantity.partition("-at-")[2]
-        for figure in figures().values()
-        if figure.example == name
-    }
-    for iteration in (int(each) for each in asked if each and int(each) <= job.iterations):
-        operator = Operator(frozenset(), Schedule.parse(f"{iteration + 1} stop"))
-        early = run_input(problem, "period", operator).jobs
-        found |= _flows(on_map(problem, problem.copies, early).flows, f"-at-{iteration}")
+    for iteration in _iterations_quoted(name):
+        if iteration <= job.iterations:
+            operator = Operator(frozenset(), Schedule.parse(f"{iteration + 1} stop"))
+            early = run_input(problem, "period", operator).jobs
+            found |= _flows(on_map(problem, problem.copies, early).flows, f"-at-{iteration}")
     return found
+
+
+def _iterations_quoted(example: str) -> set[int]:
+    """The iterations at which the report quotes a link's volume."""
+    endings = (figure.quantity.partition("-at-")[2] for figure in figures_of(example))
+    return {int(ending) for ending in endings if ending}
 
 
 def _section4(problem: Problem) -> Quantities:

@@ -1,6 +1,7 @@
-"""The report's published figures, from ``legacy/published.toml``."""
+"""The report's published figures, and what we chose from them: ``legacy/published.toml``."""
 
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -8,6 +9,22 @@ from typing import Any
 
 from traffic68.bundled import data_path
 from traffic68.errors import InputError, suggestion
+
+TomlTable = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An input or a constant that we had to supply. Figures are named by their ids."""
+
+    example: str
+    what: str
+    made_from: tuple[str, ...]
+    """The figures that were used to make it."""
+    entails: tuple[str, ...]
+    """The figures that follow from those, and so are no fresh test of it."""
+    random_sets: int | None
+    """How many sets were tried, where several constants were searched for at once."""
 
 
 @dataclass(frozen=True)
@@ -23,14 +40,22 @@ class Published:
     cause: str
     """The likely cause, should the figure not be reproduced."""
     at_least: bool
+    """Whether the report says only "more than" this."""
+    restates: str
+    """The sum of inputs that the figure is, if it is one."""
 
     @property
     def id(self) -> str:
         return f"{self.example}.{self.quantity}"
 
+    @property
+    def spent_on(self) -> list[Choice]:
+        """The choices for which this figure cannot be evidence."""
+        return [choice for choice in choices() if self.id in choice.made_from + choice.entails]
+
 
 @cache
-def record() -> dict[str, Any]:
+def record() -> TomlTable:
     text = data_path("legacy/published.toml").read_text(encoding="utf-8")
     return tomllib.loads(text, parse_float=Decimal)
 
@@ -38,32 +63,69 @@ def record() -> dict[str, Any]:
 @cache
 def figures() -> dict[str, Published]:
     """Every figure, by id, in the report's order."""
-    found = (
-        Published(
-            example,
-            quantity,
-            Decimal(value),
-            group["place"],
-            group.get("labels", {}).get(quantity, ""),
-            group.get("cause", entry.get("cause", "")),
-            quantity in group.get("at_least", ()),
+    return {
+        figure.id: figure
+        for example, entry in record()["examples"].items()
+        for figure in _figures_in(example, entry)
+    }
+
+
+@cache
+def choices() -> tuple[Choice, ...]:
+    return tuple(
+        Choice(
+            example=example,
+            what=choice["what"],
+            made_from=_ids(example, choice["from"]),
+            entails=_ids(example, choice.get("entails", [])),
+            random_sets=choice.get("random_sets"),
         )
         for example, entry in record()["examples"].items()
-        for group in entry["figures"]
-        for quantity, value in group["values"].items()
+        for choice in entry.get("choices", [])
     )
-    return {figure.id: figure for figure in found}
+
+
+def how_computed(example: str) -> str:
+    """The example's method, and everything that had to be chosen for it."""
+    chosen = [choice.what for choice in choices() if choice.example == example]
+    return " ".join([record()["examples"][example]["method"], *chosen])
 
 
 def figures_of(example: str) -> list[Published]:
-    """The figures of an example that is one job, against which a sweep can be held."""
+    return [figure for figure in figures().values() if figure.example == example]
+
+
+def figures_of_one_job(example: str) -> list[Published]:
+    """The figures of an example that a single job computes, so that a sweep can be held to them."""
     names = [name for name in record()["examples"] if f"{name}.iterations" in figures()]
     if example not in names:
         raise InputError(f"no published example {example!r}. {suggestion(example, names)}")
-    return [figure for figure in figures().values() if figure.example == example]
+    return figures_of(example)
 
 
 def example_of_deck(name: str) -> str | None:
     """The example whose data a bundled deck or problem file holds, if it is one of those."""
     examples = record()["examples"]
     return next((key for key in examples if name in examples[key].get("bundled_as", ())), None)
+
+
+def _figures_in(example: str, entry: TomlTable) -> Iterator[Published]:
+    for group in entry["figures"]:
+        for quantity, value in group["values"].items():
+            yield Published(
+                example=example,
+                quantity=quantity,
+                value=Decimal(value),
+                place=group["place"],
+                label=group.get("labels", {}).get(quantity, ""),
+                cause=group.get("cause", entry.get("cause", "")),
+                at_least=quantity in group.get("at_least", ()),
+                restates=entry.get("restated", {}).get(quantity, ""),
+            )
+
+
+def _ids(example: str, quantities: list[str]) -> tuple[str, ...]:
+    """A misspelt name raises KeyError, for it would otherwise let a figure pass as reproduced."""
+    if quantities == ["*"]:
+        return tuple(figure.id for figure in figures_of(example))
+    return tuple(figures()[f"{example}.{quantity}"].id for quantity in quantities)

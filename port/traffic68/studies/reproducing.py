@@ -1,27 +1,22 @@
 """The reproduction study: every published figure, recomputed where it can be, and judged."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
+from traffic68.displayed import Displayed
 from traffic68.errors import InputError, suggestion
 from traffic68.plain import plain
 from traffic68.problems.inputs import Input
 from traffic68.studies import experiments
 from traffic68.studies.contradictions import Contradiction, contradictions
-from traffic68.studies.published import Published, figures, record
+from traffic68.studies.decimals import own_context
+from traffic68.studies.published import Published, choices, figures, record
+from traffic68.studies.verdicts import RULES, reason, verdict
 from traffic68.version import __version__
 
-CLOSE = 0.001
-RULES = {
-    "reproduced": "equal to the printed digits, rounded or chopped",
-    "fitted": f"equal or within {CLOSE:.1%}, but only after a search over several constants",
-    "differs": "recomputed, and neither of those",
-    "inputs-lost": "the inputs were in figures that are lost, so nothing was computed",
-}
+__all__ = ["RULES", "Figure", "Reproduction", "reproduce"]
 
 
 @dataclass(frozen=True)
@@ -38,11 +33,13 @@ class Figure:
     difference: float | None
     verdict: str
     note: str
-    """The constants that had to be chosen, or the likely cause of a difference."""
+    """Why it has that verdict: what was chosen from it, say, or why it may differ."""
 
 
-@dataclass(frozen=True)
-class Reproduction:
+@dataclass(frozen=True, repr=False)
+class Reproduction(Displayed):
+    """What holds of the report. ``str`` gives the command's text."""
+
     figures: tuple[Figure, ...]
     contradictions: tuple[Contradiction, ...]
     own_inputs: tuple[str, ...]
@@ -53,69 +50,68 @@ class Reproduction:
         counted = Counter(figure.verdict for figure in self.figures)
         return {verdict: counted[verdict] for verdict in RULES}
 
+    def table(self) -> list[dict[str, str | float | None]]:
+        """A row for each figure, ready for ``pandas.DataFrame``."""
+        return [asdict(figure) for figure in self.figures]
+
     def to_dict(self) -> dict[str, Any]:
         """The study as ``--json`` gives it."""
         timings = [{**each, "published": float(each["published"])} for each in record()["timings"]]
-        extras = {"counts": self.counts, "rules": RULES, "timings": timings, "version": __version__}
+        extras = {
+            "counts": self.counts,
+            "rules": RULES,
+            "choices": [asdict(choice) for choice in choices()],
+            "timings": timings,
+            "version": __version__,
+        }
         converted: dict[str, Any] = plain(asdict(self) | extras)
         return converted
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
+        return f"<Reproduction: {counts}>"
+
+    def __str__(self) -> str:
+        from traffic68.studies.reproduction_tables import as_text
+
+        return as_text(self)
 
 
 def reproduce(inputs: Mapping[str, Input] | None = None) -> Reproduction:
     """Judge every figure. ``inputs`` maps examples of sections 3 and 4 to your own files."""
     inputs = inputs or {}
-    lost = [name for name, example in record()["examples"].items() if "requires" in example]
+    lost = [name for name, example in record()["examples"].items() if "lost" in example]
     for name in inputs:
         if name not in lost:
-            raise InputError(
-                f"{name!r} is not an example with lost inputs. {suggestion(name, lost)}"
-            )
-    computed = experiments.from_own_inputs(inputs)
-    computed |= {"section2": experiments.section2(), **experiments.section5()}
-    judged = tuple(_judge(figure, computed) for figure in figures().values())
-    return Reproduction(judged, tuple(contradictions(computed["section2"])), tuple(inputs))
+            hint = suggestion(name, lost)
+            raise InputError(f"{name!r} is not an example with lost inputs. {hint}")
+    with own_context():
+        computed = experiments.from_own_inputs(inputs)
+        computed |= {"section2": experiments.section2(), **experiments.section5()}
+        judged = tuple(_judged(figure, computed) for figure in figures().values())
+        return Reproduction(judged, tuple(contradictions(computed["section2"])), tuple(inputs))
 
 
-def verdict(published: Published, computed: float, fitted: bool) -> str:
-    """The rule. The 1620 chopped what it punched and the author may have rounded, so both count."""
-    if not math.isfinite(computed):
-        return "differs"
-    value = Decimal(repr(float(computed)))
-    shown = [
-        Context(400, way).quantize(value, published.value) for way in (ROUND_DOWN, ROUND_HALF_UP)
-    ]
-    equal = value > published.value if published.at_least else published.value in shown
-    if fitted and (
-        equal or abs(computed - float(published.value)) <= CLOSE * float(published.value)
-    ):
-        return "fitted"
-    return "reproduced" if equal else "differs"
-
-
-def _judge(figure: Published, computed: dict[str, experiments.Quantities]) -> Figure:
-    example, published = record()["examples"][figure.example], float(figure.value)
+def _judged(figure: Published, computed: Mapping[str, experiments.Quantities]) -> Figure:
     # A figure that is printed twice, differently, is held against the same computed number.
     quantity = figure.quantity.partition("-in-")[0]
     value = computed.get(figure.example, {}).get(quantity)
-    needs_both = quantity == "percent-over-no-penalty" and "section4-2" not in computed
-    if figure.example not in computed or needs_both:
-        outcome, note = "inputs-lost", example["lost"]
+    needed = [figure.example, *experiments.ALSO_NEEDED.get(figure.id, ())]
+    if missing := [example for example in needed if example not in computed]:
+        outcome, note = "inputs-lost", record()["examples"][missing[0]]["lost"]
     elif value is None:
         outcome, note = "differs", "The run on the inputs given never reaches this figure."
     else:
-        outcome = verdict(figure, value, example.get("fitted", False))
-        note = figure.cause if outcome == "differs" else example["chosen"]
-    difference = None if value is None else value - published
-    decimals = len(str(figure.value).partition(".")[2])
+        outcome, note = verdict(figure, value), reason(figure, value)
     return Figure(
-        figure.id,
-        figure.example,
-        figure.label,
-        figure.place,
-        published,
-        decimals,
-        value,
-        difference,
-        outcome,
-        note,
+        id=figure.id,
+        example=figure.example,
+        label=figure.label,
+        place=figure.place,
+        published=float(figure.value),
+        decimals=len(str(figure.value).partition(".")[2]),
+        computed=value,
+        difference=None if value is None else value - float(figure.value),
+        verdict=outcome,
+        note=note,
     )

@@ -12,7 +12,7 @@ from traffic68.errors import InputError, suggestion
 from traffic68.machines.models import IBM_1620
 from traffic68.programs.results import NORMAL_ENDINGS
 from traffic68.studies.decimals import Printed
-from traffic68.studies.published import figures_of
+from traffic68.studies.published import figures_of_one_job
 
 Row = dict[str, Any]
 """One run, by column. The swept fields are among the keys, so no stricter type can describe it."""
@@ -54,7 +54,7 @@ def _column(quantity: str) -> str:
 
 
 def _published(example: str) -> dict[str, Decimal]:
-    values = {_column(figure.quantity): figure.value for figure in figures_of(example)}
+    values = {_column(figure.quantity): figure.value for figure in figures_of_one_job(example)}
     return {name: values[name] for name in _FIGURES_OF_THE_1620 if name in values}
 
 
