@@ -13,7 +13,7 @@ from traffic68.version import __version__
 if TYPE_CHECKING:
     from traffic68.decks.deck import Deck
     from traffic68.decks.reader import read_deck
-    from traffic68.problems.network import Network, Trips
+    from traffic68.problems.network import Investment, Network, Trips
     from traffic68.programs.results import JobResult, Run
     from traffic68.solvers.solution import Solution
     from traffic68.studies.comparing import Comparison, compare
@@ -27,6 +27,7 @@ __all__ = [
     "Comparison",
     "Deck",
     "InputError",
+    "Investment",
     "JobResult",
     "Network",
     "Reproduction",
@@ -50,7 +51,7 @@ __all__ = [
 _HOMES = {
     "decks.deck": ("Deck",),
     "decks.reader": ("read_deck",),
-    "problems.network": ("Network", "Trips"),
+    "problems.network": ("Investment", "Network", "Trips"),
     "programs.results": ("JobResult", "Run"),
     "solvers.solution": ("Solution",),
     "studies.comparing": ("Comparison", "compare"),

@@ -1,77 +1,31 @@
-"""Compiles with numba, through a cache that is safe to rely on.
+"""The ways of marking a function for numba. Every compiled function in the package comes here.
 
-numba's own cache misses a change to a callee in another file, raises where no folder is writable,
-and trusts whatever it finds on disk. Every compiled function in the package goes through here.
+Whatever is marked stays a function that Python can run, so ``NUMBA_DISABLE_JIT=1`` works.
 """
 
 import ctypes
-import hashlib
 import logging
-import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding, ir
-from numba.core import cgutils, event
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.runtime import rtsys
-from numba.extending import intrinsic, register_jitable
+from numba.core import event
+from numba.extending import lower_builtin, register_jitable, type_callable
+
+from traffic68.numba_private import keep_on_disk, lean_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("traffic68")
-_PACKAGE = Path(__file__).parent
-
-# The folders whose code can end up inside a function compiled from each part of the package.
-_DEPENDS_ON = {"programs": ("programs", "machines")}
 
 
-@cache
-def _digest(part: str) -> str:
-    digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    digest.update(Path(__file__).read_bytes())
-    for folder in _DEPENDS_ON.get(part, (part,)):
-        for path in sorted((_PACKAGE / folder).glob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-class _Cache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._part = Path(function.__code__.co_filename).parent.name
-
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), _digest(self._part))
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            # numba would load its whole library here; finished code needs only the allocator.
-            rtsys.initialize(context)
-            found = self._load_overload(signature, context)
-        except Exception:  # A damaged cache can raise anything that unpickling can.
-            found = None
-            with suppress(OSError):
-                self.flush()
-        # Two processes that save at once can leave the index pointing at each other's code.
-        if found is not None and found.signature.args == tuple(signature):
-            return found
-        _log.info("compiling what this needs, which takes some seconds; later runs start at once")
-        return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, result)
-
-
-class _NoCache(NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        _log.info("compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code")
+def is_disabled() -> bool:
+    """Whether ``NUMBA_DISABLE_JIT`` is set."""
+    return bool(numba.config.DISABLE_JIT)
 
 
 @contextmanager
@@ -84,45 +38,67 @@ def stopwatch() -> Iterator[Callable[[], float]]:
         )
 
 
-def compiled(function: Function, **options: Any) -> Function:
+def compiled(function: Function, *, allocates: bool = True, **options: bool) -> Function:
     """Compile a function that Python calls. Division by zero follows IEEE, as in FORTRAN."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True, **options}
-    dispatcher = numba.njit(**options)(function)
-    try:
-        dispatcher._cache = _Cache(function)
-    except RuntimeError:
-        dispatcher._cache = _NoCache()
+    if is_disabled():
+        return function
+    options = {"nogil": True, **lean_options(allocates=allocates), **options}
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    keep_on_disk(dispatcher, partial(_announce, function))
     return cast(Function, dispatcher)
 
 
-def helper(function: Function) -> Function:
-    """Let compiled code call a function that allocates nothing. Python can still call it too."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, register_jitable(**options)(function))
+def _announce(function: Callable[..., object], signature: Any) -> None:
+    _log.info("compiling what this needs, which takes some seconds; later runs start at once")
+
+
+def helper(function: Function, **options: bool) -> Function:
+    """Let compiled code call a function that allocates nothing."""
+    options |= lean_options(allocates=False)
+    return cast(Function, register_jitable(error_model="numpy", **options)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper so small, or so hot, that it is always compiled into its caller."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, register_jitable(forceinline=True, **options)(function))
+    return helper(function, forceinline=True)
 
 
-def linked_buffer(symbol: str, size: int) -> tuple[Any, Callable[[], Any]]:
-    """Integers that Python and compiled code share, and the function by which that code gets them.
+def instruction(
+    generate: Callable[..., ir.Value], *signatures: Any
+) -> Callable[[Function], Function]:
+    """Mark a function that compiled code does in its own way, usually in one machine instruction.
+
+    ``generate`` takes an LLVM builder and the arguments. Of several signatures, the one that fits
+    the arguments exactly is taken, or else the first.
+    """
+
+    def typer(a: Any = None, b: Any = None) -> Any:
+        given = tuple(argument for argument in (a, b) if argument is not None)
+        return next((each for each in signatures if each.args == given), signatures[0])
+
+    def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
+        return generate(builder, *values)
+
+    def mark(function: Function) -> Function:
+        type_callable(function)(lambda context: typer)
+        for signature in signatures:
+            lower_builtin(function, *signature.args)(lower)
+        return function
+
+    return mark
+
+
+def linked_buffer(symbol: str, size: int) -> Callable[[], "ctypes.Array[ctypes.c_int64]"]:
+    """A function that gives Python and compiled code the same integers.
 
     numba would freeze a global array into the code. This one is found by name, even from the cache.
     """
     buffer = (ctypes.c_int64 * size)()
     binding.add_symbol(symbol, ctypes.addressof(buffer))
 
-    @intrinsic
-    def address(typing_context: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            if symbol not in builder.module.globals:
-                cgutils.add_global_variable(builder.module, ir.IntType(64), symbol)
-            return builder.module.globals[symbol]
+    def find(builder: ir.IRBuilder) -> ir.Value:
+        if symbol not in builder.module.globals:
+            ir.GlobalVariable(builder.module, ir.IntType(64), symbol)
+        return builder.module.globals[symbol]
 
-        return numba.types.CPointer(numba.types.int64)(), generate
-
-    address.buffer = buffer  # It must live as long as any code that can reach it.
-    return buffer, address
+    return instruction(find, numba.types.CPointer(numba.int64)())(lambda: buffer)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.calculator import calculate, run, tiny
@@ -60,11 +60,11 @@ def test_an_operation_is_the_exact_result_chopped(machine, name, data):
 
 
 @given(st.decimals("1e-20", "1e20", places=25))
-def test_a_card_becomes_the_nearest_360_word(value):
+@example(Decimal("255.99999999999999999"))
+def test_a_card_is_chopped_to_a_360_word(value):
     word = Fraction(HEXADECIMAL.encode(value))
     place = last_place(Fraction(value), 16, 6)
-    assert word % place == 0
-    assert abs(word - Fraction(value)) <= place / 2
+    assert word == chopped(Fraction(value), place)
 
 
 @given(st.integers(10**7, 10**8 - 1), st.integers(-30, 20))
@@ -83,4 +83,4 @@ def test_constants_in_a_formula_convert_like_numbers_on_a_card(arithmetic):
 
 def test_the_words_behind_the_reports_two_largest_totals():
     assert hexadecimal_bits(HEXADECIMAL.encode(Decimal(782_542_080))) == 0x482EA4A5
-    assert hexadecimal_bits(HEXADECIMAL.encode(Decimal(1_814_837_800))) == 0x486C2C3A
+    assert hexadecimal_bits(HEXADECIMAL.encode(Decimal(1_814_837_760))) == 0x486C2C3A

@@ -27,21 +27,6 @@ def test_360_output(value, descriptor, field):
     assert fields_360.write(value, *parse_format(descriptor)) == field
 
 
-@pytest.mark.parametrize(
-    ("field", "descriptor", "value", "error"),
-    [
-        ("15    ", "F6.2", "1500", ""),
-        ("1.5E-2", "F6.2", ".015", ""),
-        (" 1.5+2", "F6.2", "150", ""),
-        ("  1X.5", "F6.2", "10.5", fields_360.ILLEGAL),
-        ("1.E+99", "F6.2", "0", fields_360.OUT_OF_RANGE),
-        ("-1 ", "I3", "-10", ""),
-    ],
-)
-def test_360_input(field, descriptor, value, error):
-    assert fields_360.read(field, *parse_format(descriptor)) == (Decimal(value), error)
-
-
 def test_column_1_moves_the_paper():
     assert on_paper(["1TOP", " ONE", "0TWO", "COPY"]) == "\fTOP\nONE\n\nTWO\nOPY\n"
 

@@ -3,14 +3,17 @@
 import pytest
 
 from support import vectors
-from support.calculator import calculate, from_hex, value_1620, word_1620
+from support.calculator import ENGINES, calculate, from_hex, value_1620, word_1620
 from traffic68.machines import fields_1620
 from traffic68.machines.formats import parse_format
 from traffic68.machines.ibm1620 import HUGE
 from traffic68.machines.words import DECIMAL, HEXADECIMAL, hexadecimal_bits
 
+each_engine = pytest.mark.parametrize("engine", ENGINES)
 
-def test_system_360_arithmetic():
+
+@each_engine
+def test_system_360_arithmetic(engine):
     names = {
         "overflow": "exponent overflow",
         "underflow": "exponent underflow",
@@ -19,8 +22,12 @@ def test_system_360_arithmetic():
     rows = vectors("s360_short_float")
     assert len(rows) == 4000
     for row in rows:
-        word, faults = calculate(HEXADECIMAL, row["op"], from_hex(row["a"]), from_hex(row["b"]))
-        assert f"{hexadecimal_bits(word):08X}" == row["result"], row
+        a, b, wanted = from_hex(row["a"]), from_hex(row["b"]), row["result"]
+        if row["condition"] == "overflow":
+            # The vector is the hardware's wrapped exponent; the library then substitutes.
+            wanted = "FFFFFFFF" if from_hex(wanted) < 0 else "7FFFFFFF"
+        word, faults = calculate(HEXADECIMAL, row["op"], a, b, engine)
+        assert f"{hexadecimal_bits(word):08X}" == wanted, row
         assert faults == ([names[row["condition"]]] if row["condition"] else []), row
 
 
@@ -35,12 +42,13 @@ def test_system_360_comparison():
         assert sign == (0 if "exponent underflow" in faults else wanted), row
 
 
-def test_1620_arithmetic():
+@each_engine
+def test_1620_arithmetic(engine):
     overflow = {"add": 1, "sub": 1, "mul": 3, "div": 5}
     rows = vectors("ibm1620_float")
     assert len(rows) == 4154
     for row in rows:
-        found = calculate(DECIMAL, row["op"], word_1620(row["a"]), word_1620(row["b"]))
+        found = calculate(DECIMAL, row["op"], word_1620(row["a"]), word_1620(row["b"]), engine)
         if row["condition"] == "divide":
             # The vector is the hardware's untouched dividend; FORTRAN then substitutes.
             assert row["result"] == row["a"]
@@ -50,11 +58,14 @@ def test_1620_arithmetic():
             assert found == (word_1620(row["result"]), [f"E{code}"] * bool(row["condition"])), row
 
 
-def test_1620_library():
+@each_engine
+def test_1620_library(engine):
     rows = vectors("ibm1620_library")
     assert len(rows) == 2000
     for row in rows:
-        first, again = (calculate(DECIMAL, row["function"], word_1620(row["a"])) for _ in "12")
+        first, again = (
+            calculate(DECIMAL, row["function"], word_1620(row["a"]), 0, engine) for _ in "12"
+        )
         assert first[0] == word_1620(row["result"]), row
         assert again == first, row
 

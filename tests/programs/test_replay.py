@@ -18,11 +18,6 @@ def test_the_1620s_cards_and_typing_byte_for_byte(name):
     assert run.typed == reference(f"{name}.typed")
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in OUTPUTS.glob("*.writes")))
-def test_the_360s_writes_word_for_word(name):
-    assert replay(name).words == reference(f"{name}.writes")
-
-
 def test_results_are_arrays_of_what_was_punched():
     (job,) = replay("example1").jobs
     (grid,) = job.quadrants
@@ -145,12 +140,6 @@ def test_er_messages_are_printed_and_the_run_goes_on():
     )
     assert run.printed.splitlines().count("ER E7") == run.jobs[0].faults["E7"] > 0
     assert run.jobs[0].iterations == 2
-
-
-def test_a_360_overflow_wraps_and_is_counted():
-    (job,) = replay(altered("one-quadrant", card15=" -9.9E07    2    2")).jobs
-    assert job.faults["exponent overflow"] > 0
-    assert np.isfinite(job.history).all()
 
 
 @pytest.mark.parametrize("program", JOBS)

@@ -41,6 +41,18 @@ def reference(name):
     return (ROOT / "legacy" / "reference" / name).read_text()
 
 
-def vectors(name):
-    with (ROOT / "legacy" / "vectors" / f"{name}.csv").open(newline="") as file:
+def observed(folder, name, compiler="g"):
+    """A compiler has a file of its own only where it differs from G."""
+    own = ROOT / "legacy" / folder / compiler / name
+    return own if own.exists() else ROOT / "legacy" / folder / name
+
+
+def observed_deck(name):
+    """The deck behind a reference output."""
+    folders = (ROOT / "cards", ROOT / "legacy" / "reference" / "decks")
+    return next(path for folder in folders if (path := folder / f"{name}.deck").exists())
+
+
+def vectors(name, compiler="g"):
+    with observed("vectors", f"{name}.csv", compiler).open(newline="") as file:
         return list(csv.DictReader(file))

@@ -1,4 +1,4 @@
-"""One operation at a time, through the same types and compiler as the translated programs."""
+"""One operation at a time, through the same types and engines as the translated programs."""
 
 import math
 from decimal import Decimal
@@ -6,9 +6,14 @@ from functools import cache
 
 from numba import njit
 
-from traffic68.machines import ibm1620_library, indicators
-from traffic68.machines.storage import kernel, layout_of
+from traffic68.machines import ibm1620_library, indicators, s360
+from traffic68.machines.compilers import COMPILERS
+from traffic68.machines.routines import BILLIONTH
+from traffic68.machines.storage import layout_of
+from traffic68.machines.uncompiled import ArithmeticUnit, CoreView, run_block
 from traffic68.machines.words import DECIMAL
+
+ENGINES = ("numba", "python")
 
 
 class Registers:
@@ -17,72 +22,50 @@ class Registers:
     C: float
 
 
-@kernel
-def add(r):
-    r.C = r.A + r.B
+def _block(statement):
+    """Not a `kernel`, since the cache does not watch the package on behalf of this file."""
+    names = {"BILLIONTH": BILLIONTH}
+    exec(f"def block(r):\n    {statement}", names)
+    return njit(error_model="numpy")(names["block"])
 
 
-@kernel
-def sub(r):
-    r.C = r.A - r.B
+OPERATIONS = {
+    name: _block(f"r.C = {formula}")
+    for name, formula in {
+        "add": "r.A + r.B",
+        "sub": "r.A - r.B",
+        "mul": "r.A * r.B",
+        "div": "r.A / r.B",
+        "neg": "-r.A",
+        "pow0.5": "r.A**0.5",
+        **{f"pow{n}": f"r.A**{n}" for n in (2, 3, 10, 11)},
+        "357": "r.A / (r.B + BILLIONTH)",
+        "compare": "-1.0 if r.A - r.B < 0 else 0.0 if r.A - r.B <= 0 else 1.0",
+    }.items()
+}
+tiny = _block("r.A, r.B, r.C = 0.00000001, 9999999999.99, 0.9999999")
 
 
-@kernel
-def mul(r):
-    r.C = r.A * r.B
-
-
-@kernel
-def div(r):
-    r.C = r.A / r.B
-
-
-@kernel
-def root(r):
-    r.C = r.A**0.5
-
-
-@kernel
-def square(r):
-    r.C = r.A**2
-
-
-@kernel
-def cube(r):
-    r.C = r.A**3
-
-
-@kernel
-def compare(r):
-    r.C = -1.0 if r.A - r.B < 0 else 0.0 if r.A - r.B <= 0 else 1.0
-
-
-@kernel
-def tiny(r):
-    r.A, r.B, r.C = 0.00000001, 9999999999.99, 0.9999999
-
-
-OPERATIONS = {"add": add, "sub": sub, "mul": mul, "div": div}
-OPERATIONS |= {"pow0.5": root, "pow2": square, "pow3": cube, "compare": compare}
-for each in (*OPERATIONS.values(), tiny):
-    each._cache.disable()  # The cache does not watch the package on behalf of this file.
-
-
-def run(arithmetic, block, a=0, b=0):
+def run(arithmetic, block, a=0, b=0, engine="numba", compiler="g"):
     layout = layout_of(Registers, arithmetic, 1)
     registers, address = layout.allocate()
     registers.A, registers.B = a, b
     with indicators.reserved():
-        layout.entry(block)(address)
+        s360.adopt(COMPILERS[compiler])
+        if engine == "numba":
+            layout.entry(block)(address)
+        else:
+            run_block(block, CoreView(registers, layout.reals, ArithmeticUnit(arithmetic)))
         return registers, indicators.take()
 
 
-def calculate(arithmetic, operation, a, b=0):
+def calculate(arithmetic, operation, a, b=0, engine="numba", compiler="g"):
     """The resulting word, and the faults raised."""
     if operation in ("logf", "expf"):
+        function = _library(operation) if engine == "numba" else getattr(ibm1620_library, operation)
         with indicators.reserved():
-            return _library(operation)(a), indicators.take()
-    registers, faults = run(arithmetic, OPERATIONS[operation], a, b)
+            return function(a), indicators.take()
+    registers, faults = run(arithmetic, OPERATIONS[operation], a, b, engine, compiler)
     return registers.C, faults
 
 

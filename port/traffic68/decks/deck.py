@@ -5,7 +5,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from traffic68.decks.layout import Field, Form
-from traffic68.machines.words import Arithmetic
+from traffic68.machines.compilers import G, Library
+from traffic68.machines.words import Arithmetic, Word
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,11 +33,14 @@ class Card:
 
     def words(self, arithmetic: Arithmetic) -> tuple[tuple[Any, ...], tuple[str, ...]]:
         """The card as it arrives in storage, and the errors met in reading it."""
-        return _encode(self.form, self.values, arithmetic), self.errors
+        return _encode(self.text, self.form, self.values, arithmetic), self.errors
 
 
 @lru_cache(maxsize=4096)
-def _encode(form: Form, values: tuple[Any, ...], arithmetic: Arithmetic) -> tuple[Any, ...]:
+def _encode(
+    text: str, form: Form, values: tuple[Any, ...], arithmetic: Arithmetic
+) -> tuple[Word, ...]:
+    """The text is only part of the cache's key: minus zero equals zero, but is another word."""
     return tuple(
         arithmetic.encode(value) if each.edit.kind in "EF" else value
         for each, value in zip(form.fields, values, strict=True)
@@ -90,6 +94,8 @@ class Deck:
     warnings: tuple[str, ...] = ()
     stand_in: bool = False
     """True where the volumes are known to be invented, and are not the report's."""
+    library: Library = field(default=G.library, repr=False)
+    """For the 360, the library that read the fields."""
 
     @cached_property
     def text(self) -> str:

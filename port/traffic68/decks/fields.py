@@ -1,17 +1,19 @@
 """Reads one card, and notices where the machine's reading is probably not what was meant."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from traffic68.decks.layout import Field, Form
-from traffic68.machines.fields_360 import OUT_OF_RANGE
+from traffic68.machines.compilers import G, Library
+from traffic68.machines.faults import EXPONENT_IN_F, OUT_OF_RANGE
 from traffic68.machines.models import IBM_360
 
 DATA_COLUMNS = 72
 """Columns 73 to 80 are for sequence numbers; no program reads them."""
 
+_WHOLE = Context(prec=100)  # More digits than a card has, whatever the caller's context.
 _INTEGER = re.compile(r" *[+-]?[0-9 ]*")
 _FIXED = re.compile(r" *[+-]?[0-9 ]*(\.[0-9 ]*)?")
 _EXPONENTIAL = re.compile(_FIXED.pattern + r"(E[+-]?[0-9 ]+|[+-][0-9 ]+)?")
@@ -35,10 +37,12 @@ class CardReading(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def read_card(text: str, form: Form) -> CardReading:
+def read_card(text: str, form: Form, library: Library = G.library) -> CardReading:
     """Read every field as the machine did. Findings marked ``refuse`` need ``--as-punched``."""
     text = text[:DATA_COLUMNS].ljust(DATA_COLUMNS)
-    numeric = text.translate(_CAPITALS)
+    numeric, read_field = text.translate(_CAPITALS), form.model.read_field
+    if form.model is IBM_360:
+        read_field = library.read_field
     values: list[Any] = []
     errors, findings = [], []
     if (tab := text.rstrip().find("\t")) >= 0:
@@ -51,10 +55,12 @@ def read_card(text: str, form: Form) -> CardReading:
             values.append(text[field.start : field.end])
             continue
         punched = numeric[field.start : field.end]
-        value, error = form.model.read_field(punched, field.edit, numeric[field.end])
+        value, error = read_field(punched, field.edit, numeric[field.end])
         values.append(value)
         if error:
-            errors.append(error)
+            errors += error.split("; ")
+        if form.model is IBM_360:
+            punched = punched.replace("&", "+")
         fault, straddle = _fault(punched, field, form, error), _straddle(numeric, field, form)
         # A number that spills over from another field may bring a second point with it.
         if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):
@@ -73,7 +79,7 @@ def shown(value: Any) -> str:
     """A field's value as a person would write it."""
     if not isinstance(value, Decimal):
         return repr(value)
-    value = value.normalize()
+    value = value.normalize(_WHOLE)
     return f"{value:f}" if -9 < value.adjusted() < 12 else f"{value:E}"
 
 
@@ -86,6 +92,8 @@ def _fault(punched: str, field: Field, form: Form, error: str) -> str:
     exponent_allowed = field.edit.kind == "E" or form.model is IBM_360
     pattern = _INTEGER if field.edit.kind == "I" else _EXPONENTIAL if exponent_allowed else _FIXED
     if pattern.fullmatch(punched):
+        if error == EXPONENT_IN_F:
+            return ""  # A good number, at which Basic's library ends the run.
         beyond = error in ("F7", OUT_OF_RANGE) and not re.search("E[+-]$", punched)
         if not error or beyond:
             return f"{punched!r} is beyond the machine's range" if error else ""

@@ -1,15 +1,15 @@
-"""What each program expects on each card, and in what order."""
+"""What each program expects on each card, in what order, and what else tells the three apart."""
 
-from collections.abc import Generator
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib import import_module
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 from traffic68.machines.formats import Edit, parse_format
 from traffic68.machines.models import IBM_360, IBM_1620, Model
-
-if TYPE_CHECKING:
-    from traffic68.decks.deck import Card
 
 REDIMENSIONED = 99
 """The most rows or columns under ``--redimension``: the 360's size cards have a 2-column field."""
@@ -42,8 +42,8 @@ class Form:
 
 
 Slot = tuple[Form, tuple[int, ...]]
-Order = Generator[Slot, "Card", None]
-"""Yields each card's form and subscripts in turn, and is sent the card that was found there."""
+Order = Generator[Slot, tuple[Any, ...], None]
+"""Yields each card's form and subscripts in turn, and is sent the values on that card."""
 
 
 def _form(model: Model, role: str, names: str, *descriptors: str) -> Form:
@@ -98,29 +98,6 @@ BOTH_LINKS = _form(IBM_1620, "links ({},{})", "CH1 CH2 CH3 CV1 CV2 CV3", "6E10.4
 BUDGET_SPARE = _form(IBM_1620, "switch 1 card {}", "AKK1/AKK2 S1/S2", "2E10.4")
 
 
-@dataclass(frozen=True, eq=False)
-class Program:
-    """One of the three listings, as its data cards know it."""
-
-    name: str
-    model: Model
-    dimension: int
-    spare: Form | None
-    """The card that sense switch 1 reads."""
-
-    def order(self) -> Order:
-        """The cards of one job."""
-        if self.model is IBM_360:
-            return _assignment_order()
-        return _budget_order() if self.name == "budget" else _investment_order()
-
-
-ASSIGNMENT = Program("assignment", IBM_360, 9, None)
-INVESTMENT = Program("investment", IBM_1620, 4, INVESTMENT_SPARE)
-BUDGET = Program("budget", IBM_1620, 4, BUDGET_SPARE)
-PROGRAMS = {program.name: program for program in (ASSIGNMENT, INVESTMENT, BUDGET)}
-
-
 def nodes(rows: int, columns: int) -> list[tuple[int, int]]:
     """Every (I, J) of a grid, row by row."""
     return list(product(range(1, rows + 1), range(1, columns + 1)))
@@ -139,16 +116,16 @@ def _assignment_order() -> Order:
     for number in range(1, ROAD_CLASSES + 1):
         yield ROAD_CLASS, (number,)
     for k in (1, 2, 3, 4):
-        if keys.values[k - 1]:
-            for j, i in nodes(columns.values[k - 1], rows.values[k - 1]):
+        if keys[k - 1]:
+            for j, i in nodes(columns[k - 1], rows[k - 1]):
                 yield QUADRANT_NODE, (k, i, j)
 
 
 def _investment_order() -> Order:
-    size = yield INVESTMENT_SIZE, ()
+    rows, columns, *_ = yield INVESTMENT_SIZE, ()
     yield INVESTMENT_CONSTANTS, ()
     yield INVESTMENT_START, ()
-    grid = nodes(size["N"], size["M"])
+    grid = nodes(rows, columns)
     for node in grid:
         yield INVESTMENT_NODE, node
     for node in grid:
@@ -157,10 +134,84 @@ def _investment_order() -> Order:
 
 
 def _budget_order() -> Order:
-    size = yield BUDGET_SIZE, ()
+    rows, columns, *_ = yield BUDGET_SIZE, ()
     yield BUDGET_CONSTANTS, ()
     yield BUDGET_START, ()
     yield BUDGET_STEPS, ()
     for form in (BUDGET_NODE, BOTH_LINKS):
-        for node in nodes(size["N"], size["M"]):
+        for node in nodes(rows, columns):
             yield form, node
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """One of the three listings. Other modules look here, and never branch on its name."""
+
+    name: str
+    model: Model
+    dimension: int
+    """The most rows or columns that its DIMENSION statement allows."""
+    order: Callable[[], Order]
+    """The cards of one job."""
+    spare: Form | None
+    """The card that sense switch 1 reads."""
+    has_quadrants: bool
+    """Whether its arrays have a first subscript for the quadrant."""
+    pauses: bool
+    """Whether it waits for the operator between jobs."""
+
+    # Its own names for what a result reports. A pair is horizontal, then vertical.
+    total: str
+    step: str
+    splits: str
+    flows: tuple[str, str]
+    investments: tuple[str, ...] = ()
+    adjoints: tuple[str, str] = ("ZH", "ZV")
+    with_each_total: Mapping[str, str] = field(default_factory=dict)
+    """The fields of `JobResult` that exist once there is a total, and their variables."""
+    on_converging: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def listing(self) -> ModuleType:
+        """The translation, with its ``main``, ``Core`` and ``FORMATS``. This imports numba."""
+        return import_module(f"traffic68.programs.{self.name}")
+
+
+ASSIGNMENT = Program(
+    "assignment",
+    IBM_360,
+    dimension=9,
+    order=_assignment_order,
+    spare=None,
+    has_quadrants=True,
+    pauses=False,
+    total="TTT",
+    step="AKK",
+    splits="D",
+    flows=("VH", "VV"),
+    on_converging={"total_with_previous_copies": "TOTT"},
+)
+INVESTMENT = Program(
+    "investment",
+    IBM_1620,
+    dimension=4,
+    order=_investment_order,
+    spare=INVESTMENT_SPARE,
+    has_quadrants=False,
+    pauses=True,
+    total="COST",
+    step="AKK",
+    splits="D3",
+    flows=("HV", "VV"),
+    investments=("D1", "D2"),
+    with_each_total={"investment_cost": "COSTI", "travel_cost": "COSTT"},
+)
+BUDGET = replace(
+    INVESTMENT,
+    name="budget",
+    order=_budget_order,
+    spare=BUDGET_SPARE,
+    step="AKK1",
+    with_each_total={**INVESTMENT.with_each_total, "multiplier": "Z5"},
+)
+PROGRAMS = {program.name: program for program in (ASSIGNMENT, INVESTMENT, BUDGET)}

@@ -1,6 +1,7 @@
 """Reads a deck: cuts the text into cards, recognises the program, and deals the cards into jobs."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 from traffic68.decks import checks
@@ -9,6 +10,7 @@ from traffic68.decks.display import under_template
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
 from traffic68.decks.layout import ASSIGNMENT, BUDGET, INVESTMENT, PROGRAMS, Form, Program
 from traffic68.errors import InputError, suggestion
+from traffic68.machines.compilers import Library, compiler_named
 from traffic68.sources import CONTROL_CHARACTER, Location, Source, read_source
 
 CARD_COLUMNS = 80
@@ -21,11 +23,13 @@ def read_deck(
     program: str | None = None,
     as_punched: bool = False,
     redimension: bool = False,
+    compiler: str | None = None,
 ) -> Deck:
     """Read and check a deck from a path, ``-``, a bundled name or bytes.
 
     ``as_punched`` lets the machine read a field that is not a number, as it would have.
     ``redimension`` admits grids beyond the listings' DIMENSION statements.
+    ``compiler`` says whose library reads the 360's cards; they differ only over faulty fields.
     """
     source = read_source(source)
     if source.kind != "deck":
@@ -34,19 +38,32 @@ def read_deck(
     if program is not None and program not in PROGRAMS:
         raise InputError(f"no program {program!r}. {suggestion(program, PROGRAMS)}")
     read = _read_small if len(source.text) < 2**16 else _read
-    return read(source, program, as_punched, redimension)
+    return read(source, program, as_punched, redimension, compiler_named(compiler).library)
 
 
-def _read(source: Source, program: str | None, as_punched: bool, redimension: bool) -> Deck:
+def as_read_by(deck: Deck, compiler: str | None) -> Deck:
+    """The same cards, as this compiler's library reads them."""
+    if deck.library is compiler_named(compiler).library or deck.program != ASSIGNMENT.name:
+        return deck
+    source = Source(deck.name, deck.text)
+    again = read_deck(
+        source, program=deck.program, as_punched=True, redimension=True, compiler=compiler
+    )
+    return replace(deck, jobs=again.jobs, library=again.library)
+
+
+def _read(
+    source: Source, program: str | None, as_punched: bool, redimension: bool, library: Library
+) -> Deck:
     lines = _card_images(source)
     chosen = PROGRAMS[program] if program else _recognise(source.name, lines)
-    dealer = _Dealer(source.name, lines, chosen, as_punched, redimension)
+    dealer = _Dealer(source.name, lines, chosen, as_punched, redimension, library)
     jobs = []
     while dealer.position < dealer.last_punched:
         jobs.append(dealer.deal_job())
     labelled = chosen is ASSIGNMENT and any("STAND-IN" in line.upper() for line in lines[:3])
     stand_in = source.stand_in or labelled
-    return Deck(source.name, chosen.name, tuple(jobs), tuple(dealer.warnings), stand_in)
+    return Deck(source.name, chosen.name, tuple(jobs), tuple(dealer.warnings), stand_in, library)
 
 
 _read_small = lru_cache(maxsize=32)(_read)
@@ -98,10 +115,16 @@ class _Dealer:
     """Hands the lines, in order, to the forms that a program asks for."""
 
     def __init__(
-        self, name: str, lines: list[str], program: Program, as_punched: bool, redimension: bool
+        self,
+        name: str,
+        lines: list[str],
+        program: Program,
+        as_punched: bool,
+        redimension: bool,
+        library: Library,
     ) -> None:
         self.name, self.lines, self.program = name, lines, program
-        self.as_punched, self.redimension = as_punched, redimension
+        self.as_punched, self.redimension, self.library = as_punched, redimension, library
         self.position = 0
         self.last_punched = len(lines)
         while _is_blank(lines[self.last_punched - 1]):
@@ -118,7 +141,7 @@ class _Dealer:
                 field = card.field(name)
                 raise self._refusal(card, Finding(field.start, field.end, field, cause))
             try:
-                slot = order.send(cards[-1])
+                slot = order.send(cards[-1].values)
             except StopIteration:
                 break
         if self.position > self.last_punched:
@@ -153,7 +176,7 @@ class _Dealer:
             )
         text = self.lines[self.position]
         self.position += 1
-        values, errors, findings = read_card(text, form)
+        values, errors, findings = read_card(text, form, self.library)
         card = Card(number, text, form, subscripts, values, errors)
         if len(text) > CARD_COLUMNS:
             cause = f"the line has {len(text)} columns, and a card has {CARD_COLUMNS}"

@@ -5,11 +5,16 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
+from traffic68.machines import s360
+from traffic68.machines.compilers import Compiler
 from traffic68.machines.console import Moment, Operator
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Write
-from traffic68.machines.indicators import LOG, take
+from traffic68.machines.faults import DIVIDE_CHECK, OVERFLOW
+from traffic68.machines.indicators import LOG, reserved, take
 from traffic68.machines.models import IBM_1620, Model
+from traffic68.machines.status import Status
 from traffic68.machines.storage import layout_of
+from traffic68.machines.uncompiled import ArithmeticUnit, CoreView, run_block
 from traffic68.machines.words import Arithmetic, Word
 
 Core = TypeVar("Core")
@@ -25,7 +30,7 @@ MAX_LINES = 500_000
 class Halt(Exception):
     """Something outside the program ended the run; ``status`` says what."""
 
-    def __init__(self, status: str, reason: str) -> None:
+    def __init__(self, status: Status, reason: str) -> None:
         super().__init__(reason)
         self.status = status
 
@@ -41,12 +46,19 @@ class Computer(Generic[Core]):
         side: int,
         operator: Operator,
         listener: Callable[[Write], None] | None = None,
+        *,
+        compiler: Compiler | None = None,
+        uncompiled: bool = False,
     ) -> None:
         self.model, self.arithmetic, self.operator = model, arithmetic, operator
+        self.compiler = compiler
         layout = layout_of(variables, arithmetic, side)
         self.core: Core
         self.core, self._address = layout.allocate()
         self._entry, self._listener = layout.entry, listener
+        self._unit = ArithmeticUnit(arithmetic) if uncompiled else None
+        self._view = CoreView(self.core, layout.reals, self._unit) if self._unit else None
+        self._faults_of_run: Counter[str] = Counter()
         self._now = 0, 0, 0
         self.load((), (), job=0)
 
@@ -54,17 +66,37 @@ class Computer(Generic[Core]):
         """Put a job in the reader, followed by the spare cards that switch 1 may call for."""
         self._hopper = iter(cards)
         self.spare_cards = deque(spare)
-        self._job = job
+        self.job = job
         self.writes: list[Write] = []
         self._write = self._write_aloud if self._listener else self.writes.append
         self.totals: list[Word] = []
         self.total_iterations: list[int] = []
         self.faults: Counter[str] = Counter()
         self.tolerance_met_at: int | None = None
+        self.observers: list[Callable[[], None]] = []
+        """Each is called when this job has written a total."""
+        if self._unit:
+            self._unit.counts.clear()
+
+    @property
+    def operations(self) -> dict[str, int] | None:
+        """The job's count of each floating-point operation. Compiled code does not count."""
+        return dict(sorted(self._unit.counts.items())) if self._unit else None
+
+    def start(self, main: Callable[["Computer[Core]"], Status]) -> Status:
+        """Run a main program on the job in the reader."""
+        with reserved():
+            if self.compiler:
+                s360.adopt(self.compiler)
+            return main(self)
 
     def run(self, block: Callable[[Core], Result]) -> Result:
-        """Execute a compiled block of the listing on this storage, within `indicators.reserved`."""
-        result: Result = self._entry(block)(self._address)
+        """Execute a block of the listing on this storage, and then deal with its faults."""
+        result: Result
+        if self._view is None:
+            result = self._entry(block)(self._address)
+        else:
+            result = run_block(block, self._view)
         if LOG[0]:
             self._report(take())
         return result
@@ -86,7 +118,7 @@ class Computer(Generic[Core]):
             self.operator.find_card(Moment(*self._now), " and ".join(names))
         if not self.operator.cards:
             wanted = f"switch 1 calls for a card with {' and '.join(names)}"
-            raise Halt("out-of-cards", f"the deck ends early: {wanted}, and none is left")
+            raise Halt(Status.OUT_OF_CARDS, f"the deck ends early: {wanted}, and none is left")
         values = (*self.operator.cards.popleft(), Decimal(0))[: len(names)]
         return tuple(map(self.arithmetic.encode, values))
 
@@ -105,17 +137,19 @@ class Computer(Generic[Core]):
     def attend(self, iteration: int, inner_pass: int = 1) -> None:
         """Give the operator and the watchdog their turn, before each total is computed."""
         if len(self.writes) > MAX_LINES:
-            raise Halt("watchdog", f"the watchdog stopped the job after {MAX_LINES:,} lines")
-        self._now = self._job, iteration, inner_pass
+            raise Halt(Status.WATCHDOG, f"the watchdog stopped the job after {MAX_LINES:,} lines")
+        self._now = self.job, iteration, inner_pass
         if self.operator.may_intervene:
             self.operator.attend(Moment(*self._now), self._last_total)
         if self.operator.stopped:
-            raise Halt("stopped", "the operator stopped the run")
+            raise Halt(Status.STOPPED, "the operator stopped the run")
 
     def record(self, iteration: int, total: Word) -> None:
         """Keep a total for the history."""
         self.totals.append(total)
         self.total_iterations.append(iteration)
+        for observer in self.observers:
+            observer()
 
     def note_tolerance(self, iteration: int, met: bool) -> None:
         """Keep the first iteration of the present unbroken run that met the tolerance."""
@@ -132,5 +166,17 @@ class Computer(Generic[Core]):
     def _report(self, faults: Iterable[str]) -> None:
         for fault in faults:
             self.faults[fault] += 1
-            if self.model is IBM_1620:  # What the 360 printed is not known, so nothing is invented.
+            self._faults_of_run[fault] += 1
+            if self.model is IBM_1620:
                 self.print(f"ER {fault}")
+            elif self.compiler:
+                _stop_at_limit(self.compiler, fault, self._faults_of_run[fault])
+
+
+def _stop_at_limit(compiler: Compiler, fault: str, count: int) -> None:
+    if count != compiler.library.limits.get(fault):
+        return
+    cause = f"{fault} ({compiler.library.messages[fault]})"
+    if fault in (OVERFLOW, DIVIDE_CHECK):
+        raise Halt(Status.FAULT_LIMIT, f"{compiler.title} ended the run at its {count}th {cause}")
+    raise Halt(Status.UNREADABLE_CARD, f"{compiler.title} ended the run at an {cause}")

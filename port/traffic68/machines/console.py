@@ -17,7 +17,8 @@ from traffic68.machines.words import decimal_digits
 HELP = """\
   Enter or step   run to the next total      go [N]   run N totals, or to the end
   on 13, off 2    flip sense switches        card .5  put a card in the reader, for switch 1
-  stop            end the run here           help     this list"""
+  show AKK, D3    variables in storage       stop     end the run here
+  help            this list"""
 
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 
@@ -41,7 +42,8 @@ class Order(NamedTuple):
     card: tuple[Decimal, ...] = ()
 
     def __str__(self) -> str:
-        return " ".join(map(str, (self.verb, *sorted(self.switches), *self.card)))
+        numbers = (str(number).upper() for number in self.card)  # Whatever the decimal context.
+        return " ".join((self.verb, *map(str, sorted(self.switches)), *numbers))
 
 
 def parse_switches(text: str) -> frozenset[int]:
@@ -114,6 +116,8 @@ class Operator:
         self.waiting = deque(schedule.orders)
         self.done: list[tuple[Moment, Order]] = []
         self.stopped = False
+        self.look: Callable[[str], list[str]] | None = None
+        """Set by the machine in use: gives a line for each variable that is named."""
 
     @property
     def may_intervene(self) -> bool:
@@ -175,11 +179,15 @@ class Console(Operator):
             line = self._line(f"the reader wants a card with {names} (or stop)> ", at_end="stop")
             if line == "stop":
                 return
-            self._try(now, line if line.startswith("card") else f"card {line}")
+            is_number = not line.startswith(("card", "show"))
+            self._try(now, f"card {line}" if is_number else line)
 
     def pause(self) -> None:
         self._unattended = 0
-        self.stopped = self._line("PAUSE: Enter starts the next job (or stop)> ", "") == "stop"
+        prompt = "PAUSE: Enter starts the next job (or stop)> "
+        while (line := self._line(prompt, at_end="")).startswith("show"):
+            self._show(line.removeprefix("show"))
+        self.stopped = line == "stop"
 
     def _line(self, prompt: str, at_end: str) -> str:
         try:
@@ -198,7 +206,17 @@ class Console(Operator):
             self._try(now, line)
 
     def _try(self, now: Moment, line: str) -> None:
+        if line.startswith("show"):
+            self._show(line.removeprefix("show"))
+            return
         try:
             self.obey(now, parse_order(line))
+        except InputError as error:
+            self._say(str(error))
+
+    def _show(self, names: str) -> None:
+        assert self.look
+        try:
+            self._say("\n".join(self.look(names)))
         except InputError as error:
             self._say(str(error))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from traffic68.machines import fields_360, fields_1620
 from traffic68.machines.formats import Edit, Format
 from traffic68.machines.models import IBM_360, Model
-from traffic68.machines.words import HEXADECIMAL, Arithmetic, hexadecimal_bits
+from traffic68.machines.words import HEXADECIMAL, Arithmetic, Word
 
 PUNCH, TYPEWRITER, PRINTER = "punch", "typewriter", "printer"
 
@@ -63,10 +63,10 @@ class Devices:
         )
         return ",".join([str(label), *shown])
 
-    def _word(self, word: Any) -> str:
+    def _word(self, word: Word) -> str:
         if self.arithmetic is HEXADECIMAL:
-            return f"{hexadecimal_bits(word):08X}"
-        return str(self.arithmetic.exact(word))
+            return HEXADECIMAL.spelled(word)
+        return str(self.arithmetic.exact(word)).replace("e", "E")  # Whatever the decimal context.
 
     def _fields(self, label: int, words: tuple[Any, ...]) -> Iterator[tuple[Edit, Any]]:
         """Pair descriptors with values, stopping at the first that has no value left to write."""

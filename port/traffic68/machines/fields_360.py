@@ -1,48 +1,108 @@
-"""How the System/360's FORTRAN IV read and wrote one field.
+"""How the System/360's FORTRAN IV libraries read and wrote one field, as observed under emulation.
 
-No 360 compiler was run. That output is rounded follows from the report; the rest is second-hand or
-assumed, as ``docs/machines.md`` sets out.
+G and H share one library, and Basic has another. They read differently, and write alike.
 """
 
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
 
+from traffic68.machines.faults import EXPONENT_IN_F, ILLEGAL, OUT_OF_RANGE
 from traffic68.machines.formats import Edit, Reading, not_a_number, scaled
 
-ILLEGAL = "illegal character"
-OUT_OF_RANGE = "out of range"
-
-_INTEGER = re.compile(r" *([+-]?)(.*)", re.DOTALL)
-_REAL = re.compile(r" *([+-]?)(.*?)(?:[ED]([+-]?)([0-9 ]*)|([+-])([0-9 ]+))?", re.DOTALL)
+_LARGEST = Decimal(16**63 - 16**57)
+_TOO_LARGE = Decimal(16**63)
+_SMALLEST = Decimal.from_float(16.0**-65)
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+
+# An ampersand is a plus: the two share their holes on older keypunches.
+_SIGNS = re.compile(r" *([+&-]*)(.*)", re.DOTALL)
+_EXPONENT = re.compile(r"([^ED+&-]*)([ED]?[+&-]*)(.*)", re.DOTALL)
+_NOT_A_DIGIT = re.compile("[^0-9 ]")
 
 
 def read(field: str, edit: Edit, following: str = " ") -> Reading:
-    """Read a numeric field. Blanks are zeros, and so is a character that has no place there."""
-    match = (_INTEGER if edit.kind == "I" else _REAL).fullmatch(field)
-    assert match
-    sign, body, *exponent_parts = match.groups("")
-    before, point, after = body.partition(".") if edit.kind != "I" else (body, "", "")
-    digits = point.join(re.sub("[^0-9 ]", "0", part) for part in (before, after))
-    error = ILLEGAL if digits != body else ""
+    """G and H. Blanks are zeros, and so is each character that has no place in the number."""
+    sign, rest = _split_sign(field)
     if edit.kind == "I":
-        return Reading(int(f"{sign}0{digits.replace(' ', '0')}"), error)
-    exponent_text = "".join(exponent_parts).replace(" ", "0")
-    exponent = int(exponent_text) if exponent_text.strip("+-") else 0
-    value = scaled(sign, digits, edit, max(-999, min(exponent, 999)))
-    if value and not Decimal("5.4E-79") <= abs(value) <= Decimal("7.237E75"):
-        return Reading(Decimal(0), OUT_OF_RANGE)
-    return Reading(value, error)
+        digits, bad = _zeroed(rest)
+        return Reading(int(f"{sign}0{digits}"), "; ".join([ILLEGAL] * bad))
+    value, bad = _real(sign, rest, edit)
+    errors = [ILLEGAL] * bad
+    if _is_out_of_range(value):
+        value = _LARGEST.copy_sign(value) if value.adjusted() > 0 else Decimal(0)
+        errors.append(OUT_OF_RANGE)
+    return Reading(value, "; ".join(errors))
+
+
+def read_basic(field: str, edit: Edit, following: str = " ") -> Reading:
+    """Basic. In a whole number it passes over a point and an exponent; an F field may have none."""
+    sign, rest = _split_sign(field)
+    digits, marker, _ = _split_exponent(rest)
+    value, bad = _real(sign, rest, edit)
+    if edit.kind == "I":
+        whole, _ = _zeroed(digits.replace(".", ""))
+        return Reading(int(f"{sign}0{whole}"), ILLEGAL if bad else "")
+    is_out_of_range = _is_out_of_range(value)
+    value = Decimal(0) if is_out_of_range else value
+    if bad:
+        return Reading(value, ILLEGAL)
+    if marker and edit.kind == "F":
+        return Reading(value, EXPONENT_IN_F)
+    return Reading(value, OUT_OF_RANGE if is_out_of_range else "")
+
+
+def _split_sign(field: str) -> tuple[str, str]:
+    match = _SIGNS.fullmatch(field)
+    assert match
+    return "-" if "-" in match[1] else "", match[2]
+
+
+def _split_exponent(text: str) -> tuple[str, str, str]:
+    """The digits, whatever introduces the exponent, and the exponent's digits."""
+    match = _EXPONENT.fullmatch(text)
+    assert match
+    return match[1], match[2], match[3]
+
+
+def _zeroed(text: str) -> tuple[str, int]:
+    """The text with a zero for all but its digits, and how many of those were not blanks."""
+    digits, bad = _NOT_A_DIGIT.subn("0", text)
+    return digits.replace(" ", "0"), bad
+
+
+def _real(sign: str, text: str, edit: Edit) -> tuple[Decimal, int]:
+    """The number, which may be minus zero, and the count of its bad characters."""
+    digits, marker, exponent_text = _split_exponent(text)
+    before, point, after = digits.partition(".")
+    (whole, fraction, exponent), bad = zip(
+        *map(_zeroed, (before, after, exponent_text)), strict=True
+    )
+    power = min(int(f"0{exponent}"), 999) * (-1 if "-" in marker else 1)
+    size = scaled("", whole + point + fraction, edit, power)
+    return size.copy_negate() if sign else size, sum(bad)
+
+
+def _is_out_of_range(value: Decimal) -> bool:
+    return bool(value) and not _SMALLEST <= value.copy_abs() < _TOO_LARGE
+
+
+def as_printed(number: float) -> float:
+    """A number to the eight digits of the totals' FORMAT. Python would round a tie to even."""
+    return float(_rounded(Decimal.from_float(number), 8))
+
+
+def _rounded(value: Decimal, digits: int) -> Decimal:
+    return Context(prec=digits, rounding=ROUND_HALF_UP, traps=[]).plus(value)
 
 
 def write(value: Decimal | int, edit: Edit) -> str:
-    """The field, rounded, or asterisks if it is too narrow."""
+    """The field, rounded half up, or asterisks if it is too narrow."""
     if isinstance(value, int):
         text = str(value)
     elif not value.is_finite():
         return not_a_number(value, edit)
     elif not value:
-        tail = edit.decimals + 4 * (edit.kind == "E")
+        tail = edit.decimals + (4 if edit.kind == "E" else 0)
         text = "0." + "0".ljust(tail)[:tail]
     else:
         text = _exponential(value, edit) if edit.kind == "E" else _fixed(value, edit)
@@ -52,11 +112,11 @@ def write(value: Decimal | int, edit: Edit) -> str:
 
 
 def _exponential(value: Decimal, edit: Edit) -> str:
-    rounded = Context(prec=edit.decimals, rounding=ROUND_HALF_UP).plus(value)
+    rounded = _rounded(value, edit.decimals)
     digits = "".join(map(str, rounded.as_tuple().digits)).ljust(edit.decimals, "0")
-    return f"{'-' * (value < 0)}0.{digits}E{rounded.adjusted() + 1: 03}"
+    return f"{'-' if value < 0 else ''}0.{digits}E{rounded.adjusted() + 1: 03}"
 
 
 def _fixed(value: Decimal, edit: Edit) -> str:
-    rounded = _WIDE.quantize(value, Decimal(1).scaleb(-edit.decimals))
+    rounded = _WIDE.quantize(value, Decimal(f"1E-{edit.decimals}"))
     return f"{rounded:f}" + ("." if edit.decimals == 0 else "")

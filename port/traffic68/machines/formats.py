@@ -1,6 +1,7 @@
 """FORMAT statements: what both machines share. Each has its own rules for a single field."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -25,6 +26,11 @@ class Reading(NamedTuple):
 
     value: Decimal | int | str
     error: str = ""
+    """G and H report each bad character, so there may be several, with ``; `` between."""
+
+
+FieldReader = Callable[[str, Edit, str], Reading]
+"""Takes a field's columns, its descriptor, and the column that follows it."""
 
 
 def parse_format(*parts: str) -> Format:

@@ -6,8 +6,9 @@ Words are laid out as ``words.py`` says. Faults give FORTRAN's substitute and it
 import math
 
 import numpy as np
+from numba import int64
 
-from traffic68.jit import helper, inlined
+from traffic68.jit import helper, inlined, instruction
 from traffic68.machines.indicators import E1, E2, E3, E4, E5, E6, E7, signal
 from traffic68.machines.words import BIAS, MANTISSA, SIGN
 
@@ -15,10 +16,10 @@ TEN = np.array([10**power for power in range(19)])
 HUGE = (99 + BIAS) << 32 | 99_999_999
 
 
-@inlined
+@instruction(lambda builder, a, b: builder.udiv(a, b), int64(int64, int64))
 def over(a: int, b: int) -> int:
     """a // b, where neither is negative. Unsigned, it needs no correction towards the floor."""
-    return np.int64(np.uint64(a) // np.uint64(b))  # type: ignore[return-value]
+    return int(a) // int(b)
 
 
 @inlined

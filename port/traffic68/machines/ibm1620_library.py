@@ -24,7 +24,7 @@ _TEN_TO_THE_POINT_34 = 2187761623
 # The investment program takes the same roots at every iteration, and they are a third of its work.
 # So a base, an exponent and their result are remembered, unless working it out raised a fault.
 _SLOTS = 1021
-_, _recent_powers = linked_buffer("traffic68_recent_powers", 3 * _SLOTS)
+_recent_powers = linked_buffer("traffic68_recent_powers", 3 * _SLOTS)
 
 
 @inlined

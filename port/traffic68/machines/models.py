@@ -1,11 +1,11 @@
 """The two computers, and the choice of arithmetic on each."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from traffic68.errors import InputError, suggestion
 from traffic68.machines import fields_360, fields_1620
-from traffic68.machines.formats import Edit, Reading
+from traffic68.machines.compilers import Compiler, compiler_named
+from traffic68.machines.formats import FieldReader
 from traffic68.machines.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
 
 ARITHMETICS = ("period", "single", "double")
@@ -17,13 +17,26 @@ class Model:
 
     name: str
     period: Arithmetic
-    read_field: Callable[[str, Edit, str], Reading]
+    read_field: FieldReader
 
     def arithmetic(self, choice: str) -> Arithmetic:
         """The arithmetic called ``period``, ``single`` or ``double``."""
         if choice not in ARITHMETICS:
             raise InputError(f"no arithmetic {choice!r}. {suggestion(str(choice), ARITHMETICS)}")
         return {"period": self.period, "single": SINGLE, "double": DOUBLE}[choice]
+
+    def compiler(self, choice: str | None, arithmetic: str = "period") -> Compiler | None:
+        """The compiler of this name, or G; None where this model and arithmetic have no choice."""
+        compiler = compiler_named(choice)
+        if self.arithmetic(arithmetic) is HEXADECIMAL:
+            return compiler
+        if choice is None:
+            return None
+        where = f"in {arithmetic} arithmetic" if self is IBM_360 else f"on the {self.name}"
+        raise InputError(
+            "the choice of compiler applies only to the IBM 360 in period arithmetic, "
+            f"and this runs {where}"
+        )
 
 
 IBM_360 = Model("IBM 360/50", HEXADECIMAL, fields_360.read)

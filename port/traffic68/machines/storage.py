@@ -18,6 +18,7 @@ from numba.extending import NativeValue, models, register_model, unbox
 from traffic68.jit import Function, compiled
 from traffic68.machines.real import RealType
 from traffic68.machines.words import Arithmetic
+from traffic68.numba_private import NamedRecord
 
 SIDE = 0
 """In a Dimension, stands for the largest number of rows or columns."""
@@ -33,54 +34,44 @@ class Dimension(NamedTuple):
 Grid = Annotated[Any, Dimension(float, (SIDE, SIDE))]
 
 
-class _CoreType(types.Record):
-    """A record passed by address, and named the same in every process."""
-
-    def __init__(self, label: str, fields: list[Any], size: int) -> None:
-        self.label = label
-        super().__init__(fields, size, True)
-
-    @property
-    def dtype(self) -> Any:
-        return np.dtype((np.void, self.size))  # NumPy has no name for a machine's real.
-
-    @property
-    def key(self) -> Any:
-        return self.label, super().key
-
-    @property
-    def mangling_args(self) -> Any:
-        # numba would use a per-process counter, so two cached kernels could share one symbol.
-        return self.label, ()
+register_model(NamedRecord)(models.RecordModel)
 
 
-register_model(_CoreType)(models.RecordModel)
-
-
-@unbox(_CoreType)
-def _from_address(core_type: _CoreType, address: Any, c: Any) -> Any:
+@unbox(NamedRecord)
+def _from_address(core_type: NamedRecord, address: Any, c: Any) -> Any:
+    """Python hands a kernel the storage's address, which is quicker than any object."""
     pointer = c.pyapi.long_as_voidptr(address)
     return NativeValue(c.builder.bitcast(pointer, c.context.get_value_type(core_type)))
 
 
 def kernel(function: Function) -> Function:
     """Mark a block of a listing, to be compiled for whichever storage it is run on."""
-    return compiled(function, nogil=False, _nrt=False)
+    return compiled(function, allocates=False, nogil=False)
+
+
+def dimensions_of(variables: type) -> dict[str, Dimension]:
+    """Each variable that a program declares. A scalar has no extents."""
+    return {
+        name: get_args(annotation)[1] if get_args(annotation) else Dimension(annotation, ())
+        for name, annotation in variables.__annotations__.items()
+    }
 
 
 class Layout:
     """Where each variable lives, for one arithmetic and one size of DIMENSION."""
 
     def __init__(self, variables: type, arithmetic: Arithmetic, side: int) -> None:
+        declared = dimensions_of(variables)
+        self.reals = frozenset(name for name, each in declared.items() if each.kind is float)
         dtypes = {float: np.dtype(arithmetic.dtype), int: np.dtype(np.int64)}
         numba_types = {float: RealType(arithmetic.name), int: types.int64}
         scalars, fields, size = [], [], 0
         self._arrays = []
         # Scalars come first and in order, so that ctypes puts them where numba expects them.
-        declared = sorted(variables.__annotations__.items(), key=lambda v: bool(get_args(v[1])))
-        for name, annotation in declared:
-            kind, extents = get_args(annotation)[1] if get_args(annotation) else (annotation, ())
-            shape, dtype = tuple((extent or side) + 1 for extent in extents), dtypes[kind]
+        for name in sorted(declared, key=lambda name: bool(declared[name].extents)):
+            kind, extents = declared[name]
+            shape = tuple((side if extent == SIDE else extent) + 1 for extent in extents)
+            dtype = dtypes[kind]
             size += -size % dtype.itemsize
             if shape:
                 self._arrays.append((name, shape, dtype, size))
@@ -91,7 +82,7 @@ class Layout:
             size += prod(shape) * dtype.itemsize
         self._size = size
         self._structure: Any = type("Core", (ctypes.Structure,), {"_fields_": scalars})
-        self._type = _CoreType(f"Core_{arithmetic.name}_{side}", fields, size)
+        self._type = NamedRecord(f"Core_{arithmetic.name}_{side}", fields, size)
         self.entry: Callable[[Any], Callable[[int], Any]] = cache(self._compile)
         """A kernel's machine code for this layout. It takes the address of the storage."""
 

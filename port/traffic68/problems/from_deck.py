@@ -15,16 +15,16 @@ from traffic68.problems.quadrants import Placement, place
 def problem_of(deck: Deck, job: Job) -> Problem:
     """The map, the trips and the control constants. Links that leave the map are no part of it."""
     sizes, constants = job.quadrants, job.constants
-    is_assignment = deck.program == "assignment"
+    has_streets = not layout.PROGRAMS[deck.program].investments
 
     def extent(axis: int, *quadrants: int) -> int:
         return max((sizes[k][axis] for k in quadrants if k in sizes), default=1)
 
     destination = extent(0, 3, 4), extent(1, 1, 4)
     rows, columns = destination[0] + extent(0, 1, 2) - 1, destination[1] + extent(1, 2, 3) - 1
-    placement = Placement(destination, sizes, frontage_roads=is_assignment)
+    placement = Placement(destination, sizes, frontage_roads=has_streets)
     volumes: dict[Node, Decimal] = defaultdict(Decimal)
-    parts = (_streets if is_assignment else _improvable)(job, placement, volumes)
+    parts = (_streets if has_streets else _improvable)(job, placement, volumes)
     origins = tuple(
         tuple(float(volumes[row, column]) for column in range(1, columns + 1))
         for row in range(1, rows + 1)
@@ -38,7 +38,7 @@ def problem_of(deck: Deck, job: Job) -> Problem:
         for name, value in constants.items()
         if name in CONTROLS[deck.program]
     }
-    if is_assignment:
+    if "DATE1" in constants:
         control["DATE"] = text("DATE1", "DATE2")
     if job.spare_cards:
         control["switch_1_cards"] = [list(map(float, card.values)) for card in job.spare_cards]

@@ -11,6 +11,8 @@ from typing import Annotated, Any
 from traffic68.decks.layout import nodes
 from traffic68.machines.computer import Computer
 from traffic68.machines.formats import parse_format
+from traffic68.machines.routines import BILLIONTH
+from traffic68.machines.status import Status
 from traffic68.machines.storage import SIDE, Dimension, kernel
 
 FORMATS = {
@@ -32,15 +34,19 @@ FORMATS = {
 Quadrants = Annotated[Any, Dimension(float, (4, SIDE, SIDE))]
 Classes = Annotated[Any, Dimension(int, (4, SIDE, SIDE))]
 Boundaries = Annotated[Any, Dimension(float, (4, SIDE))]
-Vector = Annotated[Any, Dimension(float, (9,))]
+ByClass = Annotated[Any, Dimension(float, (5,))]
+ByQuadrant = Annotated[Any, Dimension(float, (4,))]
+ByPoint = Annotated[Any, Dimension(float, (3,))]
 
 
 class Core:
+    I: int  # the road class being read
     K: int  # the quadrant in hand
     LN: int  # its rows
     LM: int  # its columns
     ITER: int
     KEYSO: int  # how many times running the tolerance has been met
+    NN: int  # the tables are next printed at iteration 10 NN
     LIN: int  # 1 for constant times
     DELTA: float  # tolerance on the relative change of TTT
     DELTB: float  # that change
@@ -53,14 +59,14 @@ class Core:
     TPREVT: float  # total time of the previous copies
     TLH: float  # the part of TPREVT spent on other links
     TOTT: float  # total time of all copies
-    AK0: Vector  # by road class: time is AK0 + AK * volume + AK1 * volume**10
-    AK: Vector
-    AK1: Vector
-    ACAP: Vector  # capacity
-    TIME: Vector  # by quadrant: its part of TTT
-    TIMM: Vector  # and the time of previous copies' vehicles alone
-    AHI1: Vector  # the Hamiltonian at three splits: the linear and square terms
-    AHI2: Vector  # and the eleventh powers
+    AK0: ByClass  # time is AK0 + AK * volume + AK1 * volume**10
+    AK: ByClass
+    AK1: ByClass
+    ACAP: ByClass  # capacity
+    TIME: ByQuadrant  # its part of TTT
+    TIMM: ByQuadrant  # and the time of previous copies' vehicles alone
+    AHI1: ByPoint  # the Hamiltonian at three splits: the linear and square terms
+    AHI2: ByPoint  # and the eleventh powers
     VHS: Boundaries  # vehicles that the neighbouring quadrant brings to the last column
     VVS: Boundaries  # and to the last row
     V: Quadrants  # minus the vehicles that start at the node
@@ -78,16 +84,16 @@ class Core:
     LCV: Classes
 
 
-def main(ibm: Computer[Core]) -> str:
+def main(ibm: Computer[Core]) -> Status:
     core = ibm.core
-    quadrants, heading = read_job(ibm)
     core.ITER = 0
     core.KEYSO = 0
-    NN = 5
+    core.NN = 5
+    quadrants, heading = read_job(ibm)
     while True:
         if core.ITER == 90:
             # quirk: a job that has not ended by iteration 90 is dropped without its total
-            return "dropped"  # 19
+            return Status.DROPPED  # 19
         ibm.attend(core.ITER + 1)
         # 17
         core.ITER += 1
@@ -108,9 +114,9 @@ def main(ibm: Computer[Core]) -> str:
                 ibm.run(damp)
             ibm.run(sweep_adjoints)
 
-            if core.ITER == NN * 10:
+            if core.ITER == core.NN * 10:
                 if K == 4:  # 1003
-                    NN = NN + 1  # 1004
+                    core.NN = core.NN + 1  # 1004
                 print_table(ibm, heading)
             elif core.KEYSO >= 1:  # 1001
                 print_table(ibm, heading)
@@ -126,9 +132,9 @@ def main(ibm: Computer[Core]) -> str:
                     ibm.run(add_previous_copies)
                     ibm.print(12, core.TLH)
                     ibm.print(12, core.TOTT)
-                    return "converged"
+                    return Status.CONVERGED
             if not ibm.run(revise_splits):
-                return "dropped"
+                return Status.DROPPED
 
 
 def read_job(ibm: Computer[Core]) -> tuple[dict[int, tuple[int, int]], tuple[str, ...]]:
@@ -153,12 +159,13 @@ def read_job(ibm: Computer[Core]) -> tuple[dict[int, tuple[int, int]], tuple[str
     ibm.print(11, *LMM)
     ibm.print(12, core.DELTA, core.AKK)
     ibm.print(313)
-    for I in range(1, 6):
+    for core.I in range(1, 6):
+        I = core.I
         core.AK0[I], core.AK[I], core.ACAP[I] = ibm.read()
-    ibm.run(start)
-    for I in range(1, 6):
+        ibm.run(derive_congestion_term)
         ibm.print(312, I, core.AK0[I], core.AK[I], core.AK1[I], core.ACAP[I])  # 6
     ibm.print(937)
+    ibm.run(start)
     ibm.print(1111)
     quadrants = {K: (LNN[K - 1], LMM[K - 1]) for K in (1, 2, 3, 4) if KEY[K - 1] > 0}  # 778
     for core.K, (core.LN, core.LM) in quadrants.items():  # 779
@@ -185,9 +192,12 @@ def print_table(ibm: Computer[Core], heading: tuple[str, ...]) -> None:
 
 
 @kernel
+def derive_congestion_term(core: Core) -> None:
+    core.AK1[core.I] = core.ANON / (core.ACAP[core.I] ** 10)
+
+
+@kernel
 def start(core: Core) -> None:
-    for I in range(1, 6):
-        core.AK1[I] = core.ANON / (core.ACAP[I] ** 10)
     # quirk: TTTT starts at zero, so AKK is cut at once
     core.TTTT = 0.0
     core.TEMPT = 0.0
@@ -481,7 +491,7 @@ def revise_splits(core: Core) -> bool:
             # quirk: in six digits this second difference can be mostly rounding error
             DDH = ((AHI1[1] - 2.0 * AHI1[2] + AHI1[3])
                    + (AHI2[1] - 2.0 * AHI2[2] + AHI2[3])) / 0.0001
-            DELTAD = -DH / (DDH + 0.000000001)  # 357
+            DELTAD = -DH / (DDH + BILLIONTH)  # 357, where the listing writes out 0.000000001
             if J == 1 or I == 1:  # 334, 821
                 # quirk: on the boundaries the step is neither limited nor damped
                 ATEMP = D[K, N, M] + DELTAD  # 820

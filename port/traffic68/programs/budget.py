@@ -7,6 +7,7 @@ the operator who would have noticed that the inner loop was never going to end.
 from traffic68.decks.layout import nodes
 from traffic68.machines.computer import Computer
 from traffic68.machines.formats import parse_format
+from traffic68.machines.status import Status
 from traffic68.machines.storage import Grid, kernel
 from traffic68.programs import endings
 from traffic68.programs.watchdog import Watchdog
@@ -27,6 +28,8 @@ class Core:
     IC: int  # most iterations
     NC1: int  # a table is punched every NC1 iterations
     ITER: int
+    KEYSO: int  # 1 once the tolerance has been met
+    NC: int  # the iteration of the next table
     DELTA: float  # tolerance on the relative change of COST
     DELTB: float  # that change
     T: float  # cost of an hour
@@ -66,13 +69,13 @@ class Core:
     CV3: Grid
 
 
-def main(ibm: Computer[Core]) -> str:
+def main(ibm: Computer[Core]) -> Status:
     core = ibm.core
     read_job(ibm)
     watchdog = Watchdog(core.N * core.M)
-    KEYSO = 0
+    core.KEYSO = 0
     core.ITER = 0
-    NC = core.NC1
+    core.NC = core.NC1
     while True:
         # 1000
         if core.IC < core.ITER:
@@ -84,33 +87,33 @@ def main(ibm: Computer[Core]) -> str:
         core.ITER += 1
         core.Z5P = 0  # Zero is the same word in every arithmetic.
         if core.ITER == core.IC:
-            KEYSO = 1  # 43
+            core.KEYSO = 1  # 43
         ibm.run(load_network)
         core.AKK2 = core.AK2
         core.S2 = core.SS2
         share_out_budget(ibm, watchdog)
         ibm.run(sweep_adjoints)
 
-        if NC < core.ITER:
+        if core.NC < core.ITER:
             return endings.error_run_out(ibm, "NC1, the interval between tables, is not positive")
         settled = ibm.run(cost_has_settled)
         ibm.note_tolerance(core.ITER, settled)
-        if core.ITER == NC:
-            NC = NC + core.NC1  # 182
+        if core.ITER == core.NC:
+            core.NC = core.NC + core.NC1  # 182
             table_is_due = True
         elif settled:  # 69
             table_is_due = True
         else:
-            KEYSO = 0  # 99
+            core.KEYSO = 0  # 99
             table_is_due = ibm.sense_switch(4)
         if table_is_due:
-            punch_table(ibm, with_budget=KEYSO == 1 or ibm.sense_switch(3))  # 75
+            punch_table(ibm, with_budget=core.KEYSO == 1 or ibm.sense_switch(3))  # 75
             if not ibm.run(cost_has_settled):  # 96
-                KEYSO = 0  # 72
-            elif KEYSO == 1:  # 71
+                core.KEYSO = 0  # 72
+            elif core.KEYSO == 1:  # 71
                 return endings.end_of_program(ibm, core.ITER)
             else:
-                KEYSO = 1  # 73
+                core.KEYSO = 1  # 73
 
         if ibm.sense_switch(1):  # 98
             core.AKK1, core.S1 = ibm.read_spare("AKK1", "S1")  # 94

@@ -4,6 +4,7 @@ from typing import Any
 
 from traffic68.machines.computer import Computer, Halt
 from traffic68.machines.formats import parse_format
+from traffic68.machines.status import Status
 
 FORMATS = {
     3: parse_format("' ENTER NEW DATA'"),
@@ -13,17 +14,17 @@ FORMATS = {
 }
 
 
-def end_of_program(ibm: Computer[Any], ITER: int) -> str:
+def end_of_program(ibm: Computer[Any], ITER: int) -> Status:
     # 1111
     ibm.punch(6)
     ibm.type(3)
     # quirk: the cards look the same whether the job converged or ran out of iterations
     met_twice = ibm.tolerance_met_at is not None and ibm.tolerance_met_at < ITER
-    return "converged" if met_twice else "iteration-limit"
+    return Status.CONVERGED if met_twice else Status.ITERATION_LIMIT
 
 
-def error_run_out(ibm: Computer[Any], cause: str) -> str:
+def error_run_out(ibm: Computer[Any], cause: str) -> Status:
     # 1112
     ibm.type(5)
     ibm.print("STOP")
-    raise Halt("error-run-out", f"ERROR RUN OUT, because {cause}")
+    raise Halt(Status.ERROR_RUN_OUT, f"ERROR RUN OUT, because {cause}")

@@ -7,6 +7,7 @@ how the job ended and the caller does the rest.
 from traffic68.decks.layout import nodes
 from traffic68.machines.computer import Computer
 from traffic68.machines.formats import parse_format
+from traffic68.machines.status import Status
 from traffic68.machines.storage import Grid, kernel
 from traffic68.programs import endings
 
@@ -25,7 +26,9 @@ class Core:
     M: int  # columns
     IC1: int  # most iterations
     ITER: int
+    KEYSO: int  # 1 once the tolerance has been met
     DELTA: float  # tolerance on the relative change of COST
+    DELTB: float  # that change
     AKK: float  # multiple of the Newton step that is taken
     T: float  # cost of an hour
     AFK: float  # a split whose DH is no larger than this stays as it is
@@ -57,10 +60,10 @@ class Core:
     SV2: Grid
 
 
-def main(ibm: Computer[Core]) -> str:
+def main(ibm: Computer[Core]) -> Status:
     core = ibm.core
     read_job(ibm)
-    KEYSO = 0
+    core.KEYSO = 0
     core.ITER = 0
     while True:
         # 1000
@@ -72,7 +75,7 @@ def main(ibm: Computer[Core]) -> str:
         # 1001
         core.ITER += 1
         if core.ITER == core.IC1:
-            KEYSO = 1  # 322
+            core.KEYSO = 1  # 322
         ibm.run(load_network)
         if not ibm.run(choose_investments):
             return endings.error_run_out(ibm, "a link's volume is negative")
@@ -87,15 +90,15 @@ def main(ibm: Computer[Core]) -> str:
         ibm.note_tolerance(core.ITER, settled)
         if not settled:
             # quirk: this also undoes 322, so a job that runs out of iterations punches no table
-            KEYSO = 0  # 1102
-        elif KEYSO == 1:  # 1101
+            core.KEYSO = 0  # 1102
+        elif core.KEYSO == 1:  # 1101
             # quirk: the table was punched an iteration ago, so it is not that of the last total
             return endings.end_of_program(ibm, core.ITER)
         else:
-            KEYSO = 1  # 1103
+            core.KEYSO = 1  # 1103
 
         ibm.run(sweep_adjoints)
-        if ibm.sense_switch(3) or KEYSO == 1:  # 1503
+        if ibm.sense_switch(3) or core.KEYSO == 1:  # 1503
             # 1502
             ibm.punch(9)
             for I, J in nodes(core.N, core.M):  # 300
@@ -222,8 +225,8 @@ def add_up_costs(core: Core) -> None:
 @kernel
 def cost_has_settled(core: Core) -> bool:
     # 243
-    DELTB = abs(abs(core.COST - core.COSTP) / core.COST)
-    return DELTB - core.DELTA <= 0
+    core.DELTB = abs(abs(core.COST - core.COSTP) / core.COST)
+    return core.DELTB - core.DELTA <= 0
 
 
 @kernel

@@ -1,43 +1,36 @@
 """What a replay returns."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from itertools import accumulate, chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from traffic68.decks.deck import Deck
+from traffic68.displayed import Displayed
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Devices, Write
 from traffic68.machines.models import IBM_360
+from traffic68.machines.status import Status
 from traffic68.plain import plain
+from traffic68.programs.grids import Floats, Quadrant, Row
+from traffic68.programs.snapshots import Snapshots
+from traffic68.programs.summary import summary, total
 from traffic68.version import __version__
 
-Floats = NDArray[np.float64]
+if TYPE_CHECKING:
+    from traffic68.problems.problem import Problem
 
-NORMAL_ENDINGS = ("converged", "iteration-limit", "stopped")
-
-
-@dataclass(frozen=True, eq=False)
-class Quadrant:
-    """Storage as the job left it, as rows by columns, running towards the last node.
-
-    ``flows``, ``adjoints`` and ``investments`` have a first axis of two: the horizontal link that
-    leaves each node, then the vertical. The 1620's one grid counts as quadrant 4.
-    """
-
-    number: int
-    flows: Floats
-    splits: Floats
-    adjoints: Floats
-    investments: Floats | None = None
+NORMAL_ENDINGS = (Status.CONVERGED, Status.ITERATION_LIMIT, Status.STOPPED)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class JobResult:
     """One job. ``status`` is one of those in ``docs/replay.md``, and ``message`` explains it."""
 
     program: str
-    status: str
+    status: Status
     message: str
     iterations: int
     objective: float | None
@@ -48,6 +41,7 @@ class JobResult:
     tolerance_met_at: int | None
     """The iteration from which the tolerance was met without a break."""
     quadrants: tuple[Quadrant, ...]
+    """Storage as the job left it."""
     faults: dict[str, int]
     """How often each arithmetic or input error arose."""
     investment_cost: float | None = None
@@ -56,6 +50,18 @@ class JobResult:
     """The budget program's Z5, the report's z7."""
     total_with_previous_copies: float | None = None
     """The assignment program's TOTT."""
+    snapshots: Snapshots | None = None
+    """Storage at every total, if ``snapshots=True`` asked for it."""
+    operations: dict[str, int] | None = None
+    """How often each floating-point operation was done. Only the Python engine counts."""
+
+    def __repr__(self) -> str:
+        return f"<JobResult: {self._ending}>"
+
+    @property
+    def _ending(self) -> str:
+        last = "no total" if self.objective is None else f"total {total(self.objective)}"
+        return f"{self.status} at iteration {self.iterations}, {last}"
 
     @property
     def ok(self) -> bool:
@@ -63,7 +69,9 @@ class JobResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The job as ``--json`` gives it."""
-        result = {name: value for name, value in vars(self).items() if name != "quadrants"}
+        left_out = ("quadrants", "snapshots", "operations")
+        result = {name: value for name, value in vars(self).items() if name not in left_out}
+        result["status"] = str(self.status)
         for name in ("flows", "splits", "investments", "adjoints"):
             grids = {q.number: getattr(q, name) for q in self.quadrants}
             result[name] = {
@@ -75,8 +83,8 @@ class JobResult:
         return converted
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(Displayed):
     """A replay. Its text is only formatted when it is asked for."""
 
     name: str
@@ -84,10 +92,26 @@ class Run:
     jobs: tuple[JobResult, ...]
     warnings: tuple[str, ...]
     stand_in: bool
-    decks: tuple[str, ...] = field(repr=False)
+    decks: tuple[str, ...]
     """The text of each deck that was run: one, or one a copy."""
-    _writes: tuple[Write, ...] = field(repr=False)
-    _devices: Devices = field(repr=False)
+    _writes: tuple[tuple[Write, ...], ...]
+    """Each job's output statements."""
+    _devices: Devices
+    compiler: str | None = None
+    """For the 360 in period arithmetic: ``g``, ``h`` or ``basic``."""
+    source: "Deck | Problem | None" = None
+    """What was replayed, as it was read."""
+    order: tuple[str, ...] = ()
+    """The order in which a problem file's copies were run, if one was given."""
+
+    def __repr__(self) -> str:
+        under = self.arithmetic + (f", compiler {self.compiler}" if self.compiler else "")
+        which = f"{len(self.jobs)} jobs, the last " if len(self.jobs) > 1 else ""
+        return f"<Run of {self.name} ({under}): {which}{self.jobs[-1]._ending}>"
+
+    def __str__(self) -> str:
+        """What the command shows: the program's output, and then how each job ended."""
+        return self.output + "\n".join(summary(self))
 
     @property
     def ok(self) -> bool:
@@ -101,21 +125,51 @@ class Run:
 
     @cached_property
     def punched(self) -> str:
-        return self._devices.text(self._writes, PUNCH)
+        return self._devices.text(chain(*self._writes), PUNCH)
 
     @cached_property
     def typed(self) -> str:
-        return self._devices.text(self._writes, TYPEWRITER)
+        return self._devices.text(chain(*self._writes), TYPEWRITER)
 
     @cached_property
     def printed(self) -> str:
         """The line printer. The 1620 uses it only for ER messages and STOP."""
-        return self._devices.text(self._writes, PRINTER)
+        return self._devices.text(chain(*self._writes), PRINTER)
 
     @cached_property
     def words(self) -> str:
         """A line for each output statement: its FORMAT's label, then its unformatted values."""
-        return "".join(f"{self._devices.words(write)}\n" for write in self._writes)
+        return "".join(f"{self._devices.words(write)}\n" for write in chain(*self._writes))
+
+    def lines_at_totals(self) -> list[list[int]]:
+        """For each job with snapshots, how many lines of `output` there were at each total."""
+        device = PRINTER if self._devices.model is IBM_360 else PUNCH
+        found, before = [], 0
+        for job, writes in zip(self.jobs, self._writes, strict=True):
+            counts = (self._devices.text([write], device).count("\n") for write in writes)
+            so_far = list(accumulate(counts, initial=before))
+            found.append([so_far[n] for n in job.snapshots.statements] if job.snapshots else [])
+            before = so_far[-1]
+        return found
+
+    def totals(self) -> list[Row]:
+        """A row for each total written, ready for ``pandas.DataFrame``."""
+        return [
+            {"job": number, "iteration": iteration, "total": each}
+            for number, job in enumerate(self.jobs, 1)
+            for iteration, each in zip(
+                job.history_iterations.tolist(), job.history.tolist(), strict=True
+            )
+        ]
+
+    def links(self) -> list[Row]:
+        """A row for each of the two links that leave each node, as each job left them."""
+        return [
+            {"job": number, **row}
+            for number, job in enumerate(self.jobs, 1)
+            for quadrant in job.quadrants
+            for row in quadrant.links()
+        ]
 
     def __add__(self, later: "Run") -> "Run":
         """Two runs of one program, one after the other."""
@@ -133,6 +187,7 @@ class Run:
             "jobs": [job.to_dict() for job in self.jobs],
             "input": self.name,
             "arithmetic": self.arithmetic,
+            "compiler": self.compiler,
             "stand_in": self.stand_in,
             "warnings": list(self.warnings),
             "version": __version__,

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 
 from traffic68.machines.computer import Halt
 from traffic68.machines.console import Operator
+from traffic68.machines.status import Status
+from traffic68.machines.words import Word
 
 MAX_PASSES = 50_000
 """The most passes in one job on a 4 x 4 grid. A larger grid gets as much work, or 1,000 passes."""
@@ -24,7 +26,7 @@ class Watchdog:
         self._kept: tuple[int, Any] = (0, None)
 
     def go_round(
-        self, operator: Operator, first: NDArray[Any], second: NDArray[Any], *words: Any
+        self, operator: Operator, first: NDArray[Any], second: NDArray[Any], *words: Word
     ) -> None:
         """Note the state that the next pass starts from."""
         self.inner_pass += 1
@@ -44,7 +46,7 @@ class Watchdog:
 
 def _stop(evidence: str) -> Halt:
     return Halt(
-        "watchdog",
+        Status.WATCHDOG,
         f"the watchdog stopped the inner loop (statements 103 to 105): {evidence}. "
         "The operator's way out was sense switch 1 and a card with a smaller AKK2",
     )

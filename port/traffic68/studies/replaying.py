@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.console import Operator, Schedule, parse_switches
+from traffic68.machines.fields_360 import as_printed
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.map_network import network_of
 from traffic68.problems.network import Road
@@ -19,7 +21,7 @@ from traffic68.problems.problem import Copy, Problem, street_of
 from traffic68.problems.quadrants import links_of, place
 from traffic68.problems.to_deck import deck_of
 from traffic68.programs.results import JobResult, Run
-from traffic68.programs.runner import Listener, run_deck
+from traffic68.programs.runner import Listener, Observer, run_deck
 from traffic68.sources import read_source
 
 
@@ -35,6 +37,9 @@ def replay(
     *,
     program: str | None = None,
     arithmetic: str = "period",
+    compiler: str | None = None,
+    engine: str | None = None,
+    snapshots: bool = False,
     switches: str | Iterable[int] = "",
     schedule: str | os.PathLike[str] = "",
     order: Sequence[str] = (),
@@ -43,13 +48,28 @@ def replay(
 ) -> Run:
     """Run a deck, or a problem file, through its 1968 program.
 
-    ``arithmetic`` is ``period``, ``single`` or ``double``. ``switches`` are on from the start, and
-    ``schedule`` is the operator's orders, as text or a Path. ``order`` names a file's copies.
+    ``arithmetic`` is ``period``, ``single`` or ``double``. For the 360 in period arithmetic,
+    ``compiler`` is ``g`` (the default), ``h`` or ``basic``. ``engine`` is ``numba`` (the default)
+    or ``python``. ``snapshots`` keeps each job's storage at every total.
+
+    ``switches`` are on from the start, and ``schedule`` is the operator's orders, as text or a
+    Path. ``order`` names a file's copies.
+
     A job that fails is a result, with its status; only input that is refused raises `InputError`.
     """
-    read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
+    read = read_input(
+        source, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
+    )
     operator = Operator(parse_switches("".join(map(str, switches))), read_schedule(schedule))
-    return run_input(read, arithmetic, operator, order=order)
+    return run_input(
+        read,
+        arithmetic,
+        operator,
+        order=order,
+        compiler=compiler,
+        engine=engine,
+        snapshots=snapshots,
+    )
 
 
 def read_schedule(schedule: str | os.PathLike[str]) -> Schedule:
@@ -65,12 +85,26 @@ def run_input(
     operator: Operator | None = None,
     listener: Listener | None = None,
     order: Sequence[str] = (),
+    *,
+    compiler: str | None = None,
+    engine: str | None = None,
+    snapshots: bool = False,
+    observer: Observer | None = None,
 ) -> Run:
     """Each copy of a problem is a run of its own, punched from the results of those before."""
-    operator = operator or Operator(frozenset(), Schedule())
+    run = partial(
+        run_deck,
+        arithmetic=arithmetic,
+        operator=operator or Operator(frozenset(), Schedule()),
+        listener=listener,
+        compiler=compiler,
+        engine=engine,
+        snapshots=snapshots,
+        observer=observer,
+    )
     if isinstance(read, Deck):
         positions_in(["1"], order, read.name)
-        return run_deck(read, arithmetic, operator, listener)
+        return run(read)
     copies = copies_in_order(read, order)
     for copy in copies[1:]:
         deck_of(read, copy)  # A copy that cannot be punched is refused before any is run.
@@ -80,7 +114,7 @@ def run_input(
     runs: list[Run] = []
     for copy in copies:
         deck = deck_of(problem, copy)
-        runs.append(run_deck(_noting_size(deck), arithmetic, operator, listener))
+        runs.append(run(_noting_size(deck)))
         (job,) = runs[-1].jobs
         if len(runs) == len(copies):
             break
@@ -91,9 +125,9 @@ def run_input(
         carried = defaultdict(float, problem.background)
         for road, volume in on_map(problem, [copy], [job]).flows.items():
             carried[road] = round(carried[road] + volume, 4)  # AHV and AVV are F12.4.
-        total = float(f"{job.total_with_previous_copies:.8g}")  # As FORMAT 12 printed it.
+        total = as_printed(job.total_with_previous_copies)
         problem = replace(problem, background=carried, control=problem.control | {"TPREVT": total})
-    return sum(runs[1:], runs[0])
+    return replace(sum(runs[1:], runs[0]), source=read, order=tuple(order))
 
 
 def copies_in_order(problem: Problem, order: Sequence[str]) -> list[Copy]:

@@ -1,0 +1,57 @@
+"""Compiled code on disk, checked before any of it is run.
+
+There is one file for each function and signature, and no index that could disagree with it:
+
+    digest of the source (32 bytes) | checksum (32 bytes) | the code
+
+The checksum covers the file's name too. A file that fails either check is treated as absent, and
+is replaced once the function has been compiled again.
+"""
+
+import hashlib
+import os
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+# The folders whose code can end up inside a function that is compiled from each folder.
+_ALSO_DEPENDS_ON = {"programs": ("machines",)}
+_COMPILING_MODULES = ("jit.py", "numba_private.py")
+_PACKAGE = Path(__file__).parent
+
+
+@cache
+def source_digest(folder: Path) -> bytes:
+    """Changes with any file that could be compiled into a function of this folder."""
+    folders = [folder, *(_PACKAGE / name for name in _ALSO_DEPENDS_ON.get(folder.name, ()))]
+    paths = [_PACKAGE / name for name in _COMPILING_MODULES]
+    paths += [path for each in folders for path in sorted(each.glob("*.py"))]
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in paths)).digest()
+
+
+def load(path: Path, digest: bytes) -> bytes | None:
+    """The code in this file, if it is whole and was compiled from the same source."""
+    try:
+        contents = path.read_bytes()
+    except OSError:
+        return None
+    code = contents[2 * len(digest) :]
+    return code if contents.startswith(_header(path, digest, code)) else None
+
+
+def save(path: Path, digest: bytes, code: bytes) -> None:
+    """Replace the file in one step. If that fails, the next run compiles again."""
+    draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_header(path, digest, code) + code)
+            draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _header(path: Path, digest: bytes, code: bytes) -> bytes:
+    return digest + hashlib.sha256(os.fsencode(path.name) + code).digest()

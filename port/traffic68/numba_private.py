@@ -1,0 +1,131 @@
+"""Every use of numba's undocumented parts. Look here first when numba is upgraded.
+
+Each is here for speed, and if one is missing, the function is left as plain ``numba.njit`` made
+it. The results are the same, and one warning says why things have become slow. `NamedRecord` only
+overrides what numba offers, so it cannot fail in that way.
+"""
+
+import hashlib
+import logging
+import pickle
+import sys
+import warnings
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+
+from traffic68 import code_cache
+
+_log = logging.getLogger("traffic68")
+_CHANGED = (ImportError, AttributeError, TypeError)  # What a changed interface raises.
+
+
+def _private(module: str, name: str) -> Any:
+    return getattr(import_module(f"numba.core.{module}"), name)
+
+
+@cache
+def _warn(consequence: str) -> None:
+    message = (
+        f"numba {numba.__version__} lacks a private part that traffic68 uses, so {consequence}"
+    )
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+def lean_options(*, allocates: bool) -> dict[str, bool]:
+    """Options that leave out a wrapper for C callers and, where possible, reference counting."""
+    wanted = {"no_cfunc_wrapper": True} | ({} if allocates else {"_nrt": False})
+    try:
+        for name in wanted:
+            getattr(_private("cpu", "CPUTargetOptions"), name)
+    except _CHANGED:
+        _warn("the compiled code is slower")
+        return {}
+    return wanted
+
+
+class NamedRecord(numba.types.Record):
+    """A record whose compiled functions have the same symbols in every process."""
+
+    def __init__(self, label: str, fields: list[tuple[str, dict[str, Any]]], size: int) -> None:
+        self.label = label
+        super().__init__(fields, size, True)
+
+    @property
+    def dtype(self) -> np.dtype[np.void]:
+        return np.dtype((np.void, self.size))  # NumPy has no name for a machine's real.
+
+    @property
+    def key(self) -> tuple[str, Any]:
+        return self.label, super().key
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        # numba would use a per-process counter, so two cached kernels could share one symbol.
+        return self.label, ()
+
+
+def keep_on_disk(dispatcher: Any, before_compiling: Callable[[Any], None]) -> None:
+    """Give a compiled function our cache. ``before_compiling`` hears of each signature it lacks."""
+    try:
+        if not hasattr(dispatcher._cache, "load_overload"):
+            raise AttributeError("load_overload")
+        dispatcher._cache = _Cache(dispatcher.py_func, before_compiling)
+    except _CHANGED:
+        _warn("every run compiles afresh")
+
+
+class _Cache:
+    """What a numba dispatcher asks of a cache, answered from `code_cache`."""
+
+    def __init__(
+        self, function: Callable[..., object], before_compiling: Callable[[Any], None]
+    ) -> None:
+        source = Path(function.__code__.co_filename)
+        self._name = f"{source.stem}.{function.__name__}"
+        # Taken on import, so that an edit made while we run is not credited to the old code.
+        self._digest = code_cache.source_digest(source.parent)
+        self._before_compiling = before_compiling
+        try:
+            self.cache_path = _private("caching", "FunctionCache")(function).cache_path
+        except RuntimeError:
+            self.cache_path = None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            path = self._path(signature, context.codegen())
+            if path and (code := code_cache.load(path, self._digest)):
+                # numba would load its whole library here; finished code needs only the allocator.
+                _private("runtime", "rtsys").initialize(context)
+                return _private("compiler", "CompileResult")._rebuild(context, *pickle.loads(code))
+        except _CHANGED:
+            _warn("every run compiles afresh")
+        if not self.cache_path:
+            _log.info("no cache folder is writable, so set NUMBA_CACHE_DIR to keep compiled code")
+        self._before_compiling(signature)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            path = self._path(signature, result.codegen)
+            if path and not result.library.has_dynamic_globals:  # Those are this process's alone.
+                code = _private("serialize", "dumps")(result._reduce())
+                code_cache.save(path, self._digest, code)
+        except _CHANGED:
+            _warn("every run compiles afresh")
+
+    def _path(self, signature: Any, codegen: Any) -> Path | None:
+        """Code is only good for the argument types, processor and compiler that it was made for."""
+        if not self.cache_path:
+            return None
+        versions = sys.version, np.__version__, numba.__version__, llvmlite.__version__
+        settings = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.DEBUGINFO_DEFAULT
+        key = repr((list(map(str, signature)), codegen.magic_tuple(), versions, settings))
+        short = hashlib.sha256(key.encode()).hexdigest()[:20]
+        return Path(self.cache_path) / f"{self._name}.{short}.nbc"
