@@ -52,10 +52,12 @@ def run(arguments: Namespace) -> int:
 def _planned(arguments: Namespace) -> Sweep:
     fields = _pairs(arguments.fields, "FIELD=VALUES, as in AKK=0.1:5:0.1")
     arithmetic = fields.pop("arithmetic", arguments.arithmetic)
+    compiler = fields.pop("compiler", arguments.compiler)
     return sweep(
         read_input(arguments.input, **deck_options(arguments)),
         fields,
         arithmetic=arithmetic,
+        compiler=compiler,
         sample=arguments.sample,
         seed=arguments.seed,
         against=_against(arguments),

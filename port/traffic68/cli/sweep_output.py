@@ -75,6 +75,7 @@ class SweepOutput:
             "ranking": self._best(),
             "against": sweep.against,
             "matches": self._tally.shares(),
+            "compilers": sweep.compilers,
             "sample": sweep.sample,
             "seed": sweep.seed,
             "complete": self.is_complete,

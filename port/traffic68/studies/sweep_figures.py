@@ -9,7 +9,6 @@ from typing import Any, TypedDict
 
 from traffic68.decks.layout import Program
 from traffic68.errors import InputError, suggestion
-from traffic68.machines.models import IBM_1620
 from traffic68.programs.results import NORMAL_ENDINGS
 from traffic68.studies.decimals import Printed
 from traffic68.studies.published import figures_of_one_job
@@ -24,8 +23,8 @@ Targets = dict[str, Printed]
 
 COSTS = ("total", "investment", "travel")
 FIRST_LINK = ("first_link_volume", "first_link_investment")
-_FIGURES_OF_THE_1620 = (*COSTS, "iterations", *FIRST_LINK)
-_FIGURES_OF_THE_360 = ("total", "iterations", "first_link_volume")
+"""Of the link east from node (1,1), which section 5's figures quote in their legends."""
+_FIGURES = (*COSTS, "iterations", *FIRST_LINK)
 
 
 class Share(TypedDict):
@@ -38,7 +37,7 @@ class Share(TypedDict):
 def targets_of(against: Against | None, program: Program) -> Targets:
     """The figures to hold the runs against, under the names of a row's columns."""
     given = _published(against) if isinstance(against, str) else against or {}
-    known = _FIGURES_OF_THE_1620 if program.model is IBM_1620 else _FIGURES_OF_THE_360
+    known = _FIGURES if program.investments else ("total", "iterations")
     targets = {}
     for name, value in given.items():
         column = _column(name)
@@ -55,7 +54,7 @@ def _column(quantity: str) -> str:
 
 def _published(example: str) -> dict[str, Decimal]:
     values = {_column(figure.quantity): figure.value for figure in figures_of_one_job(example)}
-    return {name: values[name] for name in _FIGURES_OF_THE_1620 if name in values}
+    return {name: values[name] for name in _FIGURES if name in values}
 
 
 def _digits(name: str, value: float | str | Decimal) -> Decimal:

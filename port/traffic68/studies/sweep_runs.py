@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from traffic68.decks.deck import Card, Deck, Job
+from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError
 from traffic68.machines.computer import Computer
 from traffic68.machines.console import Moment, Operator, Order, Schedule
-from traffic68.machines.models import IBM_1620
+from traffic68.machines.models import IBM_360, IBM_1620
 from traffic68.problems.from_deck import problem_of
 from traffic68.problems.map_network import network_of
 from traffic68.programs.runner import run_job, switch_on
@@ -20,13 +21,19 @@ from traffic68.sources import Source
 from traffic68.studies.decimals import own_context
 from traffic68.studies.solving import solve
 from traffic68.studies.sweep_axes import Axis
-from traffic68.studies.sweep_figures import FIRST_LINK, Row, Targets, matched, misses
+from traffic68.studies.sweep_figures import COSTS, FIRST_LINK, Row, Targets, matched, misses
 from traffic68.studies.sweep_values import Listed
 
-__all__ = ["Plan", "Row", "optimum_of", "run_part"]
+__all__ = ["Machine", "Plan", "Row", "optimum_of", "run_part"]
 
 Settings = dict[Axis, int | Decimal]
 """The value of each swept field in one run."""
+
+
+class Machine(NamedTuple):
+    arithmetic: str
+    compiler: str | None
+    """None, but for the 360 in period arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,8 @@ class Plan:
     source: Source
     program: str
     axes: tuple[Axis, ...]
-    arithmetics: tuple[str, ...]
+    machines: tuple[Machine, ...]
+    engine: str | None
     switches: frozenset[int]
     targets: Targets
     sample: int | None
@@ -62,17 +70,17 @@ class Plan:
 
     @property
     def runs(self) -> int:
-        return math.prod(size for size, _ in self._wheels) * len(self.arithmetics)
+        return math.prod(size for size, _ in self._wheels) * len(self.machines)
 
-    def settings(self, index: int) -> tuple[Settings, str]:
-        """Run number ``index``: the first axis changes slowest, and the arithmetic fastest."""
-        index, arithmetic = divmod(index, len(self.arithmetics))
+    def settings(self, index: int) -> tuple[Settings, Machine]:
+        """Run number ``index``: the first axis changes slowest, and the machine fastest."""
+        index, machine = divmod(index, len(self.machines))
         positions: dict[Axis, int] = {}
         for size, axes in reversed(self._wheels):
             index, position = divmod(index, size)
             positions |= dict.fromkeys(axes, position)
         settings = {axis: axis.value(positions[axis], self.seed) for axis in self.axes}
-        return settings, self.arithmetics[arithmetic]
+        return settings, self.machines[machine]
 
 
 def optimum_of(deck: Deck, job: Job) -> float | None:
@@ -87,48 +95,52 @@ def optimum_of(deck: Deck, job: Job) -> float | None:
 def run_part(plan: Plan, first: int, last: int) -> list[Row]:
     """Rows ``first`` up to ``last``. Each run has a machine to itself."""
     with own_context():
-        deck = _deck(plan.source, plan.program)
-        return [_row(plan, deck, index) for index in range(first, last)]
+        return [_row(plan, index) for index in range(first, last)]
 
 
-@lru_cache(maxsize=2)
-def _deck(source: Source, program: str) -> Deck:
-    return read_deck(source, program=program, as_punched=True, redimension=True)
-
-
-def _row(plan: Plan, deck: Deck, index: int) -> Row:
-    settings, arithmetic = plan.settings(index)
+def _row(plan: Plan, index: int) -> Row:
+    settings, (arithmetic, compiler) = plan.settings(index)
+    program, deck = PROGRAMS[plan.program], _deck(plan.source, plan.program, compiler)
     job = deck.jobs[0]
     changed = _changed_cards(job, settings)
-    ibm, _ = switch_on(deck, arithmetic, Operator(plan.switches, _feeding(settings)))
+    operator = Operator(plan.switches, _feeding(settings))
+    ibm, _ = switch_on(deck, arithmetic, operator, compiler=compiler, engine=plan.engine)
     _load(ibm, job, changed)
-    status, _, _ = run_job(ibm, deck.program)
+    ending = run_job(ibm, plan.program)
 
     optimum = plan.optimum
     if plan.solves_each:
         cards = tuple(changed.get(at, card) for at, card in enumerate(job.cards))
         optimum = optimum_of(deck, Job(cards))
-    costs, first_link = _results(ibm)
-    total = costs["total"]
+    figures = _figures(ibm, program)
+    total = figures["total"]
 
     row: Row = {
         axis.name: value if axis.is_whole else float(value) for axis, value in settings.items()
     }
     row |= {
         "arithmetic": arithmetic,
-        "status": status,
+        "status": ending.status.value,
         "iterations": ibm.core.ITER,
         "tolerance_met_at": ibm.tolerance_met_at,
-        **costs,
+        **{name: figures[name] for name in COSTS if name in figures},
         "excess": None if total is None or optimum is None else total - optimum,
     }
     if plan.targets:
         # The 1620 programs punch their table when the tolerance is first met, and then run on.
-        table_at = ibm.tolerance_met_at if ibm.model is IBM_1620 else None
+        table_at = ibm.tolerance_met_at if program.model is IBM_1620 else None
         row |= misses(row, plan.targets, table_at or ibm.core.ITER)
-        row |= {name: first_link[name] for name in FIRST_LINK if name in plan.targets}
+        row |= {name: figures[name] for name in FIRST_LINK if name in plan.targets}
         row["matched"] = len(matched(row, plan.targets))
+    if program.model is IBM_360:
+        row["compiler"] = compiler
     return row
+
+
+@lru_cache(maxsize=8)
+def _deck(source: Source, program: str, compiler: str | None) -> Deck:
+    """The deck was checked when the sweep was planned, so nothing is refused here."""
+    return read_deck(source, program=program, as_punched=True, redimension=True, compiler=compiler)
 
 
 def _changed_cards(job: Job, settings: Settings) -> dict[int, Card]:
@@ -162,18 +174,18 @@ def _feeding(settings: Settings) -> Schedule:
     return Schedule(tuple(orders))
 
 
-def _results(ibm: Computer[Any]) -> tuple[dict[str, float | None], dict[str, float | None]]:
-    """The costs, and the figures of the link east from node (1,1), as the job left them."""
+def _figures(ibm: Computer[Any], program: Program) -> dict[str, float | None]:
+    """What the job left in storage, by column. None stands for what it never computed."""
     core = ibm.core
-    total = ibm.totals[-1] if ibm.totals else None
-    if ibm.model is IBM_1620:
-        costs = {"total": total, "investment": core.COSTI, "travel": core.COSTT}
-        link = {"first_link_volume": core.HV[1, 1], "first_link_investment": core.D1[1, 1]}
-    else:
-        costs, link = {"total": total}, {"first_link_volume": core.VH[4, 1, 1]}
-
-    def figure(word: float) -> float | None:
-        number = float(ibm.arithmetic.exact(word)) if ibm.totals else math.nan
-        return number if math.isfinite(number) else None
-
-    return {k: figure(w) for k, w in costs.items()}, {k: figure(w) for k, w in link.items()}
+    words = {"total": ibm.totals[-1] if ibm.totals else 0}
+    if program.investments:
+        words |= {
+            "investment": getattr(core, program.with_each_total["investment_cost"]),
+            "travel": getattr(core, program.with_each_total["travel_cost"]),
+            "first_link_volume": getattr(core, program.flows[0])[1, 1],
+            "first_link_investment": getattr(core, program.investments[0])[1, 1],
+        }
+    if not ibm.totals:
+        return dict.fromkeys(words)
+    numbers = {name: float(ibm.arithmetic.exact(word)) for name, word in words.items()}
+    return {name: number if math.isfinite(number) else None for name, number in numbers.items()}

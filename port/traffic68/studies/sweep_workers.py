@@ -28,7 +28,7 @@ def rows_of(plan: Plan, executor: Executor | None, workers: int) -> Generator[Ro
         yield from _in_parts(plan, 0, executor, workers)
         return
     # The first runs also compile the program, once, before any worker needs it.
-    first_timed = done = len(plan.arithmetics)
+    first_timed = done = len(plan.machines)
     yield from run_part(plan, 0, done)
     started = time.perf_counter()
     while done < plan.runs:

@@ -1,7 +1,7 @@
 """Runs a deck many times over, with fields varied, on any executor."""
 
 import operator
-from collections.abc import Generator, Iterable, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -9,18 +9,20 @@ from typing import TYPE_CHECKING
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.errors import InputError, suggestion
+from traffic68.machines.compilers import COMPILERS
 from traffic68.machines.console import parse_switches
-from traffic68.machines.models import ARITHMETICS
+from traffic68.machines.models import ARITHMETICS, Model
 from traffic68.problems.controls import CONTROLS
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.problem import Problem
 from traffic68.problems.to_deck import deck_of
+from traffic68.programs.runner import ENGINES
 from traffic68.solvers.team import available_cores
 from traffic68.sources import Source
 from traffic68.studies.decimals import own_context
 from traffic68.studies.sweep_axes import Axis, axis_of
 from traffic68.studies.sweep_figures import Against, Row, Share, Tally, rank, targets_of
-from traffic68.studies.sweep_runs import Plan, optimum_of
+from traffic68.studies.sweep_runs import Machine, Plan, optimum_of
 from traffic68.studies.sweep_values import MAX_RUNS, Interval, Values
 from traffic68.studies.sweep_workers import rows_of
 
@@ -53,6 +55,11 @@ class Sweep:
     @property
     def against(self) -> dict[str, float]:
         return {name: target.value for name, target in self._plan.targets.items()}
+
+    @property
+    def compilers(self) -> tuple[str, ...]:
+        """Empty unless the 360 runs in period arithmetic."""
+        return tuple(each.compiler for each in self._plan.machines if each.compiler)
 
     @property
     def sample(self) -> int | None:
@@ -104,6 +111,8 @@ def sweep(
     fields: Mapping[str, Values],
     *,
     arithmetic: str | Sequence[str] = "period",
+    compiler: str | Sequence[str] | None = None,
+    engine: str | None = None,
     sample: int | None = None,
     seed: int | None = None,
     against: Against | None = None,
@@ -113,6 +122,7 @@ def sweep(
 ) -> Sweep:
     """Plan a replay for every combination of the fields' values, such as ``{"AKK": "1:5:.5"}``.
 
+    ``arithmetic`` is a list too, and so is ``compiler``, for the 360 in period arithmetic.
     Fields given as ``"LOW..HIGH"`` are drawn together, ``sample`` times, from ``seed`` (0).
     ``against`` is a published example's name, or figures for ``total``, ``investment``, ``travel``,
     ``iterations``, ``first_link_volume`` and ``first_link_investment``. Without an ``executor``,
@@ -125,14 +135,15 @@ def sweep(
         axes = tuple(axis_of(deck, name, values) for name, values in fields.items())
         if len({axis.name for axis in axes}) < len(axes):
             raise InputError("a field is named twice")
-        controls = CONTROLS[deck.program]
+        program, controls = PROGRAMS[deck.program], CONTROLS[deck.program]
         plan = Plan(
             source=Source(deck.name, deck.text),
             program=deck.program,
             axes=axes,
-            arithmetics=_names("arithmetic", arithmetic, ARITHMETICS),
+            machines=_machines(program.model, arithmetic, compiler),
+            engine=None if engine is None else _known("engine", engine, ENGINES),
             switches=parse_switches(switches),
-            targets=targets_of(against, PROGRAMS[deck.program]),
+            targets=targets_of(against, program),
             sample=_checked_sample(axes, sample, seed),
             seed=0 if seed is None else _whole("seed", seed),
             solves_each=any(axis.places and axis.name not in controls for axis in axes),
@@ -155,14 +166,33 @@ def _one_job(source: Input | Problem) -> Deck:
     return deck
 
 
-def _names(what: str, given: str | Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+def _machines(
+    model: Model, arithmetic: str | Sequence[str], compiler: str | Sequence[str] | None
+) -> tuple[Machine, ...]:
+    """Each arithmetic under each compiler, or just once where there is no choice of compiler."""
+    arithmetics = _listed("arithmetic", arithmetic, ARITHMETICS)
+    asked = [] if compiler is None else _listed("compiler", compiler, COMPILERS)
+    machines: list[Machine] = []
+    for name in arithmetics:
+        default = model.compiler(None, name)
+        compilers: Sequence[str | None] = (asked or [default.name]) if default else [None]
+        machines += [Machine(name, each) for each in compilers]
+    if asked and not any(machine.compiler for machine in machines):
+        model.compiler(asked[0], arithmetics[0])  # Refuses, and says where a compiler applies.
+    return tuple(machines)
+
+
+def _listed(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
     """A list of choices, or the same as text with commas."""
     names = given.split(",") if isinstance(given, str) else list(given)
-    names = [str(name).strip().lower() for name in names] or [""]
-    for name in names:
-        if name not in known:
-            raise InputError(f"no {what} {name!r}. {suggestion(name, known)}")
-    return tuple(names)
+    return [_known(what, name, choices) for name in names or [""]]
+
+
+def _known(what: str, given: str, choices: Collection[str]) -> str:
+    name = str(given).strip().lower()
+    if name not in choices:
+        raise InputError(f"no {what} {given!r}. {suggestion(name, choices)}")
+    return name
 
 
 def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) -> int | None:
