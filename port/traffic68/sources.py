@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import re
+import reprlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -61,6 +62,7 @@ def read_source(where: Location | bytes | Source) -> Source:
     """Read a file, standard input (``-``), a bundled name, or the bytes of a file."""
     if isinstance(where, Source):
         return where
+    check_location(where, "source")
     if isinstance(where, bytes):
         return Source("input", decode(where, "input"))
     if where == "-":
@@ -72,7 +74,7 @@ def read_source(where: Location | bytes | Source) -> Source:
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}") from None
     name, path = os.fspath(where), Path(where)
-    if "\n" in name:
+    if "\n" in name or "\0" in name:
         raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
     try:
         if name in catalogue() and not path.is_file():
@@ -88,6 +90,12 @@ def read_source(where: Location | bytes | Source) -> Source:
     except OSError as error:
         raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
     return Source(name, decode(data, name), path)
+
+
+def check_location(where: object, argument: str) -> None:
+    if not isinstance(where, str | bytes | os.PathLike):
+        expected = "a path, a bundled name or the bytes of a file"
+        raise InputError(f"{argument}: expected {expected}, not {reprlib.repr(where)}")
 
 
 @contextmanager
@@ -132,7 +140,8 @@ def decode(data: bytes, name: str) -> str:
     # Files that were joined end to end keep a byte-order mark at each seam.
     text = text.replace("\ufeff", "").replace("\xa0", " ")
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85"):
-        text = text.replace(line_end, "\n")
+        if line_end[0] in text:  # Looking for one character is far quicker than for several.
+            text = text.replace(line_end, "\n")
     before, control_z, after = text.partition("\x1a")
     return before if control_z and not after.strip("\x1a \n") else text
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from traffic68.cli.arguments import parse
 from traffic68.cli.files import guarded
 from traffic68.cli.streams import finish_output, flush_or_abandon, standard_streams
-from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say
+from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say, warn
 from traffic68.errors import InputError
 
 
@@ -40,6 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             return _run(arguments)
         except InputError as error:
+            warn(getattr(error, "__notes__", ()))
             status, message = REFUSED, str(error)
         except KeyboardInterrupt:
             status, message = INTERRUPTED, "interrupted"

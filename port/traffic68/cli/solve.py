@@ -26,6 +26,8 @@ def run(arguments: Namespace) -> int:
         as_punched=arguments.as_punched,
     )
     warn(network.warnings)  # Now, since they may explain a refusal or make a long solve pointless.
+    if arguments.flows and network.read is None:
+        raise InputError(f"{network.name}: --flows is for TNTP networks only; use --csv")
     where = network.where() if arguments.plot else None
     worked = _trace(network, arguments.method) if arguments.trace else []
     solution = _solve(network, arguments)
@@ -38,6 +40,8 @@ def run(arguments: Namespace) -> int:
         say(solution.message)
     if arguments.csv:
         files.write_text(arguments.csv, _csv(solution))
+    if arguments.flows:
+        files.write_text(arguments.flows, _tntp_flows(solution))
     if where is not None:
         from traffic68.pictures.results import solution_picture
 
@@ -78,3 +82,12 @@ def _csv(solution: Solution) -> str:
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def _tntp_flows(solution: Solution) -> str:
+    """The collection's ``_flow.tntp`` form, down to the blank that follows each cell."""
+    network = solution.network
+    tails, heads = ([network.nodes[node] for node in ends] for ends in (network.tail, network.head))
+    rows = zip(tails, heads, solution.flow.tolist(), solution.cost.tolist(), strict=True)
+    heading = ("From", "To", "Volume", "Cost")
+    return "".join(" \t".join(map(str, row)) + " \n" for row in (heading, *rows))

@@ -282,10 +282,7 @@ def _find_nodes(
         reading = numbering.reading_of([tails, heads, *unsaid])
         if reading == "either":
             doubt = _EITHER.format("tail, head, origins and destination")
-            # Release 0.1 took nothing but NumPy arrays of indices, and such calls keep their meaning.
-            if not all(
-                type(each) is np.ndarray and each.dtype.kind in "iu" for each in (tail, head)
-            ):
+            if not (_is_index_array(tail) and _is_index_array(head)):
                 raise InputError(f"{doubt}; {_SAY_WHICH}")
             doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
         by = "label" if reading == "label" else "index"
@@ -304,6 +301,11 @@ def _find_nodes(
 
     tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
     return _Ends(labels, tails, heads, tuple(map(indexed, trips)), doubts)
+
+
+def _is_index_array(values: object) -> bool:
+    """Release 0.1 took nothing but such arrays, as indices, and those calls keep their meaning."""
+    return isinstance(values, np.ndarray) and values.dtype.kind in "iu"
 
 
 def _all_trips(trips: object) -> tuple[Trips, ...]:

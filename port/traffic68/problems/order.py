@@ -1,10 +1,18 @@
 """The order in which copies are loaded."""
 
-from collections.abc import Collection, Sequence
+import reprlib
+from collections.abc import Collection, Iterable, Sequence
 
 from traffic68.errors import InputError, suggestion
 
 _NAMES_SUGGESTED = 20
+
+
+def names_in(order: object) -> list[str]:
+    """A caller's order as a list of text, in which 2 and "2" are the same."""
+    if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
+        raise InputError(f"order: expected a list of copies' names, not {reprlib.repr(order)}")
+    return [str(name) for name in order]
 
 
 def positions_in(
@@ -14,12 +22,13 @@ def positions_in(
 
     An empty order is that of ``names``. Any other must hold each copy that is not ``optional``.
     """
+    order = names_in(order)
     if not order:
         return list(range(len(names)))
     by_number = {str(position + 1): position for position in range(len(names))}
     known = by_number | {name: position for position, name in enumerate(names)}
     positions = []
-    for name in map(str, order):
+    for name in order:
         if name not in known:
             hint = suggestion(name, names[:_NAMES_SUGGESTED])
             raise InputError(f"{source}: no copy {name!r}. {hint}")

@@ -1,11 +1,12 @@
 """A problem in the report's terms: a map of streets, and the copies that are loaded on it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from traffic68.problems.network import Road
+from traffic68.problems.order import positions_in
 
 Node = tuple[int, int]
 """A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""
@@ -109,6 +110,8 @@ class Problem:
     """The 1968 programs' control constants, by their FORTRAN names."""
     cards: dict[str, dict[str, Any]] = field(default_factory=dict)
     """Fields of the deck that the map does not determine, by card and name."""
+    empty_copies: dict[int, str] = field(default_factory=dict, compare=False)
+    """The file's copies that have no trips, by position from 0. Only an order may name them."""
 
     @property
     def program(self) -> str:
@@ -120,6 +123,15 @@ class Problem:
     @property
     def has_turn_penalties(self) -> bool:
         return bool(self.left_turn or self.right_turn)
+
+    def copies_in(self, order: Sequence[str]) -> list[Copy]:
+        """The copies in the order of these names or numbers, or with none in the file's order."""
+        by_name = {copy.name: copy for copy in self.copies}
+        names = list(by_name)
+        for position, name in sorted(self.empty_copies.items()):
+            names.insert(position, name)
+        positions = positions_in(names, order, self.name, set(self.empty_copies.values()))
+        return [by_name[names[each]] for each in positions if each not in self.empty_copies]
 
     def roads(self) -> list[Road]:
         """Every link, in both directions; at each node the horizontal ones come first."""

@@ -1,236 +1,234 @@
-"""Reads the TNTP files of the Transportation Networks for Research collection."""
+"""Reads the TNTP files of the Transportation Networks for Research collection.
+
+Whatever in a file could change the answer is either used or named in a warning.
+``docs/tntp.md`` has the rules.
+"""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 
 import numpy as np
 
 from traffic68.errors import InputError
-from traffic68.problems.network import Floats, Integers, Network, Trips
-from traffic68.problems.tntp_trips import scan_trips
+from traffic68.problems.network import Flags, Integers, Network, Trips
+from traffic68.problems.reading import Factor, Reading
+from traffic68.problems.tntp_beside import beside, read_positions
+from traffic68.problems.tntp_file import END, TntpFile, to_float
+from traffic68.problems.tntp_links import LARGEST_NODE, Links
+from traffic68.problems.tntp_trips import Entries, scan_trips
 from traffic68.sources import Location, Source, read_source
 
 MAX_NODES = 5_000_000
 MAX_LINKS = 10_000_000
 MAX_ZONES = 100_000
 
-_COLUMNS = ("tail", "head", "capacity", "length", "free-flow time", "B", "power", "speed", "toll")
-_TAG = re.compile(r"\s*<([^<>]*)>([^~]*)")
+_ZONES, _NODES, _LINKS = "NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS"
+_FIRST_THRU, _TOTAL = "FIRST THRU NODE", "TOTAL OD FLOW"
+_DISTANCE, _TOLL, _MULTIPLIER = "DISTANCE FACTOR", "TOLL FACTOR", "DEMAND MULTIPLIER"
+_TAGS_OF_EITHER_FILE = (_ZONES, _DISTANCE, _TOLL, _MULTIPLIER, "ORIGINAL HEADER", END)
 
-
-@dataclass(frozen=True)
-class _File:
-    """A file's metadata, each tag with its line, and where the rest starts."""
-
-    source: Source
-    tags: dict[str, tuple[str, int]]
-    body: str
-    first_line: int
-
-    def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.source.name}, line {line}: {cause}")
-
-    def number(self, tag: str, limit: float = 1e30, whole: bool = False) -> float | None:
-        if tag not in self.tags:
-            return None
-        text, line = self.tags[tag]
-        value = _float(text.strip(" \t;"))
-        if not value >= 0 or (whole and value <= limit and value != int(value)):
-            kind = "a whole number" if whole else "a number"
-            raise self.error(line, f"<{tag}> should be {kind}, 0 or more, not {text.strip()!r}")
-        if value > limit:
-            raise self.error(line, f"<{tag}> is {text.strip()}, beyond the limit of {limit:,}")
-        return value
-
-    def count(self, tag: str, limit: int) -> int | None:
-        value = self.number(tag, limit, whole=True)
-        return None if value is None else int(value)
-
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        for number, line in enumerate(self.body.split("\n"), self.first_line):
-            for record in line.partition("~")[0].split(";"):
-                if words := record.split():
-                    yield number, words
+_TOTAL_TOLERANCE = 1e-4  # The collection's totals are rounded, some to six digits.
 
 
 def read_tntp(
-    source: Location | bytes | Source,
+    source: Source,
     trips: Location | bytes | None = None,
     *,
     distance_factor: float | None = None,
     toll_factor: float | None = None,
 ) -> Network:
-    """Read a network, and its trips and node files, which are looked for beside it.
+    """Read a network and its trips, which by default are looked for beside it.
 
-    A link costs ``t0 (1 + B (x / capacity) ** power)``, plus its length and toll times the two
-    factors. A factor that is not given is taken from the files' metadata, or is zero.
+    A refusal carries the warnings so far as its notes, since one of them may explain it.
     """
-    net = _split(read_source(source))
-    declared_nodes = net.count("NUMBER OF NODES", MAX_NODES)
-    declared_links = net.count("NUMBER OF LINKS", MAX_LINKS)
-    zones = net.count("NUMBER OF ZONES", MAX_ZONES)
-    if declared_nodes is None and declared_links is None and "origin" in net.body[:4096].lower():
-        raise InputError(f"{net.source.name}: this is a trips file; give the network file")
-    table, lines = _links(net)
-    if declared_links is not None and declared_links != len(table):
-        line = net.tags["NUMBER OF LINKS"][1]
-        raise net.error(line, f"{declared_links} links are declared, but {len(table)} follow")
+    warnings: list[str] = []
+    try:
+        with np.errstate(all="ignore"):  # What overflows is refused as out of range.
+            return _read(source, trips, distance_factor, toll_factor, warnings)
+    except InputError as refusal:
+        for warning in warnings:
+            refusal.add_note(warning)
+        raise
 
-    trips = trips if trips is not None else _beside(net.source.path, "trips")
-    if trips is None:
-        raise InputError(f"{net.source.name}: found no trips file beside it; name one with --trips")
-    demand = _split(read_source(trips))
-    if not demand.body.strip():
-        raise InputError(f"{demand.source.name}: the file holds no trips")
-    zones = max(zones or 0, demand.count("NUMBER OF ZONES", MAX_ZONES) or 0)
-    # Node numbers can have gaps and run to ten digits, and some zones lie beyond their count.
-    ends = table[:, :2].astype(np.int64)
-    labels = np.union1d(ends, np.arange(1, zones + 1))
-    origin, destination, volume = scan_trips(demand.body, labels, demand.first_line, demand.error)
-    if declared_nodes is not None and len(np.unique(ends)) > declared_nodes:
-        worst = int(ends.max(axis=1).argmax())
-        cause = f"node {ends.max()} is beyond the {declared_nodes} nodes declared"
-        raise net.error(lines[worst], cause)
 
-    def factor(given: float | None, tag: str) -> float:
-        found = (given, net.number(tag), demand.number(tag), 0.0)
-        return next(value for value in found if value is not None)
+def _read(
+    source: Source,
+    trips: Location | bytes | None,
+    distance_factor: float | None,
+    toll_factor: float | None,
+    warnings: list[str],
+) -> Network:
+    net = TntpFile(source, warnings)
+    links = _read_links(net)
+    demand = TntpFile(read_source(_find_trips(net) if trips is None else trips), warnings)
+    _check_trips_file(demand)
 
-    _, _, capacity, length, free_flow, b, power, _, toll = table.T
-    fixed = factor(distance_factor, "DISTANCE FACTOR") * length
-    fixed += factor(toll_factor, "TOLL FACTOR") * toll
-    if (free_flow + fixed < 0).any():
-        raise net.error(lines[int((free_flow + fixed).argmin())], "the link's cost is negative")
+    distance = _factor(_DISTANCE, net, demand, distance_factor, default=0.0)
+    toll = _factor(_TOLL, net, demand, toll_factor, default=0.0)
+    multiplier = _factor(_MULTIPLIER, net, demand, None, default=1.0)
+    costs = links.costs(distance["value"], toll["value"])
+    if toll["source"] == "default" and (tolled := links.count_tolled()):
+        net.warn(None, f"{tolled:,} link(s) have a toll, which is not used without a toll factor")
+
+    # Node numbers can have gaps and run to ten digits, and a zone need not have a link.
+    linked = np.union1d(links.tail, links.head)
+    declared_zones = _declared_zones(net, demand)
+    labels = np.union1d(linked, np.arange(1, max(declared_zones, default=0) + 1))
+    entries = scan_trips(demand, labels)
+    _check_total(demand, float(entries.volume.sum()))
+    zones = _count_zones(demand, declared_zones, labels, entries)
+    entries = entries._replace(volume=entries.volume * multiplier["value"])
+    first_thru = _first_thru_node(net, labels, zones)
+
+    reading = Reading(
+        network_file=net.name,
+        trips_file=demand.name,
+        zones=zones,
+        nodes=len(linked),
+        links=len(links.lines),
+        closed_links=0 if costs.closed is None else int(costs.closed.sum()),
+        first_thru_node=first_thru,
+        total_trips=float(entries.volume.sum()),
+        trips_within_zones=float(entries.volume[entries.origin == entries.destination].sum()),
+        distance_factor=distance,
+        toll_factor=toll,
+        demand_multiplier=multiplier,
+    )
     return Network(
         nodes=labels.tolist(),
-        tail=np.searchsorted(labels, ends[:, 0]),
-        head=np.searchsorted(labels, ends[:, 1]),
-        k0=free_flow + fixed,
-        k1=np.zeros(len(table)),
-        k2=free_flow * b,
-        capacity=capacity.copy(),
-        power=power.copy(),
-        background=np.zeros(len(table)),
-        trips=_by_destination(origin, destination, volume),
-        name=net.source.name,
-        through=labels >= (net.count("FIRST THRU NODE", 10**15) or 0),
-        notes=_total_note(demand, float(volume.sum())),
+        tail=np.searchsorted(labels, links.tail),
+        head=np.searchsorted(labels, links.head),
         by="index",
-        locate=partial(
-            read_positions, net.source.path and net.source.path.absolute(), labels.tolist()
-        ),
+        **costs._asdict(),
+        trips=_by_destination(entries),
+        name=net.name,
+        through=labels >= (first_thru or 0),
+        notes=warnings,
+        read=reading,
+        locate=partial(read_positions, net.name, net.path and net.path.absolute(), labels.tolist()),
     )
 
 
-def read_positions(network_file: Path | None, labels: Sequence[int | str]) -> Floats:
-    """The x and y of each node, from the node file beside a network; NaN where it gives none."""
-    path = _beside(network_file, "nodes?")
-    if path is None:
-        raise InputError(
-            f"{network_file}: a network is drawn from its node file, and there is none"
-        )
-    file = _split(read_source(path))
-    found: dict[float | str, list[float]] = {}
-    for line, words in file.rows():
-        values = [_float(word) for word in words[:3]]
-        if len(values) == 3 and all(map(math.isfinite, values)):
-            found[values[0]] = values[1:]
-        elif found or math.isfinite(values[0]):
-            raise file.error(line, f"expected a node, x and y, not {' '.join(words)[:60]!r}")
-    if not found.keys() & set(labels):
-        raise InputError(f"{path}: it places none of the network's nodes")
-    return np.array([found.get(label, [math.nan] * 2) for label in labels])
+def _read_links(net: TntpFile) -> Links:
+    declared_nodes, declared_links = net.count(_NODES, MAX_NODES), net.count(_LINKS, MAX_LINKS)
+    net.count(_ZONES, MAX_ZONES)  # A size past its limit is refused before any long work.
+    if net.body[:4096].lstrip().lower().startswith("origin") and _LINKS not in net.tags:
+        raise net.error(None, "this is a trips file; give the network file")
+    net.name_unused_tags((_NODES, _LINKS, _FIRST_THRU, *_TAGS_OF_EITHER_FILE))
+    if net.path and "asym" in net.path.name.lower():
+        net.warn(None, "asymmetric junction costs are not in the file; it is solved as plain BPR")
+
+    links = Links(net)
+    if declared_links not in (None, len(links.lines)):
+        cause = f"{declared_links} links are declared, but {len(links.lines)} follow"
+        raise net.error(net.tags[_LINKS].line, cause)
+    if declared_nodes is not None and len(np.union1d(links.tail, links.head)) > declared_nodes:
+        higher_end = np.maximum(links.tail, links.head)
+        cause = f"node {higher_end.max()} is beyond the {declared_nodes} nodes declared"
+        raise net.error(links.lines[higher_end.argmax()], cause)
+    return links
 
 
-def _float(word: str) -> float:
-    try:
-        return math.nan if "_" in word else float(word)
-    except ValueError:
-        return math.nan
+def _find_trips(net: TntpFile) -> Location:
+    found = beside(net.path, "trips")
+    if found is None:
+        raise net.error(None, "found no trips file beside it; name one with --trips")
+    if not found.is_exact:
+        cause = f"its trips are taken from {found.path}, although the two names differ"
+        net.warn(None, f"{cause}; --trips names the file that you mean")
+    return found.path
 
 
-def _split(source: Source) -> _File:
-    tags, text, at, line = {}, source.text, 0, 1
-    while at < len(text):
-        end = text.find("\n", at) + 1 or len(text)
-        if match := _TAG.match(text, at, end):
-            tags[" ".join(match[1].upper().split())] = (match[2].strip(), line)
-        elif text[at:end].partition("~")[0].strip():
-            break
-        at, line = end, line + 1
-    return _File(source, tags, text[at:], line)
+def _check_trips_file(demand: TntpFile) -> None:
+    if not demand.body:
+        raise demand.error(None, "the file holds no trips")
+    if _LINKS in demand.tags and "origin" not in demand.body[:4096].lower():
+        raise demand.error(None, "this is a network file, not a trips file")
+    demand.name_unused_tags((_TOTAL, *_TAGS_OF_EITHER_FILE))
 
 
-def _links(net: _File) -> tuple[Floats, list[int]]:
-    rows: list[list[float]] = []
-    lines = []
-    for line, words in net.rows():
-        row = [_float(word) for word in words[:9]]
-        if not rows and len(words) > 6 and all(map(math.isnan, row)):
-            continue  # Column headings that lack their ~.
-        if len(words) < 7:
-            raise net.error(line, f"a link needs {', '.join(_COLUMNS[:7])}; found {words[:7]}")
-        for name, word, value in zip(_COLUMNS, words, row, strict=False):
-            if not abs(value) < 1e100 and name != "speed":
-                raise net.error(line, f"{name} should be a number, not {word[:40]!r}")
-            if value < 0 and name not in ("speed", "toll"):
-                raise net.error(line, f"{name} is negative: {word}")
-        for node, word in zip(row[:2], words, strict=False):
-            if node != int(node) or not 1 <= node < 1e15:
-                raise net.error(line, f"node {word} is not a whole number of 1 to 15 digits")
-        if row[2] == 0 and row[4] * row[5] > 0:
-            raise net.error(line, "capacity is zero on a link whose time depends on it")
-        rows.append(row + [0.0] * (9 - len(row)))
-        lines.append(line)
-    if not rows:
-        raise InputError(f"{net.source.name}: the file holds no links")
-    return np.array(rows), lines
+def _factor(
+    tag: str, net: TntpFile, demand: TntpFile, given: float | None, default: float
+) -> Factor:
+    """The caller's value, or else the trips file's, or else the network's, as in tap-b."""
+    stated = [] if given is None else [Factor(value=given, source="given")]
+    for file, source in ((demand, "trips file"), (net, "network file")):
+        _warn_if_empty(file, tag)
+        if (value := file.number(tag)) is None:
+            continue
+        stated.append(Factor(value=value, source=source))
+        if value != stated[0]["value"]:
+            winner = f"{stated[0]['value']:.12g} ({stated[0]['source']})"
+            file.warn(file.tags[tag].line, f"<{tag}> {value:.12g} is overridden by {winner}")
+    return stated[0] if stated else Factor(value=default, source="default")
 
 
-def _beside(path: Path | None, kind: str) -> Path | None:
-    """The file named like the network's but with ``kind`` for ``net``, or else the only such."""
-    if path is None:
+def _warn_if_empty(file: TntpFile, tag: str) -> None:
+    if tag in file.tags and not file.tags[tag].text:
+        file.warn(file.tags[tag].line, f"<{tag}> is empty, and is not used")
+
+
+def _declared_zones(net: TntpFile, demand: TntpFile) -> list[int]:
+    """The number of zones in each file that gives one, the network's first."""
+    counts = [file.count(_ZONES, MAX_ZONES) for file in (net, demand)]
+    declared = [count for count in counts if count is not None]
+    if len(set(declared)) > 1:
+        cause = f"it has {declared[1]:,} zones and {net.name} has {declared[0]:,}"
+        demand.warn(demand.tags[_ZONES].line, f"{cause}; do the two belong together?")
+    return declared
+
+
+def _count_zones(demand: TntpFile, declared: list[int], labels: Integers, entries: Entries) -> int:
+    """The zones that are declared, or else those that the trips file names."""
+    is_named: Flags = np.zeros(len(labels), bool)
+    is_named[entries.origin] = is_named[entries.destination] = True
+    if not declared:
+        return int(is_named.sum())
+    if (beyond := labels[is_named & (labels > max(declared))]).size:
+        cause = f"its entries name {beyond.size:,} node(s) numbered beyond the zones"
+        demand.warn(None, f"{cause}, such as {beyond[0]}; trips are loaded there")
+    return declared[0]
+
+
+def _first_thru_node(net: TntpFile, labels: Integers, zones: int) -> int | None:
+    _warn_if_empty(net, _FIRST_THRU)
+    if (first := net.count(_FIRST_THRU, LARGEST_NODE + 1)) is None:
         return None
-    names = re.compile(rf"(?i)(.*?)[_ .-]?{kind}(.*)\.(tntp|txt)")
-    own = re.fullmatch(r"(?i)(.*)(?:network|net)(.*)", path.stem)
-    stem, tail = own.groups() if own else (path.stem, "")
-    found = {
-        other: (match[1].lower(), match[2].lower())
-        for other in sorted(path.parent.iterdir())
-        if other != path and (match := names.fullmatch(other.name))
-    }
-    stem = stem.rstrip("_ .-").lower()
-    exact = [other for other, parts in found.items() if parts == (stem, tail.lower())]
-    alike = [other for other, parts in found.items() if parts[0] == stem]
-    choices = [other for other in exact if other.suffix == path.suffix] or exact or alike
-    if len(choices) > 1:
-        listed = ", ".join(other.name for other in choices)
-        raise InputError(f"{path}: several files beside it could belong to it: {listed}")
-    return choices[0] if choices else None
+    is_zone = (labels >= 1) & (labels <= zones)
+    if (barred := labels[(labels < first) & ~is_zone]).size:
+        cause = f"<{_FIRST_THRU}> {first} also keeps paths from passing through {barred.size:,}"
+        line = net.tags[_FIRST_THRU].line
+        net.warn(line, f"{cause} node(s) outside zones 1 to {zones}, such as {barred[0]}")
+    return first
 
 
-def _by_destination(origin: Integers, destination: Integers, volume: Floats) -> tuple[Trips, ...]:
-    travels = np.flatnonzero(origin != destination)
+def _check_total(demand: TntpFile, total: float) -> None:
+    """The declared total is only a cross-check, so nothing about it is a reason to refuse."""
+    tag = demand.tags.get(_TOTAL)
+    if tag is None or not tag.text:
+        return
+    declared = to_float(tag.text)
+    if not math.isfinite(declared):
+        cause = f"<{_TOTAL}> {tag.text[:60]!r} is not a number"
+        demand.warn(tag.line, f"{cause}; the trips add up to {total:,.2f}")
+    elif abs(total - declared) > _TOTAL_TOLERANCE * declared:
+        cause = f"the trips add up to {total:,.2f}, not the {declared:,.2f} declared"
+        demand.warn(None, f"{cause}; is the file complete?")
+
+
+def _by_destination(entries: Entries) -> list[Trips]:
+    origin, destination, volume = entries
+    travels = np.flatnonzero((origin != destination) & (volume > 0))
     if not travels.size:
-        return ()
+        return []
     keys = destination[travels]
-    # NumPy sorts 16-bit keys by radix, several times faster.
-    order = travels[
-        np.argsort(keys.astype(np.uint16) if keys.max() < 2**16 else keys, kind="stable")
+    if keys.max() < 2**16:
+        keys = keys.astype(np.uint16)  # NumPy sorts these by radix, several times faster.
+    order = travels[np.argsort(keys, kind="stable")]
+    origin, destination, volume = origin[order], destination[order], volume[order]
+    edges = [0, *(np.flatnonzero(np.diff(destination)) + 1).tolist(), len(order)]
+    return [
+        Trips(int(destination[first]), origin[first:last], volume[first:last], by="index")
+        for first, last in pairwise(edges)
     ]
-    groups = np.split(order, np.flatnonzero(np.diff(destination[order])) + 1)
-    return tuple(Trips(int(destination[g[0]]), origin[g], volume[g], by="index") for g in groups)
-
-
-def _total_note(demand: _File, total: float) -> tuple[str, ...]:
-    declared = demand.number("TOTAL OD FLOW")
-    if declared is None or abs(total - declared) <= 1e-4 * declared:
-        return ()
-    return (
-        f"{demand.source.name}: the trips add up to {total:,.2f}, not the {declared:,.2f} "
-        "declared; is the file complete?",
-    )
