@@ -10,10 +10,9 @@ import pytest
 
 from support import ROOT
 from traffic68 import reproduce, solve, sweep
-from traffic68.studies.published import figures
-from traffic68.studies.reproducing import verdict
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
+FINDINGS = ROOT / "docs" / "findings.md"
 BLOCK = re.compile(r"(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)^```")
 
 
@@ -73,14 +72,7 @@ def test_the_headline_table_is_current():
 
 
 def test_the_values_of_akk_that_give_example_1():
-    found = [
-        row["AKK"]
-        for row in sweep("example1", {"AKK": "3:7:0.01"})
-        if row["tolerance_met_at"] == 15
-        and all(
-            verdict(figures()[f"example1.{q}"], row[q], False) == "reproduced"
-            for q in ("total", "investment", "travel")
-        )
-    ]
+    runs = sweep("example1", {"AKK": "3:7:0.01"}, against="example1")
+    found = [row["AKK"] for row in runs if row["matched"] == len(runs.against)]
     assert len(found) == round(100 * (found[-1] - found[0])) + 1
-    assert f"**{found[0]:.2f} to {found[-1]:.2f}**" in (ROOT / "docs" / "findings.md").read_text()
+    assert f"**{found[0]:.2f} to {found[-1]:.2f}**" in FINDINGS.read_text()

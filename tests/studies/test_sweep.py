@@ -1,15 +1,20 @@
+import decimal
 import json
 import multiprocessing
 import os
 import signal
 import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from itertools import islice
+from unittest.mock import Mock
 
+import pandas
 import pytest
 
-from support import COMMAND, altered
+from support import COMMAND, altered, cards_of
 from traffic68 import InputError, rank, replay, solve, sweep
+from traffic68.studies import sweep_runs
 
 
 def test_a_row_is_the_replay_of_the_altered_deck():
@@ -45,14 +50,94 @@ def test_a_card_fed_at_an_iteration():
 
 
 def test_the_same_rows_however_it_is_run():
-    fields = {"AKK": "0.02:6:0.02", "DASM3": [0.5, 0.7]}
-    alone = list(sweep("example1", fields, workers=1))
+    fields = {"AKK": "0.2:6:0.2", "DELTA": "1e-6..1e-4:log", "DASM3": [0.5, 0.7]}
+    planned = partial(sweep, "example1", fields, sample=10, seed=3, against="example1")
+    alone = list(planned(workers=1))
     assert len(alone) == 600
-    assert list(sweep("example1", fields, workers=2)) == alone
+    assert list(planned(workers=2)) == alone
     spawn = multiprocessing.get_context("spawn")
     for pool in (ThreadPoolExecutor(3), ProcessPoolExecutor(2, mp_context=spawn)):
         with pool:
-            assert list(sweep("example1", fields, executor=pool)) == alone
+            assert list(planned(executor=pool)) == alone
+
+
+def test_each_compiler_reads_a_swept_value_as_it_reads_a_card():
+    rows = list(sweep("heavy", {"AKK": 0.9}, arithmetic="period,double", compiler=["g", "H"]))
+    machines = [("period", "g"), ("period", "h"), ("double", None)]
+    assert [(row["arithmetic"], row["compiler"]) for row in rows] == machines
+    constants = cards_of("heavy")[4]
+    data = altered("heavy", card5=f"{constants[:12]}{'.9':>12}{constants[24:]}")
+    jobs = [replay(data, arithmetic=a, compiler=c).jobs[0] for a, c in machines]
+    assert [row["total"] for row in rows] == [job.objective for job in jobs]
+    assert len({row["total"] for row in rows}) == 3
+
+
+def test_basic_reads_the_other_cards_its_own_way():
+    data = altered("linear", card10="       .5E01         .02        360.")
+    statuses = [row["status"] for row in sweep(data, {"AKK": 1}, compiler="g,basic")]
+    assert statuses == ["converged", "unreadable-card"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("example1", {"compiler": "g"}, "applies only to the IBM 360 .* on the IBM 1620"),
+        ("heavy", {"compiler": "h", "arithmetic": "single,double"}, "applies only"),
+        ("heavy", {"compiler": "g,basik"}, "Did you mean basic"),
+        ("heavy", {"compiler": []}, "no compiler"),
+        ("heavy", {"engine": "pyton"}, "Did you mean python"),
+        ("heavy", {"against": "example1"}, "no figure 'investment'"),
+        ("heavy", {"workers": 0}, "from 1 to"),
+    ],
+)
+def test_an_option_that_cannot_apply_is_refused(name, options, cause):
+    with pytest.raises(InputError, match=cause):
+        sweep(name, {}, **options)
+
+
+def test_the_python_engine_gives_the_same_rows(monkeypatch):
+    compiled = list(sweep("example1", {"IC1": 2}, against="example1"))
+    monkeypatch.setattr(sweep_runs, "switch_on", spy := Mock(wraps=sweep_runs.switch_on))
+    assert list(sweep("example1", {"IC1": 2}, against="example1", engine="python")) == compiled
+    assert spy.call_args.kwargs["engine"] == "python"
+
+
+def test_the_callers_decimal_context_changes_nothing():
+    def rows():
+        fields = {"AKK": "5.00001:5.00003:0.00001", "DELTA": "1e-6..1e-4:log", "T": 1.5512}
+        return list(sweep("example1", fields, sample=2, against="example1"))
+
+    traps = [decimal.Inexact, decimal.Rounded, decimal.FloatOperation]
+    with decimal.localcontext(prec=2, rounding=decimal.ROUND_UP, Emax=2, traps=traps):
+        within = rows()
+        assert decimal.getcontext().prec == 2
+    assert within == rows()
+    assert [row["AKK"] for row in within[::2]] == [5.00001, 5.00002, 5.00003]
+
+
+def test_a_sweep_in_a_notebook():
+    runs = sweep("example1", {"AKK": "4:6:0.5"})
+    assert repr(runs) == "<Sweep of example1: 5 runs over AKK>"
+    assert list(pandas.DataFrame(runs)["AKK"]) == [4, 4.5, 5, 5.5, 6]
+    assert list(runs.plot().axes[0].lines[0].get_xdata()) == [4, 4.5, 5, 5.5, 6]
+    assert list(runs.plot(list(runs)[:2]).axes[0].lines[0].get_xdata()) == [4, 4.5]
+
+
+def test_released_columns_keep_their_places(cli):
+    header = cli("sweep", "linear", "AKK=1", "--against", "total=1").out.splitlines()[0]
+    released = "AKK,arithmetic,status,iterations,tolerance_met_at,total,excess,distance,note"
+    assert header == f"{released},matched,compiler"
+    result = json.loads(cli("sweep", "linear", "--compiler", "h,basic", "--json").out)
+    assert result["compilers"] == [row["compiler"] for row in result["rows"]] == ["h", "basic"]
+
+
+def test_a_refused_sweep_leaves_the_old_table_and_a_dash_is_standard_output(cli, tmp_path):
+    (tmp_path / "old.csv").write_text("kept")
+    assert cli("sweep", "example1", "AKK=1..2", "--csv", "old.csv").status == 2
+    assert (tmp_path / "old.csv").read_text() == "kept"
+    assert cli("sweep", "example1", "AKK=5", "--csv", "old.csv").out == ""
+    dashed = cli("sweep", "example1", "AKK=5", "--csv", "-")
+    assert dashed.out == (tmp_path / "old.csv").read_text() != "kept"
 
 
 def test_runs_that_cycle_or_fail_are_rows_like_any_other():
@@ -64,6 +149,16 @@ def test_runs_that_cycle_or_fail_are_rows_like_any_other():
 def test_ranking_finds_the_published_run():
     (best,) = rank(sweep("example1", {"AKK": "1:8:1"}, against="example1"), 1)
     assert (best["AKK"], best["iterations_off"]) == (5, 0)
+
+
+def test_without_figures_the_lowest_total_ranks_first():
+    rows = list(sweep("example1", {"AKK": [2, 9, 4]}))
+    assert [row["AKK"] for row in rank(rows)] == [9, 4, 2]
+
+
+def test_the_distance_is_the_largest_miss_among_the_costs():
+    (row,) = sweep("example1", {}, against={"total": 2820, "travel": 2102, "investment": 718.5})
+    assert row["distance"] == 2102 - row["travel"]
 
 
 def test_rows_come_without_the_whole_sweep_being_laid_out():
