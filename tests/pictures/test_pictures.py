@@ -124,7 +124,7 @@ def test_a_title_stays_text(cli, tmp_path):
 def test_the_reproduction_page_stands_alone(cli, tmp_path):
     assert cli("reproduce", "--html", "a.html").status == 0
     page = Page((tmp_path / "a.html").read_text())
-    assert page.tags.count("svg") == 6
+    assert page.tags.count("svg") >= 7
     assert all(link.startswith("#") for link in page.links)
     for words in (
         "Figure 7, redrawn",

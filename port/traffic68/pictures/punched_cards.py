@@ -1,5 +1,6 @@
 """A deck as punched cards, with the holes that a keypunch would have made."""
 
+import math
 from string import ascii_uppercase, digits
 
 from matplotlib.axes import Axes
@@ -9,7 +10,7 @@ from matplotlib.patches import Polygon
 
 from traffic68.decks.deck import Card, Deck
 from traffic68.machines.models import IBM_360, Model
-from traffic68.pictures.canvas import GREY, INK, caption, panel
+from traffic68.pictures.canvas import GREY, INK, Picture, caption, own_style, panel, printable
 
 MAX_CARDS = 60
 ROWS = (12, 11, *range(10))
@@ -30,24 +31,26 @@ _COMMON: dict[str, tuple[int, ...]] = {
 }
 # The 1620 had the 026 keypunch's FORTRAN characters; the 360's 029 moved several of them.
 _026 = _COMMON | {"+": (12,), "=": (3, 8), "@": (4, 8), "(": (0, 4, 8), ")": (12, 4, 8)}
-_029 = _COMMON | {
-    "&": (12,),
-    **{
-        character: (*zone, digit, 8)
-        for zone, characters in (
-            ((), ":#@'=\""),
-            ((12,), "¢.<(+|"),
-            ((11,), "!$*);¬"),
-            ((0,), " ,%_>?"),
-        )
-        for digit, character in enumerate(characters, 2)
-        if character != " "
-    },
+# Each of the 029's signs is a zone (or none), one of the digits 2 to 7, and an 8.
+_029_SIGNS = {(): ":#@'=\"", (12,): "¢.<(+|", (11,): "!$*);¬", (0,): " ,%_>?"}
+_029 = _COMMON | {"&": (12,)}
+_029 |= {
+    sign: (*zone, digit, 8)
+    for zone, signs in _029_SIGNS.items()
+    for digit, sign in enumerate(signs, 2)
+    if sign != " "
 }
 
-# A card's dimensions, in inches.
-_WIDTH, _HEIGHT, _COLUMN, _ROW, _HOLE = 7.375, 3.25, 0.087, 0.25, (0.055, 0.125)
-_SCALE, _PITCH = 0.72, (7.65, 3.7)
+# A real card's dimensions, in inches.
+_WIDTH, _HEIGHT = 7.375, 3.25
+_TO_FIRST_COLUMN, _BETWEEN_COLUMNS, _BETWEEN_ROWS = 0.251, 0.087, 0.25
+_HOLE_WIDTH, _HOLE_HEIGHT = 0.055, 0.125
+_OUTLINE = ((0.18, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.31))  # one corner is cut
+
+# How the cards are laid out, in the same inches, and how much smaller they are drawn.
+_CARDS_ACROSS = 3
+_MARGIN, _STEP_ACROSS, _STEP_DOWN = 0.3, 7.65, 3.7
+_SCALE = 0.72
 
 
 def holes(character: str, model: Model) -> tuple[int, ...]:
@@ -55,57 +58,53 @@ def holes(character: str, model: Model) -> tuple[int, ...]:
     return (_029 if model is IBM_360 else _026).get(character.upper(), ())
 
 
+@own_style()
 def deck_picture(deck: Deck) -> Figure:
     every = [card for job in deck.jobs for card in job.cards + job.spare_cards]
     cards = every[:MAX_CARDS]
-    across = min(3, len(cards))
-    width, height = across * _PITCH[0] + 0.3, -(-len(cards) // across) * _PITCH[1] + 0.2
-    figure = Figure(figsize=(width * _SCALE, height * _SCALE + 0.5))
+    across = min(_CARDS_ACROSS, len(cards))
+    down = math.ceil(len(cards) / across)
+    width, height = across * _STEP_ACROSS + _MARGIN, down * _STEP_DOWN + 0.2
+    figure = Picture(figsize=(width * _SCALE, height * _SCALE + 0.5))
     axes = panel(figure, 0, 0, width * _SCALE, height * _SCALE)
     axes.set(xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
     for index, card in enumerate(cards):
-        _card(axes, card, 0.3 + index % across * _PITCH[0], 0.3 + index // across * _PITCH[1])
-    extent = (
-        f"the first {len(cards)} of {len(every):,} cards"
-        if cards != every
-        else f"{len(cards)} cards"
-    )
-    caption(
-        figure, f"{deck.name}{' (a stand-in)' * deck.stand_in}: {deck.program} program, {extent}"
-    )
+        row, column = divmod(index, across)
+        _draw_card(axes, card, _MARGIN + column * _STEP_ACROSS, _MARGIN + row * _STEP_DOWN)
+    name = f"{deck.name} (a stand-in)" if deck.stand_in else deck.name
+    extent = f"{len(every):,} cards"
+    if len(cards) < len(every):
+        extent = f"the first {len(cards)} of {extent}"
+    caption(figure, f"{name}: {deck.program} program, {extent}")
     return figure
 
 
-def _card(axes: Axes, card: Card, left: float, top: float) -> None:
-    outline = ((0.18, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.31))
-    axes.add_patch(
-        Polygon([(left + x, top + y) for x, y in outline], fc="#f4ecd2", ec=GREY, lw=0.6)
-    )
+def _draw_card(axes: Axes, card: Card, left: float, top: float) -> None:
+    def x_of(column: int) -> float:
+        return left + _TO_FIRST_COLUMN + (column - 1) * _BETWEEN_COLUMNS
+
+    def y_of(row: int) -> float:
+        return top + (1 + ROWS.index(row)) * _BETWEEN_ROWS
+
+    outline = [(left + x, top + y) for x, y in _OUTLINE]
+    axes.add_patch(Polygon(outline, fc="#f4ecd2", ec=GREY, lw=0.6))
     axes.text(left, top - 0.06, f"{card.number}. {card.role}", size=8, color=INK)
-
-    def centre(column: int, row: int) -> tuple[float, float]:
-        return left + 0.251 + column * _COLUMN, top + _ROW * (1 + ROWS.index(row))
-
     for row in range(10):
-        (first, y), (last, _) = centre(0, row), centre(79, row)
-        axes.plot([first, last], [y, y], color="#cfc4a0", lw=0.4, zorder=1)
-        axes.text(left + 0.11, y, str(row), size=5, color=GREY, ha="center", va="center")
-    for column in range(9, 80, 10):
-        axes.text(
-            centre(column, 9)[0],
-            top + _HEIGHT - 0.04,
-            str(column + 1),
-            size=5,
-            color=GREY,
-            ha="center",
-        )
+        axes.plot([x_of(1), x_of(80)], [y_of(row)] * 2, color="#cfc4a0", lw=0.4, zorder=1)
+        axes.text(left + 0.11, y_of(row), str(row), size=5, color=GREY, ha="center", va="center")
+    for column in range(10, 81, 10):
+        axes.text(x_of(column), top + _HEIGHT - 0.04, str(column), size=5, color=GREY, ha="center")
     punched = []
-    for column, character in enumerate(card.text):
-        if character.strip():
-            style = {"size": 6.5, "family": "monospace", "ha": "center", "parse_math": False}
-            axes.text(centre(column, 12)[0], top + 0.145, character.upper(), None, **style)
-        for x, y in (centre(column, row) for row in holes(character, card.form.model)):
-            corners = ((-1, -1), (1, -1), (1, 1), (-1, 1))
-            punched.append([(x + a * _HOLE[0] / 2, y + b * _HOLE[1] / 2) for a, b in corners])
+    for column, character in enumerate(card.text, 1):
+        if not character.isspace():
+            x, y, typed = x_of(column), top + 0.145, printable(character.upper())
+            axes.text(x, y, typed, size=6.5, family="monospace", ha="center", parse_math=False)
+            punched += [_hole(x, y_of(row)) for row in holes(character, card.form.model)]
     axes.add_collection(PolyCollection(punched, facecolors=INK, linewidths=0, zorder=2))
+
+
+def _hole(x: float, y: float) -> list[tuple[float, float]]:
+    left, right = x - _HOLE_WIDTH / 2, x + _HOLE_WIDTH / 2
+    top, bottom = y - _HOLE_HEIGHT / 2, y + _HOLE_HEIGHT / 2
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]

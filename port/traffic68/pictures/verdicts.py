@@ -1,0 +1,44 @@
+"""The picture of the reproduction study: each example's published figures, by their verdicts."""
+
+from collections import Counter, defaultdict
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from traffic68.pictures.canvas import INK, Picture, legend_above, own_style, panel
+from traffic68.studies.reproducing import Reproduction
+from traffic68.studies.reproduction_tables import title_of
+
+# A fill and a hatching, which tell the verdicts apart without colour too.
+_LOOKS = {
+    "reproduced": ("#1d4f73", ""),
+    "fitted": ("#a9cbe3", "///"),
+    "restated": ("#e3e3e3", "..."),
+    "differs": ("#f0a868", "xxx"),
+    "inputs-lost": ("white", ""),
+}
+_ANY_OTHER = ("#999999", "|||")
+
+
+@own_style()
+def verdicts_picture(study: Reproduction) -> Figure:
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for published in study.figures:
+        counts[title_of(published.example)][published.verdict] += 1
+    height = 0.3 * len(counts)
+    figure = Picture(figsize=(6.4, height + 1.0))
+    axes = panel(figure, 1.75, 0.5, 4.5, height)
+    starts = [0] * len(counts)
+    for verdict, total in study.counts.items():
+        lengths = [example[verdict] for example in counts.values()]
+        fill, hatch = _LOOKS.get(verdict, _ANY_OTHER)
+        label = f"{total} {verdict}"
+        axes.barh(
+            list(counts), lengths, 0.65, starts, fc=fill, hatch=hatch, ec=INK, lw=0.6, label=label
+        )
+        starts = [start + length for start, length in zip(starts, lengths, strict=True)]
+    axes.invert_yaxis()
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_xlabel("published figures", size=8.5)
+    legend_above(axes, columns=3)
+    return figure

@@ -1,0 +1,259 @@
+"""Each cause, on a problem built so that its size can be worked out on paper."""
+
+import pytest
+
+from support import altered, deck, problem_text
+from traffic68 import compare, punch
+
+NOTHING = dict.fromkeys(("arithmetic", "different_problem", "stopping_early", "method"), 0.0)
+
+
+def only(within=0.01, **causes):
+    return pytest.approx(NOTHING | causes, abs=within)
+
+
+def controls(constants):
+    return "[control]\n" + "".join(f"{name} = {value}\n" for name, value in constants.items())
+
+
+def two_routes(**constants):
+    """1,000 vehicles and two like routes, whose first links take v / 100 and cannot be improved.
+
+    The second links take a constant 1. With a split of s, the total is 6,000 + `excess(s)`.
+    A step takes s - .5 to (1 - AKK) (s - .5), from a start of s = .7.
+    """
+    return f"""version = 1
+        [map]
+        rows = 2
+        columns = 2
+        [investment]
+        time_cost = 1
+        [investment.horizontal]
+        k1 = [[0], [1]]
+        k2 = [[0.01], [1e-9]]
+        k3 = [[1], [1e6]]
+        maximum = [[1], [1e6]]
+        [investment.vertical]
+        k1 = [[0, 1]]
+        k2 = [[0.01, 1e-9]]
+        k3 = [[1, 1e6]]
+        maximum = [[1, 1e6]]
+        [[copy]]
+        destination = [2, 2]
+        origins = [[1000, 0], [0, 0]]
+        {controls(constants)}""".encode()
+
+
+def excess(split):
+    return 20_000 * (split - 0.5) ** 2
+
+
+def two_links(minimum=0, **constants):
+    """1,000 vehicles on two like links in a row, which share a budget of 40.
+
+    A link with y added costs 10,000 / (10 + y) in all, so the best is 20 each.
+    """
+    return f"""version = 1
+        [map]
+        rows = 1
+        columns = 3
+        [investment]
+        time_cost = 1
+        budget = 40
+        horizontal = {{ k1 = 0, k2 = 0.01, k3 = 10, minimum = {minimum} }}
+        [[copy]]
+        destination = [1, 3]
+        origins = [[1000, 0, 0]]
+        {controls({"DDZ": 1e-6} | constants)}""".encode()
+
+
+def test_arithmetic():
+    """The 1620 keeps eight digits, so 9,000,000 times .123456789 loses its last .101."""
+    problem = b"""version = 1
+        [map]
+        rows = 1
+        columns = 2
+        [investment]
+        time_cost = 1
+        horizontal = { k1 = 0.123456789, k2 = 0, k3 = 1, maximum = 1 }
+        [[copy]]
+        destination = [1, 2]
+        origins = [[9000000, 0]]"""
+    comparison = compare(problem)
+    assert comparison.causes == only(1e-6, arithmetic=-0.101)
+    assert "below the optimum, mostly from the machine's arithmetic" in comparison.verdict
+
+
+def test_stopping_at_a_loose_tolerance():
+    """The tolerance is met at iterations 2 and 3, where the split is .55."""
+    comparison = compare(two_routes(AKK=0.5, DELTA=0.5))
+    assert comparison.optimum == pytest.approx(6000)
+    assert comparison.causes == only(stopping_early=excess(0.55))
+    assert "mostly from stopping early" in comparison.verdict
+    assert "gains 50.0000 in 97 more iterations" in comparison.verdict
+    assert comparison.runs["period"].passed_nearer is None
+
+
+def test_stopping_at_the_decks_limit():
+    comparison = compare(two_routes(AKK=0.5, IC1=2))
+    assert comparison.causes == only(stopping_early=excess(0.6))
+
+
+def test_a_method_that_settles_in_the_wrong_place():
+    """DH is 8,000 at the start and halves with each step, so AFK holds the split at .6."""
+    comparison = compare(two_routes(AKK=0.5, AFK=5000))
+    assert comparison.causes == only(method=excess(0.6))
+    assert "mostly because the method settles in the wrong place" in comparison.verdict
+
+
+def test_a_method_that_swings_to_and_fro_at_one_total():
+    comparison = compare(two_routes(AKK=2))
+    assert comparison.runs["period"].status == "converged"
+    assert comparison.causes == only(method=excess(0.7))
+    assert "mostly because the method wanders" in comparison.verdict
+
+
+def test_a_method_that_is_too_slow_even_when_run_on():
+    comparison = compare(two_routes(AKK=0.001, IC1=20))
+    stopped, run_on = (excess(0.5 + 0.2 * 0.999**steps) for steps in (19, 199))
+    assert comparison.causes == only(stopping_early=stopped - run_on, method=run_on)
+    assert "still creeping down" in comparison.verdict
+
+
+def test_running_on_can_make_it_worse():
+    """With AKK = 3 the split goes .7, .1, 1, 0, 1, and so on."""
+    comparison = compare(two_routes(AKK=3, IC1=2))
+    assert comparison.causes == only(stopping_early=excess(0.1) - excess(1), method=excess(1))
+    assert "gets worse by 1,800.0000" in comparison.verdict
+
+
+def test_a_run_that_passed_nearer_than_it_ended():
+    comparison = compare(two_routes(AKK=3))
+    nearest = comparison.runs["period"].passed_nearer
+    assert (nearest.iteration, nearest.excess) == (1, pytest.approx(excess(0.7)))
+    assert (
+        "passed nearer than it ended: at iteration 1 its total was 800.0000" in comparison.verdict
+    )
+    assert comparison.to_dict()["runs"]["period"]["passed_nearer"]["iteration"] == 1
+
+
+def test_the_experiment_is_made_on_the_job_asked_for():
+    jobs = two_routes(AKK=0.5, AFK=5000), two_routes(AKK=0.5, DELTA=0.5), two_routes(AKK=2)
+    stacked = "".join(punch(job).text for job in jobs).encode()
+    assert compare(stacked).causes == only(method=excess(0.6))
+    assert compare(stacked, job=2).causes == only(stopping_early=excess(0.55))
+    assert compare(stacked, job=3).causes == only(method=excess(0.7))
+
+
+def test_a_charged_destination_link():
+    """All 1,000 vehicles are charged for 2 miles at .25 a mile."""
+    cards = punch(two_routes()).text.splitlines()
+    cards[6] = "        0.        2.        0."
+    cards[-2] = "       .25.000000001        1.        0.        0."
+    comparison = compare(deck(cards))
+    assert comparison.causes == only(different_problem=500)
+    assert "destination link of length 2" in comparison.notes[0]
+    assert "mostly from solving a slightly different problem" in comparison.verdict
+
+
+def test_an_unpaid_minimum():
+    comparison = compare(
+        altered("example2", card24="       .05    .00008        8.        7.       72.")
+    )
+    assert "unused link, which saves it 7.00: (1,3) east" in comparison.notes[0]
+    assert comparison.causes["different_problem"] == pytest.approx(-7)
+
+
+def test_a_minimum_that_a_budget_counts_as_existing():
+    """Each link must have 15, which takes 5 apiece from the budget and from the listing's total."""
+    comparison = compare(two_links(minimum=15))
+    assert comparison.runs["period"].investment == pytest.approx([20, 20], abs=0.001)
+    assert comparison.causes == only(different_problem=-10)
+    assert "so its total omits 10.00" in comparison.notes[0]
+
+
+def test_a_limit_on_each_links_investment():
+    """S4 holds the first link to 10, and the last gets the other 30."""
+    comparison = compare(two_links(S4=10))
+    cost = 10_000 * (1 / 20 + 1 / 40 - 2 / 30)
+    assert comparison.causes == only(different_problem=cost)
+    assert f"the optimum would be {cost:.2f} higher" in comparison.notes[0]
+    assert not compare(two_links(S4=25)).notes
+
+
+def test_an_uncounted_boundary():
+    """Quadrant 1 leaves its last column to quadrant 2, which is absent.
+
+    Ten vehicles start on that column, one link of time 7 from the destination.
+    """
+    cards = ["", "", "", "  1  0  0  1", "      .00001          1.          0."]
+    cards += ["  2  0  0  2", "  2  0  0  2", "  1", "                0.00"]
+    cards += ["          7.          0.        100."] * 5
+    cards += [f" {volume:6}.    1    1" for volume in (0, 0, -10, 0, -5, 0, 0, 0)]
+    comparison = compare(deck(cards))
+    assert "leaves a boundary out" in comparison.notes[-1]
+    assert comparison.optimum == pytest.approx(10 * 7 + 5 * 14)
+    assert comparison.causes == only(different_problem=-70)
+
+
+def test_previous_copies_on_the_destinations_card():
+    """Five vehicles are charged for a link of time 7 that leaves the map."""
+    cards = ["", "", "", "  0  0  0  1", "      .00001          1.          0."]
+    cards += ["  0  0  0  2", "  0  0  0  2", "  1", "                0.00"]
+    cards += ["          7.          0.        100."] * 5
+    cards += ["    -10.    1    1"] * 3 + ["      0.    1    1          5."]
+    comparison = compare(deck(cards))
+    assert comparison.causes == only(different_problem=35)
+    assert "destination's card" in comparison.notes[-1]
+
+
+def two_copies(**constants):
+    """Copy A's 100 vehicles have two routes, and B's 100 must take the first link of one.
+
+    Those two first links take 1 + v / 10. Loaded first, A divides evenly, and the links carry 150
+    and 50 where 100 each is best: (150² + 50² - 2 x 100²) / 10 = 500 too much.
+    """
+    return f"""version = 1
+        [map]
+        rows = 2
+        columns = 2
+        horizontal = [["S"], ["F"]]
+        vertical = [["S", "F"]]
+        [classes]
+        S = {{ k0 = 1, k1 = 0.1 }}
+        F = {{ k0 = 1 }}
+        [[copy]]
+        name = "A"
+        destination = [2, 2]
+        origins = [[100, 0], [0, 0]]
+        [[copy]]
+        name = "B"
+        destination = [1, 2]
+        origins = [[100, 0], [0, 0]]
+        {controls(constants)}""".encode()
+
+
+def test_loading_the_copies_in_sequence():
+    comparison = compare(two_copies())
+    assert comparison.causes == only(sequence=500)
+    assert [each["excess"] for each in comparison.orders] == pytest.approx([500, 0], abs=1e-6)
+    assert comparison.run_on.iterations == 2 * 90
+    assert "mostly from loading the copies in sequence" in comparison.verdict
+
+
+def test_every_copy_is_run_on():
+    """However early the copies stop, running on ends in one place."""
+    usual = compare("section4-2-stand-in")
+    hasty = compare(problem_text("section4-2-stand-in", ("DELTA = 0.0001", "DELTA = 0.1")))
+    assert hasty.causes["method"] == pytest.approx(usual.causes["method"])
+    assert hasty.causes["stopping_early"] > usual.causes["stopping_early"] + 10
+
+
+def test_the_watchdogs_run_is_priced_in_the_state_of_its_last_total():
+    """The loop swings between two states. Storage by then holds the next, which has no total."""
+    comparison = compare(two_links(AK2=1.2, SS2=15, DASM1=5))
+    double = comparison.runs["double"]
+    assert double.status == "watchdog"
+    assert 40 + (10_000 / (10 + double.investment)).sum() == pytest.approx(double.objective)
+    assert comparison.causes == only(method=double.excess)
+    assert "breaks down" in comparison.verdict
