@@ -7,33 +7,36 @@ from numba import float32, float64
 
 from traffic68.jit import inlined, instruction
 
+_UNARY = float64(float64), float32(float32)
+_BINARY = float64(float64, float64), float32(float32, float32)
 
-@inlined
+
+@instruction(lambda builder, x: x, *_UNARY)
 def from_float(x: float) -> float:
     return x
 
 
-@inlined
+@instruction(ir.IRBuilder.fadd, *_BINARY)
 def add(a: float, b: float) -> float:
     return a + b
 
 
-@inlined
+@instruction(ir.IRBuilder.fsub, *_BINARY)
 def subtract(a: float, b: float) -> float:
     return a - b
 
 
-@inlined
+@instruction(ir.IRBuilder.fmul, *_BINARY)
 def multiply(a: float, b: float) -> float:
     return a * b
 
 
-@inlined
+@instruction(ir.IRBuilder.fdiv, *_BINARY)
 def divide(a: float, b: float) -> float:
     return a / b
 
 
-@inlined
+@instruction(ir.IRBuilder.fneg, *_UNARY)
 def negate(a: float) -> float:
     return -a
 
@@ -52,7 +55,7 @@ def _call_pow(builder: ir.IRBuilder, base: ir.Value, exponent: ir.Value) -> ir.V
     return builder.call(builder.module.globals[name], [base, exponent])
 
 
-@instruction(_call_pow, float64(float64, float64), float32(float32, float32))
+@instruction(_call_pow, *_BINARY)
 def power_real(a: float, b: float) -> float:
     """The C library's ``pow``, which NumPy's scalars call too."""
     result: float = a**b

@@ -6,14 +6,16 @@ about but never computes with. Subscripts start at 1, and element 0 of every axi
 """
 
 import ctypes
+import operator
 from collections.abc import Callable
 from functools import cache
 from math import prod
 from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
-from numba import types
-from numba.extending import NativeValue, models, register_model, unbox
+from llvmlite import ir
+from numba import config, types
+from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
 from traffic68.jit import Function, compiled
 from traffic68.machines.real import RealType
@@ -35,6 +37,37 @@ Grid = Annotated[Any, Dimension(float, (SIDE, SIDE))]
 
 
 register_model(NamedRecord)(models.RecordModel)
+
+
+class _ArrayType(types.NestedArray):
+    """An array in storage. Its strides are constants and no subscript is negative, so an element
+    takes a few instructions to find. numba's general indexing takes twice as long to compile."""
+
+
+register_model(_ArrayType)(models.NestedArrayModel)
+
+
+def _element(context: Any, builder: Any, kinds: Any, array: ir.Value, index: ir.Value) -> ir.Value:
+    """The address of the element with this subscript, or this tuple of subscripts."""
+    shape = kinds[0].shape
+    offset = builder.extract_value(index, 0) if len(shape) > 1 else index
+    for axis in range(1, len(shape)):
+        row = builder.mul(offset, offset.type(shape[axis]))
+        offset = builder.add(row, builder.extract_value(index, axis))
+    return builder.gep(context.make_helper(builder, kinds[0], array).data, [offset], inbounds=True)
+
+
+@lower_builtin(operator.getitem, _ArrayType, types.Integer)
+@lower_builtin(operator.getitem, _ArrayType, types.UniTuple)
+def _fetch(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+    return builder.load(_element(context, builder, signature.args, *values))
+
+
+@lower_builtin(operator.setitem, _ArrayType, types.Integer, types.Any)
+@lower_builtin(operator.setitem, _ArrayType, types.UniTuple, types.Any)
+def _store(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    word = context.cast(builder, values[2], signature.args[2], signature.args[0].dtype)
+    builder.store(word, _element(context, builder, signature.args, *values[:2]))
 
 
 @unbox(NamedRecord)
@@ -65,6 +98,7 @@ class Layout:
         self.reals = frozenset(name for name, each in declared.items() if each.kind is float)
         dtypes = {float: np.dtype(arithmetic.dtype), int: np.dtype(np.int64)}
         numba_types = {float: RealType(arithmetic.name), int: types.int64}
+        array_type = types.NestedArray if config.BOUNDSCHECK else _ArrayType
         scalars, fields, size = [], [], 0
         self._arrays = []
         # Scalars come first and in order, so that ctypes puts them where numba expects them.
@@ -77,7 +111,7 @@ class Layout:
                 self._arrays.append((name, shape, dtype, size))
             else:
                 scalars.append((name, np.ctypeslib.as_ctypes_type(dtype)))
-            held = types.NestedArray(numba_types[kind], shape) if shape else numba_types[kind]
+            held = array_type(numba_types[kind], shape) if shape else numba_types[kind]
             fields.append((name, {"type": held, "offset": size}))
             size += prod(shape) * dtype.itemsize
         self._size = size
