@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """Arrays become lists, keys become text, and what is not finite becomes None."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

@@ -29,6 +29,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
+_TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
+_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
+_TELLING_START = 65536  # characters that are looked at to tell a file's kind
 _EBCDIC_BLANK = b"\x40"
 
 ReadWatcher = Callable[[str, os.stat_result], None]
@@ -47,15 +51,21 @@ class Source:
     @property
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
-        start = self.text[:65536]
-        if "<" in start and re.search(r"(?im)^\s*<\s*(NUMBER|END)\s+OF\s", start):
+        start = self.text[:_TELLING_START]
+        if _is_assignment_deck(start):
+            return "deck"
+        if "<" in start and _TNTP_TAG.search(start):
             return "tntp"
-        if "=" in start and re.search(
-            r"(?m)^\s*(version\s*=|\[+(map|classes|investment|copy)\b)", start
-        ):
+        if "=" in start and _TOML_KEY.search(start):
             return "problem"
         suffix = self.path.suffix.lower() if self.path else ""
         return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
+
+
+def _is_assignment_deck(text: str) -> bool:
+    """Its three cards of free text can look like anything, but cards 4, 6 and 7 cannot."""
+    cards = text.split("\n", 7)
+    return len(cards) > 7 and all(_SIZE_CARD.fullmatch(cards[n - 1][:72]) for n in (4, 6, 7))
 
 
 def read_source(where: Location | bytes | Source) -> Source:

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from decimal import Decimal
-from typing import Any
 
 from traffic68.bundled import catalogue
 from traffic68.cli import files
@@ -64,8 +63,8 @@ def _list_bundled(as_json: bool) -> None:
                 print_paragraph(entry.provenance, "    ", "    ")
 
 
-def _as_dict(deck: Deck) -> dict[str, Any]:
-    def described(card: Card) -> dict[str, Any]:
+def _as_dict(deck: Deck) -> dict[str, object]:
+    def described(card: Card) -> dict[str, object]:
         values = {n: float(v) if isinstance(v, Decimal) else v for n, v in machine_values(card)}
         return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
 

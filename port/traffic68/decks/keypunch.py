@@ -1,79 +1,102 @@
 """Punches values into their fields, so that the machine reads back what was meant."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Context, Decimal
-from typing import Any
+from decimal import Decimal
+from typing import NamedTuple
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.layout import Field, Form
 from traffic68.errors import InputError
 from traffic68.machines.models import IBM_360
 
-Draft = tuple[Form, tuple[int, ...], dict[str, Any]]
-"""A card before it is punched: its form, its subscripts, and values for at least its fields."""
+FieldValue = Decimal | int | float | str
 
 TOLERANCE = Decimal("5E-7")
 """How far a real may be rounded to fit its field: about the precision of the 360's own words."""
 
+_EXPONENTS = range(-99, 99)  # No field has room for a third digit of exponent.
+
+
+class Draft(NamedTuple):
+    """A card before it is punched. It has values for at least its own fields."""
+
+    form: Form
+    subscripts: tuple[int, ...]
+    values: Mapping[str, FieldValue]
+
+    @property
+    def role(self) -> str:
+        return self.form.role.format(*self.subscripts)
+
 
 def exact(value: float | Decimal) -> Decimal:
     """The number as it was written: .1 and not .1000000000000000055."""
-    return value if isinstance(value, Decimal) else Decimal(repr(value))
+    return value if isinstance(value, Decimal) else Decimal(str(value))
 
 
-def punch_card(form: Form, role: str, values: Mapping[str, Any]) -> str:
+def punch_card(form: Form, role: str, values: Mapping[str, FieldValue]) -> str:
     """A card image. ``role`` names the card in the error for a value that does not fit."""
     card = ""
-    for field in form.fields:
-        value = values[field.name]
-        text = punch_field(value, field, form)
-        if text is None:
-            raise InputError(
-                f"{role}: {field.name} = {value} does not fit its field "
-                f"({field.edit}, {field.columns})"
-            )
-        card = card.ljust(field.start) + text
+    with own_context():
+        for field in form.fields:
+            value = values[field.name]
+            text = _punch_field(value, field, form)
+            if text is None:
+                raise InputError(
+                    f"{role}: {field.name} = {value} does not fit its field "
+                    f"({field.edit}, {field.columns})"
+                )
+            card = card.ljust(field.start) + text
     return card.rstrip()
 
 
-def punch_field(value: Any, field: Field, form: Form) -> str | None:
+def _punch_field(value: FieldValue, field: Field, form: Form) -> str | None:
     """The field's columns, or None if they cannot hold the value."""
-    edit = field.edit
-    if edit.kind == "A":
-        fits = isinstance(value, str) and len(value) <= edit.width
-        return value.ljust(edit.width) if fits else None
-    if isinstance(value, str) or not exact(value).is_finite():
+    kind, width = field.edit.kind, field.edit.width
+    if isinstance(value, str):
+        # A card has no code for a tab, and a blank keeps the other characters in their columns.
+        return (
+            value.replace("\t", " ").ljust(width) if kind == "A" and len(value) <= width else None
+        )
+    if kind == "A" or not exact(value).is_finite():
         return None
-    if edit.kind == "I":
+    if kind == "I":
         text = str(int(value))
-        return text.rjust(edit.width) if value == int(value) and len(text) <= edit.width else None
-    wanted = exact(value)
-    if not -99 <= wanted.adjusted() < 99 and wanted:
+        return text.rjust(width) if value == int(value) and len(text) <= width else None
+    return _punch_real(exact(value), field, form)
+
+
+def _punch_real(wanted: Decimal, field: Field, form: Form) -> str | None:
+    """With as many digits as fit, in the plainest spelling that the machine reads correctly."""
+    edit = field.edit
+    if wanted and wanted.adjusted() not in _EXPONENTS:
         return None
-    for digits in range(min(len(wanted.normalize().as_tuple().digits), edit.width), 0, -1):
-        rounded = Context(prec=digits).normalize(wanted)
+    takes_exponents = edit.kind == "E" or form.model is IBM_360
+    significant = len(wanted.normalize().as_tuple().digits)
+    for digits in range(min(significant, edit.width), 0, -1):
+        with own_context(digits):
+            rounded = wanted.normalize()
         if abs(rounded - wanted) > TOLERANCE * abs(wanted):
             break
-        for text in _spellings(rounded, edit.decimals, edit.kind == "E" or form.model is IBM_360):
-            if len(text) <= edit.width:
-                reading = form.model.read_field(text.rjust(edit.width), edit, " ")
-                if reading == (rounded, ""):
-                    return text.rjust(edit.width)
+        for spelling in _spellings(rounded, edit.decimals, takes_exponents):
+            text = spelling.rjust(edit.width)
+            if len(text) == edit.width and form.model.read_field(text, edit, " ") == (rounded, ""):
+                return text
     return None
 
 
-def _spellings(value: Decimal, decimals: int, exponents: bool) -> Iterator[str]:
-    """The ways of punching a number, plainest first."""
+def _spellings(value: Decimal, decimals: int, takes_exponents: bool) -> Iterator[str]:
+    """The ways of punching a number, plainest first. The examples are of 12.5, for E10.4."""
     sign = "-" if value < 0 else ""
-    digits = "".join(map(str, value.as_tuple().digits))
+    digits, exponent = "".join(map(str, value.as_tuple().digits)), value.adjusted()
     whole, _, fraction = f"{abs(value):f}".partition(".")
-    yield f"{sign}{whole.lstrip('0') if fraction else whole}.{fraction}"
-    if exponents:
-        for marker in ("E", ""):
-            yield f"{sign}{digits[0]}.{digits[1:]}{marker}{value.adjusted():+}"
+    yield f"{sign}{whole.lstrip('0') if fraction else whole}.{fraction}"  # 12.5
+    if takes_exponents:
+        yield f"{sign}{digits[0]}.{digits[1:]}E{exponent:+}"  # 1.25E+1
+        yield f"{sign}{digits[0]}.{digits[1:]}{exponent:+}"  # 1.25+1
     if len(fraction) <= decimals:
-        yield sign + (whole + fraction.ljust(decimals, "0")).lstrip("0")
-    if exponents:
-        implied = value.adjusted() + 1 - len(digits) + decimals
+        yield sign + (whole + fraction.ljust(decimals, "0")).lstrip("0")  # 125000
+    if takes_exponents:
         for point in range(len(digits) + 1):
-            yield f"{sign}{digits[:point]}.{digits[point:]}{value.adjusted() + 1 - point:+}"
-        yield f"{sign}{digits}{implied:+}"
+            yield f"{sign}{digits[:point]}.{digits[point:]}{exponent + 1 - point:+}"  # .125+2
+        yield f"{sign}{digits}{exponent + 1 - len(digits) + decimals:+}"  # 125+3

@@ -4,11 +4,10 @@ The report states only DELTA for the 360 and the starting points. The other defa
 None stands for a default that `punch` works out from the problem.
 """
 
-from typing import Any
-
+from traffic68.decks.keypunch import FieldValue
 from traffic68.problems.problem import Problem
 
-CONTROLS: dict[str, dict[str, Any]] = {
+CONTROLS: dict[str, dict[str, float | None]] = {
     "assignment": {"DELTA": 1e-5, "AKK": 1.0, "LIN": None, "TPREVT": None, "DATE": None},
     "investment": {
         "IC1": 99,
@@ -39,6 +38,7 @@ CONTROLS: dict[str, dict[str, Any]] = {
 WHOLE_NUMBERS = ("LIN", "IC1", "IC", "NC1")
 
 
-def controls_of(problem: Problem, **worked_out: Any) -> dict[str, Any]:
-    """What the file gives, or else the default."""
-    return CONTROLS[problem.program] | worked_out | problem.control
+def controls_of(problem: Problem, **worked_out: FieldValue) -> dict[str, FieldValue]:
+    """The fields of the control cards: what the file gives, or else the default."""
+    chosen = {**CONTROLS[problem.program], **worked_out, **problem.control}
+    return {name: value for name, value in chosen.items() if isinstance(value, FieldValue)}

@@ -1,13 +1,14 @@
 """Takes any kind of input, and gives the problem or the network that it states."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError
 from traffic68.problems.from_deck import problem_of
 from traffic68.problems.problem import Problem
-from traffic68.problems.to_deck import deck_of
+from traffic68.problems.to_deck import deck_of, stacked
 from traffic68.problems.toml_reader import read_problems
 from traffic68.sources import Location, Source, read_source
 
@@ -22,15 +23,31 @@ class Stated(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_input(source: Input | Problem, **deck_options: Any) -> Deck | Problem:
-    """A deck, or a file's one problem. A file of several ``[[job]]`` tables is a stacked deck."""
+def read_input(
+    source: Input | Problem,
+    *,
+    program: str | None = None,
+    as_punched: bool = False,
+    redimension: bool = False,
+    compiler: str | None = None,
+) -> Deck | Problem:
+    """A deck, or a file's one problem. A file of several ``[[job]]`` tables is a stacked deck.
+
+    The options are those of `read_deck`.
+    """
     if isinstance(source, Deck | Problem):
         return source
     source = read_source(source)
     if source.kind != "problem":
-        return read_deck(source, **deck_options)
+        return read_deck(
+            source,
+            program=program,
+            as_punched=as_punched,
+            redimension=redimension,
+            compiler=compiler,
+        )
     problems = read_problems(source)
-    wanted = deck_options.get("program") or problems[0].program
+    wanted = program or problems[0].program
     for problem in problems:
         if problem.program != wanted:
             raise InputError(
@@ -40,11 +57,10 @@ def read_input(source: Input | Problem, **deck_options: Any) -> Deck | Problem:
         return problems[0]
     if any(len(problem.copies) > 1 for problem in problems):
         raise InputError(f"{source.name}: job: each stacked job has one copy")
-    text = "".join(deck_of(problem, problem.copies[0]).text for problem in problems)
-    stacked = Source(source.name, text, stand_in=any(problem.stand_in for problem in problems))
-    return read_deck(stacked, program=wanted, redimension=True)
+    return stacked(problems, [deck_of(problem, problem.copies[0]).text for problem in problems])
 
 
+@own_context()
 def stated(read: Deck | Problem, job: int | None) -> Stated:
     """The problem of job number ``job``, or of the first."""
     count = len(read.jobs) if isinstance(read, Deck) else 1

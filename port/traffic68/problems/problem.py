@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from traffic68.problems.network import Road
 from traffic68.problems.order import positions_in
@@ -11,7 +11,11 @@ from traffic68.problems.order import positions_in
 Node = tuple[int, int]
 """A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""
 
+Control = float | str | list[list[float]]
+"""A control constant: a number or a flag, the date, or the cards for sense switch 1."""
+
 HEADINGS = {"east": (0, 1), "west": (0, -1), "south": (1, 0), "north": (-1, 0)}
+"""The rows down and the columns to the right that one link goes."""
 AXES = ("horizontal", "vertical")
 
 
@@ -28,7 +32,8 @@ class Street(NamedTuple):
 
 def street_of(road: Road) -> Street:
     down, right = HEADINGS[road.heading]
-    return Street(road.row + min(down, 0), road.column + min(right, 0), AXES[down != 0])
+    axis = "vertical" if down else "horizontal"
+    return Street(road.row + min(down, 0), road.column + min(right, 0), axis)
 
 
 def road_along(street: Street, heading: str, frontage: bool = False) -> Road:
@@ -38,6 +43,16 @@ def road_along(street: Street, heading: str, frontage: bool = False) -> Road:
 
 def headings_of(axis: str) -> tuple[str, str]:
     return ("east", "west") if axis == "horizontal" else ("south", "north")
+
+
+def background_keys() -> dict[str, tuple[str, str, bool]]:
+    """The name of each grid of background volumes, with its axis, heading and frontage."""
+    return {
+        f"{heading}_frontage" if frontage else heading: (axis, heading, frontage)
+        for axis in AXES
+        for heading in headings_of(axis)
+        for frontage in (False, True)
+    }
 
 
 def end_of(road: Road) -> Node:
@@ -106,9 +121,9 @@ class Problem:
     left_turn: float = 0.0
     right_turn: float = 0.0
     background: dict[Road, float] = field(default_factory=dict)
-    control: dict[str, Any] = field(default_factory=dict)
+    control: dict[str, Control] = field(default_factory=dict)
     """The 1968 programs' control constants, by their FORTRAN names."""
-    cards: dict[str, dict[str, Any]] = field(default_factory=dict)
+    cards: dict[str, dict[str, float]] = field(default_factory=dict)
     """Fields of the deck that the map does not determine, by card and name."""
     empty_copies: dict[int, str] = field(default_factory=dict, compare=False)
     """The file's copies that have no trips, by position from 0. Only an order may name them."""
@@ -133,14 +148,23 @@ class Problem:
         positions = positions_in(names, order, self.name, set(self.empty_copies.values()))
         return [by_name[names[each]] for each in positions if each not in self.empty_copies]
 
+    def street_grid(self, axis: str) -> tuple[int, int]:
+        """The rows and columns of the streets that run this way."""
+        if axis == "horizontal":
+            return self.rows, self.columns - 1
+        return self.rows - 1, self.columns
+
+    def roads_in(self, street: Street) -> int:
+        """Each way: 1, or 2 with a frontage road, or 0 where there is no street."""
+        return 1 if street in self.improvable else len(self.streets.get(street, ()))
+
     def roads(self) -> list[Road]:
         """Every link, in both directions; at each node the horizontal ones come first."""
-        lanes = {street: len(names) for street, names in self.streets.items()}
         roads = [
-            road_along(street, heading, bool(lane))
-            for street, count in (lanes or dict.fromkeys(self.improvable, 1)).items()
+            road_along(street, heading, frontage)
+            for street in self.streets or self.improvable
             for heading in headings_of(street.axis)
-            for lane in range(count)
+            for frontage in (False, True)[: self.roads_in(street)]
         ]
         order = list(HEADINGS)
         return sorted(roads, key=lambda r: (r.row, r.column, order.index(r.heading), r.frontage))
@@ -148,13 +172,15 @@ class Problem:
     def may_use(self, copy: Copy, road: Road) -> bool:
         """The report assigns directions beforehand: every link taken leads nearer."""
         down, right = HEADINGS[road.heading]
-        rows_to_go, columns_to_go = (
-            copy.destination[0] - road.row,
-            copy.destination[1] - road.column,
-        )
-        if road.frontage and self.frontage == "boundary" and rows_to_go and columns_to_go:
+        rows_to_go = copy.destination[0] - road.row
+        columns_to_go = copy.destination[1] - road.column
+        is_on_a_boundary = rows_to_go == 0 or columns_to_go == 0
+        if road.frontage and self.frontage == "boundary" and not is_on_a_boundary:
             return False
         return down * rows_to_go + right * columns_to_go > 0
 
+    def class_name(self, road: Road) -> str:
+        return self.streets[street_of(road)][1 if road.frontage else 0]
+
     def road_class(self, road: Road) -> RoadClass:
-        return self.classes[self.streets[street_of(road)][road.frontage]]
+        return self.classes[self.class_name(road)]

@@ -19,6 +19,10 @@ from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, street_of
 
 _OPPOSITE = {"east": "west", "west": "east", "south": "north", "north": "south"}
 
+# The ways that quadrant 4's horizontal and vertical links can run. The first is as drawn.
+_MIRRORED = list(product(("east", "west"), ("south", "north")))
+_TRANSPOSED = [(down, across) for across, down in _MIRRORED]
+
 Cell = tuple[int, int, int]
 """K, I and J."""
 
@@ -58,35 +62,31 @@ class Placement:
     def roads(self, k: int, i: int, j: int) -> tuple[Road | None, Road | None]:
         """The roads that a node's horizontal and vertical links stand for."""
         node, (across, down) = self.node(k, i, j), self.headings(k)
-        last_row, last_column = i == self.sizes[k][0], j == self.sizes[k][1]
-        if last_row and last_column:
+        rows, columns = self.sizes[k]
+        if (i, j) == (rows, columns):
             return None, None
-        if last_row:
-            return Road(*node, across), Road(*node, across, True) if self.frontage_roads else None
-        if last_column:
-            return Road(*node, down, True) if self.frontage_roads else None, Road(*node, down)
+        if i == rows:
+            return Road(*node, across), self._frontage_road(node, across)
+        if j == columns:
+            return self._frontage_road(node, down), Road(*node, down)
         return Road(*node, across), Road(*node, down)
+
+    def _frontage_road(self, node: Node, heading: str) -> Road | None:
+        """On a boundary, the link that would leave the quadrant runs along it instead."""
+        return Road(*node, heading, frontage=True) if self.frontage_roads else None
 
     @property
     def counts_every_boundary(self) -> bool:
-        return all(b in self.sizes for a, b in SHARE_A_COLUMN + SHARE_A_ROW if a in self.sizes)
+        """The listing counts a shared boundary's time in only the second of its two quadrants."""
+        pairs = SHARE_A_COLUMN + SHARE_A_ROW
+        return all(second in self.sizes for first, second in pairs if first in self.sizes)
 
 
 def place(problem: Problem, copy: Copy) -> Placement:
     """Mirror or transpose the map until quadrant 4 exists and no boundary goes uncounted."""
-    frames = list(product(("east", "west"), ("south", "north")))
-    frames += [(down, across) for across, down in frames]
-    if problem.control.get("as_drawn"):
-        frames = frames[:1]
-    if problem.program != "assignment":
-        for across, down in frames[:4]:
-            whole = {4: (problem.rows, problem.columns)}
-            if _extents(problem, copy, across, down) == whole[4]:
-                return Placement(copy.destination, whole, across, down, frontage_roads=False)
-        raise InputError(
-            f"{problem.name}: the {problem.program} listing has one quadrant, so the destination "
-            "must be at a corner; solve takes it anywhere"
-        )
+    if problem.time_cost is not None:
+        return _as_one_quadrant(problem, copy)
+    frames = _MIRRORED[:1] if problem.control.get("as_drawn") else _MIRRORED + _TRANSPOSED
     placements = [_cut(problem, copy, across, down) for across, down in frames]
     usable = [each for each in placements if 4 in each.sizes]
     if not usable:
@@ -94,6 +94,17 @@ def place(problem: Problem, copy: Copy) -> Placement:
             f"{problem.name}: the assignment listing needs a quadrant of 2 x 2 or more"
         )
     return next((each for each in usable if each.counts_every_boundary), usable[0])
+
+
+def _as_one_quadrant(problem: Problem, copy: Copy) -> Placement:
+    size = problem.rows, problem.columns
+    for across, down in _MIRRORED:
+        if _extents(problem, copy, across, down) == size:
+            return Placement(copy.destination, {4: size}, across, down, frontage_roads=False)
+    raise InputError(
+        f"{problem.name}: the {problem.program} listing has one quadrant, so the destination "
+        "must be at a corner; solve takes it anywhere"
+    )
 
 
 def _extents(problem: Problem, copy: Copy, across: str, down: str) -> tuple[int, int]:
@@ -128,6 +139,6 @@ def links_of(problem: Problem, placement: Placement, cell: Cell) -> list[tuple[R
     as two identical halves, which carry any volume in the same time as the whole.
     """
     roads = [road for road in placement.roads(*cell) if road]
-    if any(road.frontage and len(problem.streets[street_of(road)]) == 1 for road in roads):
+    if any(road.frontage and problem.roads_in(street_of(road)) == 1 for road in roads):
         return [(road._replace(frontage=False), 0.5) for road in roads]
     return [(road, 1.0) for road in roads]

@@ -68,8 +68,6 @@ def _read(
     toll = _factor(_TOLL, net, demand, toll_factor, default=0.0)
     multiplier = _factor(_MULTIPLIER, net, demand, None, default=1.0)
     costs = links.costs(distance["value"], toll["value"])
-    if toll["source"] == "default" and (tolled := links.count_tolled()):
-        net.warn(None, f"{tolled:,} link(s) have a toll, which is not used without a toll factor")
 
     # Node numbers can have gaps and run to ten digits, and a zone need not have a link.
     linked = np.union1d(links.tail, links.head)
@@ -80,6 +78,8 @@ def _read(
     zones = _count_zones(demand, declared_zones, labels, entries)
     entries = entries._replace(volume=entries.volume * multiplier["value"])
     first_thru = _first_thru_node(net, labels, zones)
+    if toll["source"] == "default" and (tolled := links.count_tolled()):
+        net.warn(None, f"{tolled:,} link(s) have a toll, which is not used without a toll factor")
 
     reading = Reading(
         network_file=net.name,

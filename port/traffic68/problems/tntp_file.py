@@ -47,11 +47,12 @@ class TntpFile:
     def _add_tag(self, spelling: str, tag: Tag) -> None:
         name = " ".join(spelling.replace("_", " ").upper().split())
         earlier = self.tags.get(name, tag)
-        if earlier.text != tag.text and to_float(earlier.text) != to_float(tag.text):
-            cause = f"<{name}> is {tag.text} here and {earlier.text} on line {earlier.line}"
+        if name == END:
+            if tag.text:
+                self.warn(tag.line, f"{tag.text[:60]!r} after <{END}> is not read")
+        elif earlier.text != tag.text and to_float(earlier.text) != to_float(tag.text):
+            cause = f"<{name}> is {tag.text!r} here and {earlier.text!r} on line {earlier.line}"
             self.warn(tag.line, f"{cause}; the later one counts")
-        if name == END and tag.text:
-            self.warn(tag.line, f"{tag.text[:60]!r} after <{END}> is not read")
         self.tags[name] = tag
 
     def error(self, line: int | None, cause: str) -> InputError:

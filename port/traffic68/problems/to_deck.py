@@ -1,10 +1,12 @@
 """Punches one copy of a problem as a job."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.keypunch import Draft, punch_card
-from traffic68.decks.layout import PROGRAMS, nodes
+from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError, suggestion
 from traffic68.problems.assignment_cards import assignment_cards
@@ -15,6 +17,7 @@ from traffic68.problems.quadrants import Placement, place
 from traffic68.sources import Source
 
 
+@own_context()
 def deck_of(problem: Problem, copy: Copy) -> Deck:
     """The job for one copy, punched and read back."""
     drafts = drafts_of(problem, copy)
@@ -34,12 +37,20 @@ def deck_of(problem: Problem, copy: Copy) -> Deck:
     return deck
 
 
+def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
+    """The deck whose jobs, punched from these problems of one file, have these texts."""
+    stand_in = any(problem.stand_in for problem in problems)
+    source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
+    return read_deck(source, program=problems[0].program, redimension=True)
+
+
 def _substance(problem: Problem) -> Problem:
     """A problem without its labels and its control constants."""
     copies = tuple(replace(copy, name="") for copy in problem.copies)
     return replace(problem, copies=copies, title="", stand_in=False, control={}, cards={})
 
 
+@own_context()
 def drafts_of(problem: Problem, copy: Copy) -> list[Draft]:
     """The job's cards in order, from the map and the control constants alone."""
     if problem.has_turn_penalties:
@@ -49,38 +60,37 @@ def drafts_of(problem: Problem, copy: Copy) -> list[Draft]:
         )
     placement = place(problem, copy)
     _check_coverage(problem, copy, placement)
-    write = assignment_cards if problem.program == "assignment" else investment_cards
-    drafts = list(write(problem, copy, placement))
-    if spare := PROGRAMS[problem.program].spare:
-        for number, card in enumerate(problem.control.get("switch_1_cards", ()), 1):
-            names = (field.name for field in spare.fields)
-            drafts.append((spare, (number,), dict(zip(names, [*card, 0], strict=False))))
-    return drafts
+    write = assignment_cards if problem.time_cost is None else investment_cards
+    return [*write(problem, copy, placement), *_spare_cards(problem)]
+
+
+def _spare_cards(problem: Problem) -> Iterator[Draft]:
+    """The cards that sense switch 1 reads. A field that is not given is zero."""
+    form, cards = PROGRAMS[problem.program].spare, problem.control.get("switch_1_cards")
+    if form and isinstance(cards, list):
+        names = [field.name for field in form.fields]
+        for number, card in enumerate(cards, 1):
+            yield Draft(form, (number,), dict(zip(names, [*card, 0], strict=False)))
 
 
 def _punched(problem: Problem, drafts: list[Draft]) -> Deck:
-    text = "".join(
-        punch_card(form, f"{problem.name}: {form.role.format(*subscripts)}", values) + "\n"
-        for form, subscripts, values in drafts
-    )
-    source = Source(problem.name, text, stand_in=problem.stand_in)
-    return read_deck(source, program=problem.program, redimension=True)
+    cards = [punch_card(each.form, f"{problem.name}: {each.role}", each.values) for each in drafts]
+    return stacked([problem], ["\n".join(cards) + "\n"])
 
 
 def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:
-    by_role = {draft[0].role.format(*draft[1]): draft for draft in drafts}
+    """The drafts, with the fields that the file's ``[cards]`` gives put in."""
+    by_role = {draft.role: draft for draft in drafts}
     for role, fields in problem.cards.items():
         if role not in by_role:
-            raise InputError(
-                f"{problem.name}: cards: no card {role!r}. {suggestion(role, by_role)}"
-            )
-        form, subscripts, values = by_role[role]
-        names = [field.name for field in form.fields]
-        for name in fields.keys() - names:
-            raise InputError(
-                f"{problem.name}: cards.{role}: no field {name}. {suggestion(name, names)}"
-            )
-        by_role[role] = form, subscripts, values | fields
+            hint = suggestion(role, by_role)
+            raise InputError(f"{problem.name}: cards: no card {role!r}. {hint}")
+        draft = by_role[role]
+        names = [field.name for field in draft.form.fields]
+        if unknown := [name for name in fields if name not in names]:
+            hint = suggestion(unknown[0], names)
+            raise InputError(f"{problem.name}: cards.{role}: no field {unknown[0]}. {hint}")
+        by_role[role] = draft._replace(values={**draft.values, **fields})
     return list(by_role.values())
 
 
@@ -88,18 +98,16 @@ def _check_coverage(problem: Problem, copy: Copy, placement: Placement) -> None:
     """A deck has every link of its quadrants, and no other."""
     punched = {road for cell in placement.cells() for road in placement.roads(*cell) if road}
     usable = {road for road in problem.roads() if problem.may_use(copy, road)}
-    for road in sorted(punched - usable):
-        if not road.frontage:
-            raise InputError(
-                f"{problem.name}: the {street_of(road)} is missing, and a deck has no gaps"
-            )
-    for road in sorted(usable - punched):
+    if missing := [road for road in punched - usable if not road.frontage]:
+        street = street_of(min(missing))
+        raise InputError(f"{problem.name}: the {street} is missing, and a deck has no gaps")
+    if extra := usable - punched:
         raise InputError(
-            f"{problem.name}: a deck has no place for the link {road}. The listing has whole "
+            f"{problem.name}: a deck has no place for the link {min(extra)}. The listing has whole "
             "quadrants, with frontage roads on the destination's row and column only; "
             'map.frontage = "boundary" states that rule'
         )
     on_cards = {placement.node(*cell) for cell in placement.cells()}
-    for row, column in set(nodes(problem.rows, problem.columns)) - on_cards:
-        if copy.origins[row - 1][column - 1]:
+    for (row, column), _ in copy.travellers():
+        if (row, column) not in on_cards:
             raise InputError(f"{problem.name}: origins: no street leaves node ({row},{column})")

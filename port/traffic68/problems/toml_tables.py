@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from traffic68.errors import InputError, suggestion
+from traffic68.problems.network_checks import LARGEST
 from traffic68.sources import CONTROL_CHARACTER
 
 Value = TypeVar("Value")
-Reader = Callable[[Any], Value]
+Default = TypeVar("Default")
+Reader = Callable[[object], Value]
 """Converts a TOML value, or raises `Unfit`."""
 
-_REQUIRED: Any = object()
+_LONGEST_SHOWN = 40  # characters of a key or a value in a message
 
 
 class Unfit(Exception):
@@ -21,14 +23,15 @@ class Unfit(Exception):
 class Table:
     """One table. ``keys`` are those that it may have; None admits any."""
 
-    def __init__(self, content: Any, file: str, path: str, keys: Iterable[str] | None) -> None:
+    def __init__(self, content: object, file: str, path: str, keys: Iterable[str] | None) -> None:
         self.file, self.path = file, path
         if not isinstance(content, dict):
-            raise InputError(f"{file}: {path.rstrip('.')}: expected a table, not {_brief(content)}")
-        self.content: dict[str, Any] = content
-        known = list(content if keys is None else keys)
-        for key in content.keys() - set(known):
-            raise self.error(key, f"no such key. {suggestion(key, known)}")
+            raise InputError(f"{file}: {path.rstrip('.')}: expected a table, not {brief(content)}")
+        self.content: dict[str, object] = content
+        if keys is not None:
+            known = list(keys)
+            if unknown := [_shortened(key) for key in content if key not in known]:
+                raise self.error(unknown[0], f"no such key. {suggestion(unknown[0], known)}")
 
     def __contains__(self, key: str) -> bool:
         return key in self.content
@@ -36,84 +39,96 @@ class Table:
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.file}: {self.path}{key}: {cause}")
 
-    def get(self, key: str, read: Reader[Value], default: Any = _REQUIRED) -> Value:
+    def require(self, key: str, read: Reader[Value]) -> Value:
         if key not in self.content:
-            if default is _REQUIRED:
-                raise self.error(key, "this key is required")
-            value: Value = default
-            return value
+            raise self.error(key, "this key is required")
         try:
             return read(self.content[key])
         except Unfit as unfit:
             raise self.error(key, str(unfit)) from None
 
+    def get(self, key: str, read: Reader[Value], default: Default) -> Value | Default:
+        return self.require(key, read) if key in self.content else default
+
     def table(self, key: str, keys: Iterable[str] | None, required: bool = False) -> "Table":
-        content: Any = self.get(key, lambda value: value, _REQUIRED if required else {})
+        content = self.require(key, _as_it_is) if required else self.content.get(key, {})
         return Table(content, self.file, f"{self.path}{key}.", keys)
 
     def tables(self, key: str, keys: Iterable[str]) -> list["Table"]:
         """``[[key]]``, once or several times; a plain ``[key]`` counts as once."""
-        found: list[Any] = self.get(key, lambda v: v if isinstance(v, list) and v else [v])
+        found = self.require(key, _as_it_is)
+        contents = found if isinstance(found, list) and found else [found]
         return [
-            Table(each, self.file, f"{self.path}{key}[{number}].", keys)
-            for number, each in enumerate(found, 1)
+            Table(content, self.file, f"{self.path}{key}[{position}].", keys)
+            for position, content in enumerate(contents, 1)
         ]
 
 
-def _brief(value: Any) -> str:
-    shown = str(value).lower() if isinstance(value, bool) else repr(value)
-    return shown if len(shown) <= 40 else f"{shown[:37]}..."
+def _as_it_is(value: object) -> object:
+    return value
 
 
-def number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e100:
-        raise Unfit(f"expected a finite number, not {_brief(value)}")
+def brief(value: object) -> str:
+    try:
+        return _shortened(str(value).lower() if isinstance(value, bool) else repr(value))
+    except (ValueError, RecursionError):  # Thousands of digits, or of levels.
+        return "a value too large to show"
+
+
+def _shortened(shown: str) -> str:
+    return shown if len(shown) <= _LONGEST_SHOWN else f"{shown[: _LONGEST_SHOWN - 3]}..."
+
+
+def number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < LARGEST:
+        raise Unfit(f"expected a finite number, not {brief(value)}")
     return float(value)
 
 
-def limit(value: Any) -> float:
+def limit(value: object) -> float:
     """A number, or ``inf`` for no limit."""
     return math.inf if value == math.inf else number(value)
 
 
-def positive(value: Any) -> float:
+def positive(value: object) -> float:
     if number(value) <= 0:
         raise Unfit(f"expected more than 0, not {value}")
-    return float(value)
+    return number(value)
 
 
-def not_negative(value: Any) -> float:
+def not_negative(value: object) -> float:
     if number(value) < 0:
         raise Unfit(f"expected 0 or more, not {value}")
-    return float(value)
+    return number(value)
 
 
 def whole(least: int, most: int) -> Reader[int]:
-    def read(value: Any) -> int:
-        if number(value) != int(value) or not least <= value <= most:
-            raise Unfit(f"expected a whole number from {least} to {most}, not {_brief(value)}")
-        return int(value)
+    def read(value: object) -> int:
+        found = number(value)
+        if not (found.is_integer() and least <= found <= most):
+            raise Unfit(f"expected a whole number from {least} to {most}, not {brief(value)}")
+        return int(found)
 
     return read
 
 
-def text(value: Any) -> str:
-    if not isinstance(value, str) or "\t" in value or CONTROL_CHARACTER.search(value):
-        raise Unfit(f"expected one line of text in quotes, not {_brief(value)}")
+def text(value: object) -> str:
+    if not isinstance(value, str) or CONTROL_CHARACTER.search(value):
+        raise Unfit(f"expected one line of text in quotes, not {brief(value)}")
     return value
 
 
-def flag(value: Any) -> bool:
+def flag(value: object) -> bool:
     if not isinstance(value, bool):
-        raise Unfit(f"expected true or false, not {_brief(value)}")
+        raise Unfit(f"expected true or false, not {brief(value)}")
     return value
 
 
 def one_of(*choices: str) -> Reader[str]:
-    def read(value: Any) -> str:
-        if text(value) not in choices:
-            raise Unfit(f"{value!r} is not known. {suggestion(value, choices)}")
-        return str(value)
+    def read(value: object) -> str:
+        if (word := text(value)) not in choices:
+            raise Unfit(f"{brief(word)} is not known. {suggestion(word, choices)}")
+        return word
 
     return read
 
@@ -121,7 +136,7 @@ def one_of(*choices: str) -> Reader[str]:
 def grid(rows: int, columns: int, cell: Reader[Value]) -> Reader[dict[tuple[int, int], Value]]:
     """A list of rows, or one value that stands for all. The result is by (row, column), from 1."""
 
-    def read(value: Any) -> dict[tuple[int, int], Value]:
+    def read(value: object) -> dict[tuple[int, int], Value]:
         if not isinstance(value, list):
             cell(value)
             value = [[value] * columns] * rows
@@ -130,7 +145,7 @@ def grid(rows: int, columns: int, cell: Reader[Value]) -> Reader[dict[tuple[int,
         cells = {}
         for row, entries in enumerate(value, 1):
             if not isinstance(entries, list) or len(entries) != columns:
-                found = len(entries) if isinstance(entries, list) else _brief(entries)
+                found = len(entries) if isinstance(entries, list) else brief(entries)
                 raise Unfit(f"row {row}: expected a list of {columns} entries, but found {found}")
             for column, entry in enumerate(entries, 1):
                 try:

@@ -1,58 +1,140 @@
 """Writes the problems of a deck as a problem file."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields, replace
-from typing import Any
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.keypunch import exact
 from traffic68.problems.from_deck import problem_of
-from traffic68.problems.problem import AXES, Improvable, Problem, Street, headings_of, road_along
+from traffic68.problems.problem import (
+    AXES,
+    Improvable,
+    Problem,
+    Street,
+    background_keys,
+    road_along,
+)
 from traffic68.problems.to_deck import drafts_of
 from traffic68.problems.toml_reader import NO_STREET, VERSION
 
+_Value = float | str | Sequence["_Value"] | Mapping[str, "_Value"]
 
+_PLAIN_EXPONENTS = range(-6, 15)  # Numbers of other sizes are written with an exponent.
+
+
+@own_context()
 def unpunched(deck: Deck) -> str:
     """A file that punches back to the same value in every field of every card."""
     problems = [_with_leftovers(problem_of(deck, job), job) for job in deck.jobs]
     lines = [f"version = {VERSION}"]
     if len(problems) == 1:
-        lines += _lines(problems[0], "")
+        lines += _problem_lines(problems[0], "")
     else:
         for problem in problems:
-            lines += ["", "[[job]]", *_lines(problem, "job.")]
+            lines += ["", "[[job]]", *_problem_lines(problem, "job.")]
     return "\n".join(lines) + "\n"
 
 
 def _with_leftovers(problem: Problem, job: Job) -> Problem:
-    leftovers: dict[str, dict[str, Any]] = {}
+    """Keep, as ``cards``, each number that punching the map alone would not give back."""
+    leftovers: dict[str, dict[str, float]] = {}
     drafts = drafts_of(problem, problem.copies[0])
-    for card, (_, _, drafted) in zip(job.cards + job.spare_cards, drafts, strict=True):
+    for card, draft in zip(job.cards + job.spare_cards, drafts, strict=True):
         for field, value in zip(card.form.fields, card.values, strict=True):
-            if field.edit.kind != "A" and value != exact(drafted[field.name]):
+            drafted = draft.values[field.name]
+            if not isinstance(drafted, str) and value != exact(drafted):
                 leftovers.setdefault(card.role, {})[field.name] = float(value)
     return replace(problem, cards=leftovers)
 
 
-def _value(value: Any) -> str:
-    if isinstance(value, bool | str):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{_key(k)} = {_value(v)}' for k, v in value.items())} }}"
-    number = exact(value).normalize() + 0
-    if not number.is_finite():
-        return "inf"
-    return f"{number:f}" if -7 < number.adjusted() < 15 else repr(float(value))
+def _problem_lines(problem: Problem, within: str) -> Iterator[str]:
+    """``within`` goes in front of each table's name."""
+    if problem.title:
+        yield f"title = {_value(problem.title)}"
+    if problem.stand_in:
+        yield "stand_in = true  # The volumes are invented; they are not the report's."
+    yield from _table(f"{within}map", {"rows": problem.rows, "columns": problem.columns})
+    if problem.time_cost is None:
+        yield from _street_lines(problem, within)
+    else:
+        yield from _investment_lines(problem, within)
+
+    (copy,) = problem.copies
+    yield from ("", f"[[{within}copy]]")
+    if problem.time_cost is None:  # Only the 360's deck has a card for the name.
+        yield f"name = {_value(copy.name)}"
+    yield f"destination = {_value(copy.destination)}"
+    yield from _grid("origins", copy.origins)
+    if problem.background:
+        yield from _table(f"{within}background", {})
+        yield from _background_lines(problem)
+    yield from _table(f"{within}control", problem.control)
+    if problem.cards:
+        comment = "What the deck holds that the map leaves open. Only the deck depends on it."
+        yield from _table(f"{within}cards", problem.cards, comment)
 
 
-def _key(key: str) -> str:
-    return key if key.replace("_", "").isalnum() else json.dumps(key)
+def _street_lines(problem: Problem, within: str) -> Iterator[str]:
+    for axis in AXES:
+        names = [
+            ["+".join(problem.streets.get(street, [NO_STREET])) for street in row]
+            for row in _streets(problem, axis)
+        ]
+        yield from _grid(axis, names)
+    classes = {
+        name: {"k0": each.k0, "k1": each.k1, "k2": each.k2, "capacity": each.capacity}
+        for name, each in problem.classes.items()
+    }
+    yield from _table(f"{within}classes", classes)
 
 
-def _grid(key: str, rows: Sequence[Sequence[Any]]) -> Iterator[str]:
+def _investment_lines(problem: Problem, within: str) -> Iterator[str]:
+    plan = {"time_cost": problem.time_cost, "budget": problem.budget}
+    yield from _table(f"{within}investment", plan)
+    for axis in AXES:
+        links = [[problem.improvable[street] for street in row] for row in _streets(problem, axis)]
+        if any(links):
+            yield from _table(f"{within}investment.{axis}", {})
+        for each in fields(Improvable):
+            grid = [[getattr(link, each.name) for link in row] for row in links]
+            is_all_default = all(cell == each.default for row in grid for cell in row)
+            if each.default is MISSING or not is_all_default:
+                yield from _grid(each.name, grid)
+
+
+def _background_lines(problem: Problem) -> Iterator[str]:
+    for key, (axis, heading, frontage) in background_keys().items():
+        volumes = [
+            [problem.background.get(road_along(street, heading, frontage), 0) for street in row]
+            for row in _streets(problem, axis)
+        ]
+        if any(map(any, volumes)):
+            yield from _grid(key, volumes)
+
+
+def _streets(problem: Problem, axis: str) -> list[list[Street]]:
+    rows, columns = problem.street_grid(axis)
+    return [
+        [Street(row, column, axis) for column in range(1, columns + 1)]
+        for row in range(1, rows + 1)
+    ]
+
+
+def _table(name: str, entries: Mapping[str, _Value | None], comment: str = "") -> Iterator[str]:
+    yield ""
+    if comment:
+        yield f"# {comment}"
+    yield f"[{name}]"
+    for key, value in entries.items():
+        if value is not None:
+            yield _entry(key, value)
+
+
+def _grid(key: str, rows: Sequence[Sequence[_Value]]) -> Iterator[str]:
+    """In aligned columns, or as one value if that stands for all."""
     cells = [[_value(cell) for cell in row] for row in rows]
     distinct = {cell for row in cells for cell in row}
     if len(distinct) == 1:
@@ -64,65 +146,19 @@ def _grid(key: str, rows: Sequence[Sequence[Any]]) -> Iterator[str]:
         yield "]"
 
 
-def _by_street(problem: Problem, axis: str, cell: Callable[[Street], Any]) -> list[list[Any]]:
-    rows, columns = problem.rows - (axis == "vertical"), problem.columns - (axis == "horizontal")
-    return [[cell(Street(r + 1, c + 1, axis)) for c in range(columns)] for r in range(rows)]
+def _entry(key: str, value: _Value) -> str:
+    is_bare = re.fullmatch("[A-Za-z0-9_]+", key)
+    return f"{key if is_bare else json.dumps(key)} = {_value(value)}"
 
 
-def _lines(problem: Problem, within: str) -> Iterator[str]:
-    def section(name: str, entries: dict[str, Any]) -> Iterator[str]:
-        yield from ("", f"[{within}{name}]")
-        yield from (f"{_key(k)} = {_value(v)}" for k, v in entries.items() if v is not None)
-
-    if problem.title:
-        yield f"title = {_value(problem.title)}"
-    if problem.stand_in:
-        yield "stand_in = true  # The volumes are invented; they are not the report's."
-    yield from section("map", {"rows": problem.rows, "columns": problem.columns})
-    if problem.time_cost is None:
-        for axis in AXES:
-            names = _by_street(problem, axis, lambda s: "+".join(problem.streets.get(s, NO_STREET)))
-            yield from _grid(axis, names)
-        keys = ("k0", "k1", "k2", "capacity")
-        classes = {n: {k: getattr(c, k) for k in keys} for n, c in problem.classes.items()}
-        yield from section("classes", classes)
-    else:
-        yield from section("investment", {"time_cost": problem.time_cost, "budget": problem.budget})
-        for axis in AXES:
-            links = _by_street(problem, axis, problem.improvable.__getitem__)
-            if any(links):
-                yield from section(f"investment.{axis}", {})
-            for each in fields(Improvable):
-                grid = [[getattr(link, each.name) for link in row] for row in links]
-                if each.default is MISSING or any(v != each.default for row in grid for v in row):
-                    yield from _grid(each.name, grid)
-
-    (copy,) = problem.copies
-    yield from ("", f"[[{within}copy]]")
-    if problem.program == "assignment":
-        yield f"name = {_value(copy.name)}"
-    yield f"destination = {_value(copy.destination)}"
-    yield from _grid("origins", copy.origins)
-    if problem.background:
-        yield from section("background", {})
-        yield from _background(problem)
-    yield from section("control", problem.control)
-    if problem.cards:
-        yield from (
-            "",
-            "# What the deck holds that the map leaves open. Only the deck depends on it.",
-        )
-        yield from list(section("cards", problem.cards))[1:]
-
-
-def _background(problem: Problem) -> Iterator[str]:
-    for axis in AXES:
-        streets = _by_street(problem, axis, lambda street: street)
-        for heading in headings_of(axis):
-            for frontage in (False, True):
-                roads = [
-                    [road_along(street, heading, frontage) for street in row] for row in streets
-                ]
-                volumes = [[problem.background.get(road, 0) for road in row] for row in roads]
-                if any(map(any, volumes)):
-                    yield from _grid(heading + ("_frontage" if frontage else ""), volumes)
+def _value(value: _Value) -> str:
+    if isinstance(value, bool | str):
+        return json.dumps(value, ensure_ascii=False)  # TOML has all of JSON's escapes.
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_entry(key, each) for key, each in value.items())} }}"
+    if isinstance(value, Sequence):
+        return f"[{', '.join(map(_value, value))}]"
+    number = exact(value).normalize() + 0  # Adding zero takes the sign off minus zero.
+    if not number.is_finite():
+        return "inf"
+    return f"{number:f}" if number.adjusted() in _PLAIN_EXPONENTS else repr(float(value))

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError
 from traffic68.problems.inputs import Input, read_input
-from traffic68.problems.order import positions_in
-from traffic68.problems.problem import Problem
-from traffic68.problems.to_deck import deck_of
+from traffic68.problems.problem import Copy, Problem
+from traffic68.problems.to_deck import deck_of, stacked
 from traffic68.problems.toml_writer import unpunched
-from traffic68.sources import Source
 
-_CELLS_CLEARED = 6
+_CELLS_CLEARED = 6  # Between jobs, the listing clears only this many of each boundary's volumes.
 
 
+@own_context()
 def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
     """The deck for a problem file; its ``text`` is the cards.
 
@@ -26,11 +26,9 @@ def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
     read = read_input(source, redimension=True)
     if isinstance(read, Deck):
         deck = read
-    elif len(read.copies) == 1:
-        positions_in([read.copies[0].name], order, read.name)
-        deck = deck_of(read, read.copies[0])
     else:
-        deck = _stacked_copies(read, order)
+        copies = read.copies_in(order)
+        deck = deck_of(read, copies[0]) if len(copies) == 1 else _stacked_copies(read, copies)
     largest = max(max(size) for job in deck.jobs for size in job.quadrants.values())
     notes = []
     if largest > PROGRAMS[deck.program].dimension:
@@ -43,19 +41,19 @@ def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
     return replace(deck, warnings=(*deck.warnings, *notes))
 
 
-def _stacked_copies(problem: Problem, order: Sequence[str]) -> Deck:
+def _stacked_copies(problem: Problem, copies: list[Copy]) -> Deck:
     from traffic68.studies.replaying import run_input  # Only this case needs numba.
 
-    run = run_input(problem, "period", order=order)
+    run = run_input(problem, "period", order=[copy.name for copy in copies])
     if len(run.decks) < len(problem.copies):
         raise InputError(
             f"{problem.name}: job {len(run.decks)} leaves no total for the next copy's cards: "
             f"{run.jobs[-1].message}"
         )
-    source = Source(problem.name, "".join(run.decks), stand_in=problem.stand_in)
-    return read_deck(source, program=problem.program, redimension=True)
+    return stacked([problem], run.decks)
 
 
+@own_context()
 def unpunch(source: Input, *, program: str | None = None, as_punched: bool = False) -> str:
     """The text of a problem file that punches back to the same values as this deck."""
     if not isinstance(source, Deck):
