@@ -89,8 +89,11 @@ def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
     arithmetic.write_text(original)
 
     cache = site / "traffic68" / "programs" / "__pycache__"
-    for index in cache.glob("*.nbi"):
-        index.write_bytes(index.read_bytes()[:40])
+    assert replayed() == (True, True)
+    largest = max(cache.glob("*.nbc"), key=lambda path: path.stat().st_size)
+    with largest.open("r+b") as file:
+        file.seek(4096)
+        file.write(bytes(512))
     assert replayed() == (True, True)
 
     # A file where each cache folder would go stops even root from writing there.

@@ -8,7 +8,6 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,11 +15,13 @@ from llvmlite import binding, ir
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from traffic68.numba_private import keep_on_disk, lean_options
+from traffic68.numba_private import NamedRecord, is_kept, keep_on_disk, lean_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("traffic68")
+_marked: dict[Any, str] = {}
+"""Each compiled function, and the name of its module."""
 
 
 def is_disabled() -> bool:
@@ -44,12 +45,41 @@ def compiled(function: Function, *, allocates: bool = True, **options: bool) -> 
         return function
     options = {"nogil": True, **lean_options(allocates=allocates), **options}
     dispatcher = numba.njit(error_model="numpy", **options)(function)
-    keep_on_disk(dispatcher, partial(_announce, function))
+    keep_on_disk(dispatcher)
+    _marked[dispatcher] = function.__module__
     return cast(Function, dispatcher)
 
 
-def _announce(function: Callable[..., object], signature: Any) -> None:
-    _log.info("compiling what this needs, which takes some seconds; later runs start at once")
+def marked_in(module: str) -> list[Any]:
+    """The compiled functions of a module or a package, in the order in which they were defined."""
+    return [each for each, home in _marked.items() if f"{home}.".startswith(f"{module}.")]
+
+
+class _Announcer(event.Listener):
+    """Logs each function that has to be compiled, and its place among the others of its kind."""
+
+    def on_start(self, started: Any) -> None:
+        dispatcher, arguments = started.data["dispatcher"], started.data["args"]
+        if dispatcher not in _marked:
+            return
+        module = _marked[dispatcher]
+        if storage := next((each for each in arguments if isinstance(each, NamedRecord)), None):
+            what = f"the {module.rpartition('.')[2]} program, {storage.arithmetic}"
+            done = [arguments in each.overloads for each in marked_in(module)]
+            place = f"{sum(done) + 1} of {len(done)}"
+        else:
+            what = "the solver"
+            done = [bool(each.overloads) for each in marked_in(module.rpartition(".")[0])]
+            place = f"{min(sum(done) + 1, len(done))} of at most {len(done)}"
+        extra = {"is_kept": is_kept(dispatcher)}
+        _log.info("compiling %s: %s (%s)", what, dispatcher.__name__, place, extra=extra)
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"] in _marked:
+            _log.debug("compiled %s", ended.data["dispatcher"].__name__)
+
+
+event.register("numba:compile", _Announcer())
 
 
 def helper(function: Function, **options: bool) -> Function:

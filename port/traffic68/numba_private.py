@@ -6,7 +6,6 @@ overrides what numba offers, so it cannot fail in that way.
 """
 
 import hashlib
-import logging
 import pickle
 import sys
 import warnings
@@ -22,7 +21,6 @@ import numpy as np
 
 from traffic68 import code_cache
 
-_log = logging.getLogger("traffic68")
 _CHANGED = (ImportError, AttributeError, TypeError)  # What a changed interface raises.
 
 
@@ -53,8 +51,8 @@ def lean_options(*, allocates: bool) -> dict[str, bool]:
 class NamedRecord(numba.types.Record):
     """A record whose compiled functions have the same symbols in every process."""
 
-    def __init__(self, label: str, fields: list[tuple[str, dict[str, Any]]], size: int) -> None:
-        self.label = label
+    def __init__(self, arithmetic: str, side: int, fields: list[Any], size: int) -> None:
+        self.arithmetic, self.label = arithmetic, f"Core_{arithmetic}_{side}"
         super().__init__(fields, size, True)
 
     @property
@@ -71,30 +69,32 @@ class NamedRecord(numba.types.Record):
         return self.label, ()
 
 
-def keep_on_disk(dispatcher: Any, before_compiling: Callable[[Any], None]) -> None:
-    """Give a compiled function our cache. ``before_compiling`` hears of each signature it lacks."""
+def keep_on_disk(dispatcher: Any) -> None:
+    """Give a compiled function our cache."""
     try:
         if not hasattr(dispatcher._cache, "load_overload"):
             raise AttributeError("load_overload")
-        dispatcher._cache = _Cache(dispatcher.py_func, before_compiling)
+        dispatcher._cache = _Cache(dispatcher.py_func)
     except _CHANGED:
         _warn("every run compiles afresh")
+
+
+def is_kept(dispatcher: Any) -> bool:
+    """Whether what this function compiles to will be there for the next run."""
+    return bool(getattr(getattr(dispatcher, "_cache", None), "cache_path", None))
 
 
 class _Cache:
     """What a numba dispatcher asks of a cache, answered from `code_cache`."""
 
-    def __init__(
-        self, function: Callable[..., object], before_compiling: Callable[[Any], None]
-    ) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         source = Path(function.__code__.co_filename)
         self._name = f"{source.stem}.{function.__name__}"
         # Taken on import, so that an edit made while we run is not credited to the old code.
         self._digest = code_cache.source_digest(source.parent)
-        self._before_compiling = before_compiling
         try:
             self.cache_path = _private("caching", "FunctionCache")(function).cache_path
-        except RuntimeError:
+        except RuntimeError:  # No folder is writable.
             self.cache_path = None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -106,9 +106,6 @@ class _Cache:
                 return _private("compiler", "CompileResult")._rebuild(context, *pickle.loads(code))
         except _CHANGED:
             _warn("every run compiles afresh")
-        if not self.cache_path:
-            _log.info("no cache folder is writable, so set NUMBA_CACHE_DIR to keep compiled code")
-        self._before_compiling(signature)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

@@ -197,3 +197,40 @@ def test_a_damaged_deck_is_replayed_or_refused(name, slips, as_punched):
     else:
         assert run.output
         assert run.to_dict()["jobs"][0]["message"]
+
+
+@pytest.mark.parametrize("name", ["heavy", "example1", "example3"])
+@pytest.mark.parametrize(
+    "ending", [["/*"], ["~"], ["/*", "", "/&", ""], ["/*".ljust(72) + "00000099"]]
+)
+def test_an_end_card_makes_no_difference(name, ending):
+    read = read_deck(deck(cards_of(name) + ending))
+    assert (read.text, read.warnings) == (read_deck(name).text, ())
+
+
+@pytest.mark.parametrize("name", ["heavy", "example1", "example3"])
+@pytest.mark.parametrize(
+    ("filler", "named"),
+    [([""], "card 1 is"), ([""] * 6, "cards 1-6 are"), (["//GO.SYSIN DD *"], "card 1 is")],
+)
+def test_filler_before_a_job_is_skipped_and_named(name, filler, named):
+    read, clean = read_deck(deck(filler + cards_of(name))), read_deck(name)
+    assert (read.text, read.program) == (clean.text, clean.program)
+    assert [named in warning for warning in read.warnings] == [True]
+
+
+@pytest.mark.parametrize("name", ["heavy", "example1"])
+def test_decks_joined_with_their_end_cards(name):
+    read = read_deck(deck([*cards_of(name), "/*"] * 2))
+    assert read.text == read_deck(name).text * 2
+    assert f"card {len(cards_of(name)) + 1} is blank or job control" in read.warnings[0]
+
+
+def test_a_blank_date_is_the_jobs_own_card():
+    read = read_deck(altered("heavy", card1="", card2=""))
+    assert (read.jobs[0].cards[0].number, read.warnings) == (1, ())
+
+
+def test_a_slip_behind_a_blank_first_card_is_the_one_reported():
+    with pytest.raises(InputError, match=r"card 5 \(node \(1,1\)\).*letter O"):
+        read_deck(b"\n" + altered("example1", card4="     2O00.        1.        1."))

@@ -114,17 +114,9 @@ def _write_files(arguments: Namespace, result: Run) -> None:
         decks = zip(_kept_names(len(result.decks)), result.decks, strict=True)
         files.write_folder(arguments.keep, dict(decks))
     if arguments.plot:
-        files.write_picture(arguments.plot, _picture(result))
+        files.write_picture(arguments.plot, result.plot())
+    if arguments.html:
+        from traffic68.pictures.pages import replay_page
+        from traffic68.studies.playback import playback
 
-
-def _picture(result: Run):  # type: ignore[no-untyped-def]  # noqa: ANN202
-    from traffic68.pictures.results import replay_picture
-    from traffic68.problems.inputs import stated
-    from traffic68.studies.replaying import copies_in_order
-
-    assert result.source
-    is_deck = isinstance(result.source, Deck)
-    problem, _ = stated(result.source, len(result.jobs) if is_deck else None)
-    jobs = result.jobs[-1:] if is_deck else result.jobs
-    subtitle = f"{result.arithmetic} arithmetic, {jobs[-1].status}"
-    return replay_picture(problem, copies_in_order(problem, result.order), jobs, subtitle)
+        files.write_text(arguments.html, replay_page(playback(result)))

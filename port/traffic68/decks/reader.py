@@ -16,6 +16,10 @@ from traffic68.sources import CONTROL_CHARACTER, Location, Source, read_source
 CARD_COLUMNS = 80
 MAX_CARDS = 1_000_000
 
+# What the 360's operating systems, or SIMH, put behind the last card of data.
+_END_CARD = re.compile(r"(/\*|/&|//|~(eo[rfi])?)( .*)?")
+_MOST_BLANKS_IN_A_HEADING = 3  # An assignment job's date, title and copy.
+
 
 def read_deck(
     source: Location | bytes | Source,
@@ -61,7 +65,8 @@ def _read(
     jobs = []
     while dealer.position < dealer.last_punched:
         jobs.append(dealer.deal_job())
-    labelled = chosen is ASSIGNMENT and any("STAND-IN" in line.upper() for line in lines[:3])
+    heading = jobs[0].cards[:3] if chosen is ASSIGNMENT else ()
+    labelled = any("STAND-IN" in card.text.upper() for card in heading)
     stand_in = source.stand_in or labelled
     return Deck(source.name, chosen.name, tuple(jobs), tuple(dealer.warnings), stand_in, library)
 
@@ -71,6 +76,17 @@ _read_small = lru_cache(maxsize=32)(_read)
 
 def _is_blank(line: str) -> bool:
     return not line[:DATA_COLUMNS].strip()
+
+
+def _is_filler(line: str) -> bool:
+    """A card that may stand in front of a job without being part of it: blank, or job control."""
+    return _is_blank(line) or line.startswith("//") or bool(_END_CARD.fullmatch(line))
+
+
+def _starts(lines: list[str], position: int) -> list[int]:
+    """Where the job at this position may really start, if there is filler in front of it."""
+    after = next((at for at in range(position, len(lines)) if not _is_filler(lines[at])), position)
+    return sorted({position, *range(max(position, after - _MOST_BLANKS_IN_A_HEADING), after + 1)})
 
 
 def _card_images(source: Source) -> list[str]:
@@ -83,24 +99,29 @@ def _card_images(source: Source) -> list[str]:
         lines = [body[at : at + CARD_COLUMNS] for at in range(0, len(body), CARD_COLUMNS)]
     else:
         lines = text.removesuffix("\n").split("\n")
-    if all(map(_is_blank, lines)):
-        raise InputError(f"{source.name}: the deck is empty")
-    return [line.rstrip() for line in lines]
+    lines = [line.rstrip() for line in lines]
+    for at in reversed(range(len(lines))):
+        if _END_CARD.fullmatch(lines[at]):
+            del lines[at:]
+        elif not _is_blank(lines[at]):
+            return lines
+    raise InputError(f"{source.name}: the deck is empty")
 
 
 def _recognise(name: str, lines: list[str]) -> Program:
     """Vote on several cards, so that a slip on one still gets an error in the right terms."""
-    cards = [line[:DATA_COLUMNS].rstrip() for line in lines[:7]] + [""] * 7
 
     def whole_numbers(card: str, columns: int) -> bool:
         return bool(re.fullmatch(r"[\s,+-]*\d[\d\s,+-]*", card)) and len(card) <= columns
 
     def words(card: str) -> bool:
-        return len(re.findall(r"[^\W\d_eE]", card)) > 1
+        return not card.startswith("//") and len(re.findall(r"[^\W\d_eE]", card)) > 1
 
-    size_cards = sum(whole_numbers(cards[n], 13) for n in (3, 5, 6))
-    if size_cards >= 2 or (size_cards and (words(cards[0]) or words(cards[1]))):
-        return ASSIGNMENT
+    for start in _starts(lines, 0):
+        cards = [line[:DATA_COLUMNS].rstrip() for line in lines[start : start + 7]] + [""] * 7
+        size_cards = sum(whole_numbers(cards[n], 13) for n in (3, 5, 6))
+        if size_cards >= 2 or (size_cards and (words(cards[0]) or words(cards[1]))):
+            return ASSIGNMENT
     if whole_numbers(cards[0], 20) or (re.search(r"\d", cards[1]) and not words(cards[1])):
         counts = [len(re.findall(r"[^\s,]+", cards[n])) for n in (0, 1, 3)]
         votes = (len(cards[0]) > 14 or counts[0] > 3, len(cards[1]) > 54, len(cards[3]) > 34)
@@ -132,6 +153,24 @@ class _Dealer:
         self.warnings: list[str] = []
 
     def deal_job(self) -> Job:
+        """The next job. Filler in front of it is skipped only if it cannot be the job's own."""
+        first, warnings = self.position, len(self.warnings)
+        refusals: dict[int, InputError] = {}
+        for start in _starts(self.lines, first):
+            self.position = start
+            del self.warnings[warnings:]
+            if start > first:
+                cards = (
+                    f"card {start} is" if start == first + 1 else f"cards {first + 1}-{start} are"
+                )
+                self.warnings.append(f"{self.name}: {cards} blank or job control, and skipped")
+            try:
+                return self._deal_job()
+            except InputError as refusal:
+                refusals[self.position] = refusal
+        raise refusals[max(refusals)]  # The reading that got furthest.
+
+    def _deal_job(self) -> Job:
         cards: list[Card] = []
         order = self.program.order()
         slot = next(order)
@@ -164,7 +203,8 @@ class _Dealer:
             return False
         line = self.lines[self.position][:DATA_COLUMNS].rstrip()
         starts_a_job = re.fullmatch(r" {2,3}\d{1,2} {2,3}\d{1,2}[\d -]*", line)
-        return len(line) <= form.fields[-1].end and not starts_a_job
+        is_control = _is_filler(line) and not _is_blank(line)
+        return len(line) <= form.fields[-1].end and not starts_a_job and not is_control
 
     def _deal(self, form: Form, subscripts: tuple[int, ...]) -> Card:
         number = self.position + 1

@@ -116,7 +116,7 @@ class Layout:
             size += prod(shape) * dtype.itemsize
         self._size = size
         self._structure: Any = type("Core", (ctypes.Structure,), {"_fields_": scalars})
-        self._type = NamedRecord(f"Core_{arithmetic.name}_{side}", fields, size)
+        self._type = NamedRecord(arithmetic.name, side, fields, size)
         self.entry: Callable[[Any], Callable[[int], Any]] = cache(self._compile)
         """A kernel's machine code for this layout. It takes the address of the storage."""
 

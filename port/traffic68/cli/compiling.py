@@ -1,0 +1,82 @@
+"""A command's first run: shows what is being compiled, and lets a second process share the work.
+
+The two processes never talk. The command compiles what it needs as it goes, and its partner starts
+from the far end of the same list. Each leaves its code in the cache, where the other finds it, so
+they meet in the middle. Nothing happens here on a run that compiles nothing.
+"""
+
+import logging
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+
+from traffic68.cli.terminal import say
+
+_NOTICE = "compiling what this needs, which takes some seconds; later runs start at once"
+_NO_CACHE = "compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code"
+
+
+class _FirstRun(logging.Handler):
+    """Hears from `traffic68.jit`, through its logger, before and after a function is compiled."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tasks: Sequence[str] = ()
+        self.partner: subprocess.Popen[bytes] | None = None
+        self._has_spoken = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        is_starting, is_kept = record.levelno == logging.INFO, vars(record).get("is_kept", True)
+        if is_starting and not self._has_spoken:
+            self._has_spoken = True
+            say(_NOTICE if is_kept else _NO_CACHE)
+        if is_starting and is_kept and self.tasks:
+            self.partner, self.tasks = _start_partner(self.tasks), ()
+        if sys.stderr.isatty():
+            line = record.getMessage() if is_starting else ""
+            width = shutil.get_terminal_size().columns
+            print(f"\r\x1b[K{line[: width - 1]}", end="", file=sys.stderr, flush=True)
+
+
+_first_run: ContextVar[_FirstRun] = ContextVar("first_run")
+
+
+@contextmanager
+def watching() -> Iterator[None]:
+    """Surrounds a command. No partner outlives it."""
+    log, first_run = logging.getLogger("traffic68"), _FirstRun()
+    level, token = log.level, _first_run.set(first_run)
+    log.setLevel(logging.DEBUG)
+    log.addHandler(first_run)
+    try:
+        yield
+    finally:
+        log.removeHandler(first_run)
+        log.setLevel(level)
+        _first_run.reset(token)
+        if first_run.partner:
+            first_run.partner.kill()  # What it has not finished by now was not needed.
+            first_run.partner.communicate()
+
+
+def expect(*tasks: str) -> None:
+    """Say what the command will need, in the order of need, as `traffic68.cli.partner` names it."""
+    _first_run.get().tasks = tasks
+
+
+def _start_partner(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    if cores != 1:
+        with suppress(OSError):  # The command can do it all alone.
+            return subprocess.Popen(
+                [sys.executable, "-P", "-m", "traffic68.cli.partner", *reversed(tasks)],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+    return None

@@ -1,0 +1,41 @@
+"""The second process of a first run, which fills the cache; see `traffic68.cli.compiling`.
+
+Each argument is ``solver``, or a program, an arithmetic and a DIMENSION, as in ``budget:period:4``.
+"""
+
+import gc
+import os
+import sys
+import threading
+
+from traffic68.decks.layout import PROGRAMS
+from traffic68.jit import marked_in
+from traffic68.machines.storage import layout_of
+
+
+def _compile(task: str) -> None:
+    if task == "solver":
+        from traffic68.sources import bundled_source
+        from traffic68.studies.solving import solve
+
+        solve(bundled_source("example3"))
+        return
+    name, arithmetic, side = task.split(":")
+    program = PROGRAMS[name]
+    layout = layout_of(program.listing.Core, program.model.arithmetic(arithmetic), int(side))
+    for block in reversed(marked_in(program.listing.__name__)):
+        layout.entry(block)
+
+
+def _end_with_the_command() -> None:
+    """Standard input closes when the command ends, even if it is killed."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    gc.disable()
+    threading.Thread(target=_end_with_the_command, daemon=True).start()
+    for argument in sys.argv[1:]:
+        _compile(argument)
+    os._exit(0)
