@@ -72,6 +72,7 @@ def case(expected, warning, *rows, **options):
         case(6000, None, "1 2 100 1 10 1 1 0 10 1 ;", SECOND, toll_factor=1),
         case(4800, "ends before its toll", "1 2 100 1 10 1 1", "1 2 100 1 15 1 1", toll_factor=1),
         case(9000, "line 5: 1 link(s) of infinite time", "1 2 0 1 inf 1 1 0 0 1 ;", SECOND),
+        case(4800, None, '"1" "2" "100" "1" "10" "1" "1" "" "0" "1"', SECOND),
         case(2000, None, "1 2 Inf 1 10 1 1 0 0 1 ;", SECOND),
         case(0, "zero capacity", "1 2 0 1 0 1 1 0 0 1 ;", SECOND),
         # Headings
@@ -87,6 +88,7 @@ def case(expected, warning, *rows, **options):
             FIRST,
             SECOND,
         ),
+        case(4800, "taken for a heading", "von nach Kap. Länge Zeit B P", FIRST, SECOND),
         # Entries
         case(4800, None, trips="2 , 200;"),
         case(4800, None, trips="1,0;2,200"),

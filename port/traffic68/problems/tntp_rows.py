@@ -28,9 +28,10 @@ class Rows(NamedTuple):
 def read_rows(net: TntpFile) -> Rows:
     rows, comments = Rows([], []), list(net.comments)
     gapped: dict[int, str] = {}
-    for line, text in enumerate(net.body.split("\n"), net.first_line):
+    body = net.body.replace('"', "")  # A spreadsheet may have put the cells in quotes.
+    for line, text in enumerate(body.split("\n"), net.first_line):
         content, _, comment = text.partition("~")
-        if comment and not content.strip(' \t"'):
+        if comment and not content.strip():
             comments.append((line, comment))
             continue
         for record in content.split(";"):
@@ -39,6 +40,8 @@ def read_rows(net: TntpFile) -> Rows:
                 continue
             if not rows.lines and _is_heading(words):
                 comments.append((line, record))
+                if not tntp_heading.names_in(record):
+                    net.warn(line, f"{record.strip()[:60]!r} is taken for a heading, and not read")
                 continue
             if _GAP.search(record := record.strip()):
                 gapped[len(rows.lines)] = record
