@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations
-from typing import Any
 
 import traffic68
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem
 from traffic68.studies.experiments import bundled_problem
 from traffic68.studies.replaying import run_input
+from traffic68.studies.sweep_figures import Row
+from traffic68.studies.sweep_values import Values
 
 PUBLISHED = {"investment": 445.04, "travel": 2158.95}
 TOTAL = 2603.99
@@ -23,12 +24,12 @@ READ_AT_18 = {"DELTA": 0, "IC1": [18, 19]}
 TABLE = replace(bundled_problem("example2"), cards={})
 
 
-def nearest(source: Any, fields: dict[str, Any], workers: int | None = None) -> dict[str, Any]:
+def nearest(source: str | Problem, fields: dict[str, Values], workers: int | None = None) -> Row:
     rows = traffic68.sweep(source, fields | READ_AT_18, against=PUBLISHED, workers=workers)
     return min(rows, key=lambda row: row["distance"]) | {"runs": len(rows)}
 
 
-def show(what: str, row: dict[str, Any]) -> None:
+def show(what: str, row: Row) -> None:
     found = f"{row['investment']:.3f} + {row['travel']:.3f} = {row['total']:.3f}"
     print(f"{what}: nearest {found}, out by {row['distance']:.3f}")
 
@@ -37,9 +38,10 @@ def floor_for_any_schedule() -> None:
     """The listing pays no minimum on an unused link. So try every set of such links left unused."""
     network = network_of(TABLE)
     plan, (trips,) = network.investment, network.trips
-    dear = plan.least.nonzero()[0].tolist()
+    with_minimum = plan.least.nonzero()[0].tolist()
+    sizes = range(len(with_minimum) + 1)
     bounds = []
-    for unused in (list(s) for size in range(len(dear) + 1) for s in combinations(dear, size)):
+    for unused in (list(links) for size in sizes for links in combinations(with_minimum, size)):
         allowed, least = trips.allowed.copy(), plan.least.copy()
         allowed[unused], least[unused] = False, 0.0
         closed = replace(
@@ -129,7 +131,7 @@ def misprints() -> None:
         cross_check(row)
 
 
-def cross_check(row: dict[str, Any]) -> None:
+def cross_check(row: Row) -> None:
     """Two things that the search did not use: the first link's volume, and why the run stopped."""
     control = TABLE.control | {"AKK": row["AKK"], "DELTA": 0, "IC1": row["IC1"]}
     (job,) = run_input(replace(row["in"], control=control), "period").jobs
