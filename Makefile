@@ -14,7 +14,7 @@ lint: .venv/ready-to-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Needs gfortran, and the restored listings and public networks in $TRAFFIC68_SHARED (../shared).
+# Needs gfortran and Chromium, and the listings and public networks in $TRAFFIC68_SHARED (../shared).
 external: .venv/ready-to-test
 	$(BIN)/pytest -n auto -m external
 

@@ -1,4 +1,9 @@
-"""What the machines' arithmetic changed: totals, iterations and the second derivative."""
+"""What the arithmetic and the compiler change: totals, iterations and the second derivative."""
+
+import random
+import runpy
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -7,7 +12,15 @@ from traffic68.programs import assignment
 from traffic68.programs.runner import run_job, switch_on
 
 STAND_INS = ("one-quadrant", "two-quadrants", "four-quadrants", "heavy", "second-copy")
+OTHERS = {
+    "H": {"compiler": "h"},
+    "Basic": {"compiler": "basic"},
+    "double": {"arithmetic": "double"},
+}
 AT_A_NODE = ("D", "AI", "ZH", "ZV", "AHV", "AVV", "LCH", "LCV")
+
+_GENERATOR = Path(__file__).resolve().parents[2] / "tests" / "support" / "random_decks.py"
+random_deck = runpy.run_path(str(_GENERATOR))["random_deck"]
 
 
 def second_derivatives(name: str) -> np.ndarray:
@@ -37,28 +50,95 @@ def second_derivatives(name: str) -> np.ndarray:
     return np.array(ratios)
 
 
+def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (heading, ["---"] * len(heading), *rows):
+        print(f"| {' | '.join(map(str, row))} |")
+    print()
+
+
+def job_of(source: str | bytes, **options: str) -> traffic68.JobResult:
+    return traffic68.replay(source, **options).jobs[0]
+
+
+def outcome(job: traffic68.JobResult) -> str:
+    return f"{job.objective:,.4f} in {job.iterations}" if job.ok else job.status
+
+
+def by_arithmetic(name: str) -> list[str]:
+    jobs = [job_of(name, arithmetic=each) for each in ("period", "single", "double")]
+    label = f"{name} (stand-in)" if name in STAND_INS else name
+    return [label, *map(outcome, jobs), f"{jobs[0].objective - jobs[2].objective:+.4f}"]
+
+
+def by_compiler(name: str) -> list[str]:
+    g, h, basic = (job_of(name, compiler=each) for each in ("g", "h", "basic"))
+    as_g = "as G" if np.array_equal(basic.history, g.history) else outcome(basic)
+    optimum = traffic68.solve(name).objective
+    return [
+        name,
+        outcome(g),
+        outcome(h),
+        as_g,
+        f"{optimum:,.4f}",
+        f"{g.objective - h.objective:+.4f}",
+    ]
+
+
+def noise(name: str) -> list[object]:
+    ratios = second_derivatives(name)
+    errors = np.abs(ratios - 1)
+    return [name, len(ratios), f"{np.median(errors):.1%}", (errors > 1).sum(), (ratios <= 0).sum()]
+
+
+def like_heavy(seed: int) -> bytes:
+    """The deck `heavy`, with each origin's volume drawn anew between half and 1.5 times its own."""
+    rng, cards = random.Random(seed), traffic68.read_deck("heavy").text.splitlines()
+    nodes = [
+        f"{round(float(card[:8]) * rng.uniform(0.5, 1.5)):7}.{card[8:]}" for card in cards[14:]
+    ]
+    return "\n".join(cards[:14] + nodes).encode()
+
+
+def on_random_decks(family: str, decks: list[bytes]) -> Iterator[list[object]]:
+    """Each other way of running a deck, held against G where both converge."""
+    under_g = [job_of(deck) for deck in decks]
+    for name, options in OTHERS.items():
+        pairs = [(g, job_of(deck, **options)) for g, deck in zip(under_g, decks, strict=True)]
+        both = [(g, other) for g, other in pairs if g.ok and other.ok]
+        changes = [abs(other.objective / g.objective - 1) for g, other in both]
+        yield [
+            f"{family}, {name}",
+            len(both),
+            sum(g.status != other.status for g, other in pairs),
+            sum(g.iterations != other.iterations for g, other in both),
+            f"{np.median(changes):.5%}",
+            f"{max(changes):.5%}",
+        ]
+
+
 def main() -> None:
-    print(
-        "| Deck | Period | Single | Double | Period less double |\n| --- | --- | --- | --- | --- |"
+    print_table(
+        ("Deck", "Period", "Single", "Double", "Period less double"),
+        map(by_arithmetic, ("example1", "example2", "example3", *STAND_INS)),
     )
-    for name in ("example1", "example2", "example3", *STAND_INS):
-        jobs = [
-            traffic68.replay(name, arithmetic=a).jobs[0] for a in ("period", "single", "double")
-        ]
-        cells = [
-            f"{job.objective:,.4f} in {job.iterations}" if job.ok else job.status for job in jobs
-        ]
-        change = jobs[0].objective - jobs[2].objective
-        print(
-            f"| {name}{' (stand-in)' * (name in STAND_INS)} | {' | '.join(cells)} | {change:+.4f} |"
-        )
-    print("\n| Stand-in | Nodes | Median error in DDH | Out by over 100% | Zero or negative |")
-    print("| --- | --- | --- | --- | --- |")
-    for name in STAND_INS:
-        ratios = second_derivatives(name)
-        errors = np.abs(ratios - 1)
-        cells = (len(ratios), f"{np.median(errors):.1%}", (errors > 1).sum(), (ratios <= 0).sum())
-        print(f"| {name} | {' | '.join(map(str, cells))} |")
+    print_table(("Stand-in", "G", "H", "Basic", "Optimum", "G less H"), map(by_compiler, STAND_INS))
+    light = [random_deck("assignment", seed) for seed in range(200)]
+    heavy = [like_heavy(seed) for seed in range(200)]
+    print_table(
+        (
+            "200 decks, against G",
+            "Both converge",
+            "Only one does",
+            "Other count",
+            "Median change",
+            "Largest",
+        ),
+        [*on_random_decks("light", light), *on_random_decks("like heavy", heavy)],
+    )
+    print_table(
+        ("Stand-in", "Nodes", "Median error in DDH", "Out by over 100%", "Zero or negative"),
+        map(noise, STAND_INS),
+    )
 
 
 if __name__ == "__main__":

@@ -27,6 +27,14 @@ def compare(program, data, arithmetic, switches, folder, monkeypatch):
     run = replay(data, arithmetic=arithmetic, switches=switches)
     if any(job.status == "watchdog" or "watchdog" in job.message for job in run.jobs):
         return None
+    ours, theirs, _ = beside_gfortran(run, program, data, switches, folder, monkeypatch)
+    assert len(ours) > 3
+    return np.array_equal(ours, theirs, equal_nan=True)
+
+
+def beside_gfortran(run, program, data, switches, folder, monkeypatch):
+    """The reals that we wrote, those that gfortran wrote, and its finished process."""
+    arithmetic = run.arithmetic
     monkeypatch.setenv("TMPDIR", str(folder))
     (folder / "deck").write_bytes(data)
     command = [
@@ -37,18 +45,15 @@ def compare(program, data, arithmetic, switches, folder, monkeypatch):
         "--exact",
     ]
     command += ["--switches", switches, *["--double"] * (arithmetic == "double")]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    theirs = re.findall(r"-?0\.\d{17}E?[+-]\d+|NaN|-?Infinity", text)
+    process = subprocess.run(command, capture_output=True, text=True, check=True)
+    theirs = re.findall(r"-?0\.\d{17}E?[+-]\d+|NaN|-?Infinity", process.stdout)
     ours = []
     for label, *values in (line.split(",") for line in run.words.splitlines()):
         is_typed = label == "8" and len(values) == 1
         ours += values[EXACT[program][label] :] if label in EXACT[program] and not is_typed else []
     kind = np.float64 if arithmetic == "double" else np.float32
     theirs = [re.sub(r"(\d)([+-])", r"\1E\2", number) for number in theirs]
-    assert len(ours) > 3
-    return np.array_equal(
-        np.array(ours, float).astype(kind), np.array(theirs, float).astype(kind), equal_nan=True
-    )
+    return np.array(ours, float).astype(kind), np.array(theirs, float).astype(kind), process
 
 
 @pytest.mark.parametrize("arithmetic", ["double", "single"])
@@ -80,6 +85,19 @@ def test_cards_read_under_switch_1(program, tmp_path, monkeypatch):
     assert len(decks) >= 6
     for data in decks:
         assert compare(program, data, "double", "1", tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("arithmetic", ["double", "single"])
+@pytest.mark.parametrize("path", sorted(ROOT.glob("legacy/gaps/*.deck")), ids=lambda p: p.stem)
+def test_the_branches_that_ibms_outputs_leave_out(path, arithmetic, tmp_path, monkeypatch):
+    program, switches = path.stem.partition("-")[0], path.stem.partition("switches-")[2]
+    run = replay(path, arithmetic=arithmetic, switches=switches)
+    ours, theirs, process = beside_gfortran(
+        run, program, path.read_bytes(), switches, tmp_path, monkeypatch
+    )
+    assert ours.tolist() == theirs.tolist()
+    assert len(run.output.split("\n")) == len(process.stdout.split("\n"))
+    assert run.typed.split() == process.stderr.split()
 
 
 @pytest.mark.parametrize("program", JOBS)

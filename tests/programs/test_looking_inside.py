@@ -49,7 +49,7 @@ def test_watch_numbers_stacked_jobs_and_copies(source, jobs, cli):
     ("names", "message"),
     [
         ("AKKK", "Did you mean AKK?"),
-        ("D(4,1)", "run from D(4,1,1) to D(4,5,4)"),
+        ("D(4,1)", "run from D(4,1,1) to D(4,4,5)"),
         ("D(1,1,1)", "run from D(4,1,1)"),
         ("AKK(1)", "not an array"),
         ("DDH", "--engine python"),

@@ -6,6 +6,7 @@ from there is a `Real`, whose operators call the same routines that would have b
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,15 +28,17 @@ class ArithmeticUnit:
         self._as_word: Callable[[Word], Word] = {DECIMAL: int, HEXADECIMAL: float}.get(
             arithmetic, arithmetic.dtype
         )
+        self._constant = cache(self._convert)
 
     def real(self, word: Word) -> "Real":
         return Real(self._as_word(word), self)
 
     def word(self, operand: "Real | float") -> Word:
         """The word in a REAL, or the one that a compiler made of a constant."""
-        if isinstance(operand, Real):
-            return operand.word
-        return self._as_word(routine(self.arithmetic.name, "from_float")(float(operand)))
+        return operand.word if isinstance(operand, Real) else self._constant(operand)
+
+    def _convert(self, constant: float) -> Word:
+        return self._as_word(routine(self.arithmetic.name, "from_float")(float(constant)))
 
     def apply(self, name: str, *operands: "Real | float") -> "Real":
         self.counts[name] += 1

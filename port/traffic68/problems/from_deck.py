@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from traffic68.decimal_context import own_context
 from traffic68.decks import layout
 from traffic68.decks.deck import Deck, Job
 from traffic68.problems.controls import CONTROLS
@@ -12,6 +13,7 @@ from traffic68.problems.problem import Copy, Improvable, Node, Problem, RoadClas
 from traffic68.problems.quadrants import Placement, place
 
 
+@own_context()
 def problem_of(deck: Deck, job: Job) -> Problem:
     """The map, the trips and the control constants. Links that leave the map are no part of it."""
     sizes, constants = job.quadrants, job.constants
