@@ -1,21 +1,21 @@
-import re
+import io
 from dataclasses import replace
-from html.parser import HTMLParser
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from support import problem_text
 from support.random_problems import random_map
-from traffic68 import compare, solve
+from traffic68 import Network, Trips, compare, read_deck, replay, reproduce, solve, sweep
 from traffic68.machines.models import IBM_360, IBM_1620
-from traffic68.pictures.punched_cards import holes
+from traffic68.pictures.canvas import render
+from traffic68.pictures.notebook import figure_of
+from traffic68.pictures.pages import comparison_page
+from traffic68.pictures.punched_cards import deck_picture, holes
 from traffic68.pictures.results import comparison_picture, solution_picture
 from traffic68.problems.map_network import network_of
-
-HOSTILE = r"<script>x</script> $\bad{$ &"
 
 
 @pytest.mark.parametrize(
@@ -96,41 +96,81 @@ def test_hollerith_codes():
     assert [holes(c, IBM_360) for c in "+=()"] == [(12, 6, 8), (6, 8), (12, 5, 8), (11, 5, 8)]
 
 
-class Page(HTMLParser):
-    def __init__(self, html):
-        super().__init__()
-        self.tags, self.links, self.text = [], [], ""
-        self.feed(html)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append(tag)
-        self.links += [value for name, value in attributes if re.search("src|href", name)]
-
-    def handle_data(self, data):
-        self.text += data
+def points_of(axes):
+    return sum(len(dots.get_offsets()) for dots in axes.collections)
 
 
-def test_a_title_stays_text(cli, tmp_path):
-    problem = problem_text(
-        "section4-2-stand-in", ('"STAND-IN 4-2"', f"'{HOSTILE}'"), ('name = "A"', 'name = "<b>"')
-    )
-    assert cli("compare", problem, "--html", "a.html", "--plot", "a.svg").status == 0
-    page = Page((tmp_path / "a.html").read_text())
-    assert not {"script", "b"} & set(page.tags)
-    assert HOSTILE in page.text
-    assert HOSTILE in "".join(ElementTree.parse(tmp_path / "a.svg").getroot().itertext())
+def test_sampled_fields_are_drawn_as_dots_and_listed_ones_as_cells():
+    sampled = sweep("example2", {"AKK": "0.5..1.5", "DASM3": "0.2..0.8"}, sample=30, workers=1)
+    panel = sampled.plot().axes[0]
+    assert (len(panel.images), points_of(panel)) == (0, 30)
+    listed = sweep("example2", {"AKK": [0.5, 1, 1.1], "DASM3": [0.2, 0.8]}, workers=1)
+    assert listed.plot().axes[0].images[0].get_array().shape == (2, 3)
+    (dots, _) = sweep("example2", {"AKK": "0.5..1.5"}, sample=30, workers=1).plot().axes[0].lines
+    assert dots.get_linestyle() == "None"
 
 
-def test_the_reproduction_page_stands_alone(cli, tmp_path):
-    assert cli("reproduce", "--html", "a.html").status == 0
-    page = Page((tmp_path / "a.html").read_text())
-    assert page.tags.count("svg") >= 7
-    assert all(link.startswith("#") for link in page.links)
-    for words in (
-        "Figure 7, redrawn",
-        "Figure 9, redrawn",
-        "(13.63)",
-        "28.198623E+02",
-        "inputs-lost",
-    ):
-        assert words in page.text
+def test_each_compiler_has_a_curve():
+    figure = sweep("heavy", {"AKK": [1, 2]}, compiler="g,h", workers=1).plot()
+    labels = [text.get_text() for text in figure.axes[0].get_legend().texts]
+    assert labels == ["period, g", "period, h"]
+
+
+@pytest.mark.parametrize("count", [2, 40])
+def test_a_network_with_no_positions(count):
+    """A chain, with two links at its start. Its nodes are kept apart, and their labels are text."""
+    nodes = [f"${node}\\{{$" for node in range(count)]
+    tail, head = [nodes[0], *nodes[:-1]], [nodes[1], *nodes[1:]]
+    trips = Trips(nodes[-1], [nodes[0]], [10])
+    figure = figure_of(solve(Network(nodes, tail, head, k0=1, k1=0.1, trips=trips)))
+    assert nodes[1] in "".join(ElementTree.fromstring(render(figure, "svg")).itertext())
+    places = {tuple(place) for place in figure.axes[0].lines[0].get_xydata().round(3)}
+    first, second, *_ = figure.axes[0].collections[0].get_segments()
+    assert len(places) == count
+    assert (first != second).any()
+
+
+CALLERS_STYLE = {
+    "text.usetex": True,
+    "text.color": "white",
+    "axes.facecolor": "black",
+    "figure.facecolor": "black",
+    "figure.autolayout": True,
+    "xtick.labelcolor": "white",
+    "font.size": 30,
+    "font.sans-serif": ["STIXGeneral"],
+    "lines.antialiased": False,
+    "savefig.facecolor": "black",
+    "savefig.bbox": "tight",
+    "savefig.dpi": 20,
+    "svg.fonttype": "path",
+}
+
+
+def saved_by_the_caller(figure):
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png")
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: saved_by_the_caller(replay("linear").plot()),
+        lambda: render(figure_of(solve("section2")), "svg"),
+        lambda: compare("linear").plot()._repr_png_(),
+        lambda: render(
+            sweep("linear", {"AKK": [1, 2], "DELTA": [0, 0.1]}, workers=1).plot(), "svg"
+        ),
+        lambda: render(deck_picture(read_deck("linear")), "svg"),
+        lambda: render(reproduce().plot(), "pdf"),
+        lambda: comparison_page(compare("linear")),
+    ],
+    ids=["run", "solution", "comparison", "sweep", "cards", "reproduction", "page"],
+)
+def test_the_callers_style_neither_gets_in_nor_is_changed(draw):
+    plain = draw()
+    with matplotlib.rc_context(CALLERS_STYLE):
+        before = dict.copy(matplotlib.rcParams)
+        assert draw() == plain
+        assert dict.copy(matplotlib.rcParams) == before

@@ -69,8 +69,10 @@ def test_random_decks_end_near_the_optimum_and_never_truly_below(program, typica
     assert min(shortfalls) > -1e-4
 
 
-def test_a_total_below_the_optimum_is_explained():
-    comparison = compare("two-quadrants")
+@pytest.mark.parametrize("name", ["two-quadrants", "four-quadrants"])
+def test_a_total_below_the_optimum_is_explained(name):
+    """Running on costs four-quadrants far more than its excess, and is still not its cause."""
+    comparison = compare(name)
     assert "below the optimum, mostly from the machine's arithmetic" in comparison.verdict
     assert "No routing of all the trips" in comparison.verdict
     assert comparison.runs["period"].lost_vehicles > 0
@@ -105,6 +107,16 @@ def test_a_failed_run_is_shown_as_such():
     assert "failed to converge: dropped at iteration 1" in dropped.verdict
     assert "the method breaks down" in dropped.verdict
     assert re.search(r"period +dropped +1 ", str(dropped))
+
+
+def test_the_replays_warnings_are_notes():
+    assert "set aside unread" in compare("example2-switches-123").notes[0]
+
+
+def test_the_gap_of_a_runs_own_flows_bounds_its_excess():
+    period = compare("example2-switches-123").runs["period"]
+    assert period.gap > period.relative_excess > 1e-3
+    assert abs(period.lost_vehicles) < 0.001
 
 
 def test_a_job_behind_a_halt():

@@ -1,9 +1,12 @@
 """Each cause, on a problem built so that its size can be worked out on paper."""
 
+import re
+
 import pytest
 
 from support import altered, deck, problem_text
-from traffic68 import compare, punch
+from support.random_decks import random_deck
+from traffic68 import compare, punch, replay
 
 NOTHING = dict.fromkeys(("arithmetic", "different_problem", "stopping_early", "method"), 0.0)
 
@@ -48,10 +51,10 @@ def excess(split):
     return 20_000 * (split - 0.5) ** 2
 
 
-def two_links(minimum=0, **constants):
+def two_links(minimum=0, length=1, **constants):
     """1,000 vehicles on two like links in a row, which share a budget of 40.
 
-    A link with y added costs 10,000 / (10 + y) in all, so the best is 20 each.
+    A link one mile long with y added costs 10,000 / (10 + y) in all, so the best is 20 each.
     """
     return f"""version = 1
         [map]
@@ -60,7 +63,7 @@ def two_links(minimum=0, **constants):
         [investment]
         time_cost = 1
         budget = 40
-        horizontal = {{ k1 = 0, k2 = 0.01, k3 = 10, minimum = {minimum} }}
+        horizontal = {{ k1 = 0, k2 = 0.01, k3 = 10, minimum = {minimum}, length = {length} }}
         [[copy]]
         destination = [1, 3]
         origins = [[1000, 0, 0]]
@@ -157,19 +160,23 @@ def test_a_charged_destination_link():
 
 
 def test_an_unpaid_minimum():
-    comparison = compare(
-        altered("example2", card24="       .05    .00008        8.        7.       72.")
+    """The link east of (1,3) is made 2 miles long and too slow to use. It needs 7 a mile."""
+    node, link = (
+        "        0.        2.        1.",
+        "       .05    .00008        8.        7.       72.",
     )
-    assert "unused link, which saves it 7.00: (1,3) east" in comparison.notes[0]
-    assert comparison.causes["different_problem"] == pytest.approx(-7)
+    comparison = compare(altered("example2", card6=node, card24=link))
+    assert "unused link, which saves it 14.00: (1,3) east" in comparison.notes[0]
+    assert len(comparison.notes) == 1
+    assert comparison.causes["different_problem"] == pytest.approx(-14)
 
 
 def test_a_minimum_that_a_budget_counts_as_existing():
-    """Each link must have 15, which takes 5 apiece from the budget and from the listing's total."""
-    comparison = compare(two_links(minimum=15))
-    assert comparison.runs["period"].investment == pytest.approx([20, 20], abs=0.001)
-    assert comparison.causes == only(different_problem=-10)
-    assert "so its total omits 10.00" in comparison.notes[0]
+    """Two links of 2 miles must have 15 a mile. That takes 2 x 2 x 5 from the listing's total."""
+    comparison = compare(two_links(minimum=15, length=2))
+    assert comparison.runs["period"].investment == pytest.approx([10, 10], abs=0.001)
+    assert comparison.causes == only(different_problem=-20)
+    assert "so its total omits 20.00" in comparison.notes[0]
 
 
 def test_a_limit_on_each_links_investment():
@@ -237,7 +244,12 @@ def test_loading_the_copies_in_sequence():
     comparison = compare(two_copies())
     assert comparison.causes == only(sequence=500)
     assert [each["excess"] for each in comparison.orders] == pytest.approx([500, 0], abs=1e-6)
+    assert comparison.runs["period"].flow == pytest.approx(comparison.runs["double"].flow, abs=0.01)
+    assert comparison.runs["period"].iterations == sum(
+        j.iterations for j in replay(two_copies()).jobs
+    )
     assert comparison.run_on.iterations == 2 * 90
+    assert re.search(r"A, B +2,800.0000 +\+500.0000 +22%", str(comparison))
     assert "mostly from loading the copies in sequence" in comparison.verdict
 
 
@@ -247,6 +259,11 @@ def test_every_copy_is_run_on():
     hasty = compare(problem_text("section4-2-stand-in", ("DELTA = 0.0001", "DELTA = 0.1")))
     assert hasty.causes["method"] == pytest.approx(usual.causes["method"])
     assert hasty.causes["stopping_early"] > usual.causes["stopping_early"] + 10
+    assert 0 < usual.causes["method"] < 0.002 * usual.optimum
+    # The last copy's nearest total counts the earlier copies' other links, as its final one does.
+    period, last = usual.runs["period"], usual.runs["period"].run.jobs[-1]
+    gain = last.history[-1] - last.history.min()
+    assert period.passed_nearer.objective == pytest.approx(period.objective - gain)
 
 
 def test_the_watchdogs_run_is_priced_in_the_state_of_its_last_total():
@@ -257,3 +274,16 @@ def test_the_watchdogs_run_is_priced_in_the_state_of_its_last_total():
     assert 40 + (10_000 / (10 + double.investment)).sum() == pytest.approx(double.objective)
     assert comparison.causes == only(method=double.excess)
     assert "breaks down" in comparison.verdict
+
+
+def test_a_run_that_cycles_when_it_is_run_on():
+    """This deck converges at iteration 13, and with no tolerance never finishes iteration 17."""
+    source = random_deck("budget", 2, limits=[99])
+    size, constants, *rest = source.decode().splitlines()
+    sixteen = deck([f"{size[:8]}  16{size[12:]}", f"        0.{constants[10:]}", *rest])
+    stopped, sound = (replay(each, arithmetic="double").jobs[0] for each in (source, sixteen))
+    comparison = compare(source)
+    assert (comparison.run_on.iterations, comparison.run_on.behaviour) == (16, "fails")
+    assert "at iteration 17, the watchdog" in comparison.run_on.failure
+    gain = stopped.objective - sound.objective
+    assert comparison.causes["stopping_early"] == pytest.approx(gain, abs=1e-5)

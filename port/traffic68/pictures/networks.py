@@ -30,7 +30,13 @@ def draw_network(axes: Axes, network: Network, positions: Floats | None, flow: F
     paths = _paths(network, positions, spacing=0.05 if is_labelled else widest / 750)
     axes.add_collection(LineCollection(list(paths), linewidths=widths, colors=INK))
     if is_labelled:
-        for (x, y), volume in zip(paths[:, 1], flow, strict=True):
+        for (_, (x, y), tip, _), volume in zip(paths, flow, strict=True):
+            axes.annotate(
+                "",
+                tip,
+                (x, y),
+                arrowprops={"arrowstyle": "-|>,head_length=1,head_width=.6", "lw": 0, "fc": INK},
+            )
             patch = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
             axes.text(x, y, amount(volume), ha="center", va="center", size=7.5, bbox=patch)
     if len(positions) <= _MOST_NAMED_NODES:

@@ -1,9 +1,13 @@
 """What `Displayed` results show in a notebook: a picture, and tables in HTML."""
 
+import logging
 from typing import TYPE_CHECKING
 
 from traffic68.displayed import Displayed
+from traffic68.errors import InputError
 from traffic68.pictures.rendering import render_template
+from traffic68.problems.network import Floats, Network
+from traffic68.problems.problem import Problem
 from traffic68.programs.results import Run
 from traffic68.solvers.solution import Solution
 from traffic68.studies import comparison_tables, reproduction_tables
@@ -28,14 +32,23 @@ def figure_of(result: Displayed) -> "Figure":
         case Run():
             return results.run_picture(result)
         case Solution():
-            network = result.network
-            is_placed = network.problem is not None or network.locate is not None
-            return results.solution_picture(result, network.where() if is_placed else None)
+            return results.solution_picture(result, _where(result.network))
         case Comparison():
             return results.comparison_picture(result)
         case Reproduction():
             return verdicts_picture(result)
     raise TypeError(f"there is no picture of a {type(result).__name__}")
+
+
+def _where(network: Network) -> Problem | Floats | None:
+    """None leaves the picture to place the nodes itself."""
+    if network.problem is None and network.locate is None:
+        return None
+    try:
+        return network.where()
+    except InputError as refusal:  # A node file is missing, or cannot be read.
+        logging.getLogger("traffic68").warning("%s; the picture has a layout of its own", refusal)
+        return None
 
 
 def html_of(result: Displayed) -> str:

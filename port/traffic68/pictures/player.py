@@ -61,6 +61,11 @@ class Player:
     def moments(self) -> list[charts.Tick]:
         return charts.moments(self.job.frames)
 
+    @property
+    def dips_below_optimum(self) -> bool:
+        least = -math.inf if self.optimum is None else self.optimum * (1 - NEGLIGIBLE)
+        return any(frame.total < least for frame in self.job.frames)
+
     @cached_property
     def ways(self) -> list[list[str]]:
         """The names of each fork's two links."""
@@ -103,7 +108,7 @@ class Player:
         if share < NEGLIGIBLE:
             return "none"
         relative = f" ({percent(share)})" if share < 100 else ""
-        return f"{'+' if excess > 0 else '-'}{_figure(abs(excess))}{relative}"
+        return f"{'+' if excess > 0 else '-'}{_figure(abs(excess), beside=total)}{relative}"
 
     def _story(self, frame: Frame) -> Iterator[str]:
         yield _what_happened(frame)
@@ -115,14 +120,15 @@ class Player:
             yield f"The job ends here: {result.message}."
 
 
-def _figure(value: float) -> str:
-    """A total, with no more digits than the machines kept."""
+def _figure(value: float, beside: float | None = None) -> str:
+    """A total to the eight digits that the machines wrote, or a difference to its decimals."""
     if not math.isfinite(value):
         return "not finite"
     if abs(value) >= 1e12:
-        return f"{value:.6e}"
-    whole_digits = len(f"{abs(value):.0f}")
-    return f"{value:,.{min(max(8 - whole_digits, 0), 4)}f}"
+        return f"{value:.7e}"
+    whole_digits = len(f"{abs(value if beside is None else beside):.0f}")
+    decimals = max(8 - whole_digits, 0)
+    return f"{math.nextafter(value, 2 * value):,.{decimals}f}"  # The 360 rounded a tie upwards.
 
 
 def _what_happened(frame: Frame) -> str:
@@ -134,7 +140,8 @@ def _what_happened(frame: Frame) -> str:
         return "The arithmetic has overflowed or divided by zero, so the totals cannot be compared."
     if change == 0:
         return f"{cause}, and the total stayed the same."
-    return f"{cause}, and the total {'rose' if change > 0 else 'fell'} by {_figure(abs(change))}."
+    verb = "rose" if change > 0 else "fell"
+    return f"{cause}, and the total {verb} by {_figure(abs(change), beside=frame.total)}."
 
 
 def _why_the_step_changes(frame: Frame, program: Program) -> str:

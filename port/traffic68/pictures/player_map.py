@@ -8,17 +8,18 @@ from typing import NamedTuple
 
 from traffic68.pictures.labels import ARROWS, amount, by_road, chopped_to_cents, in_brackets
 from traffic68.problems.network import Road
-from traffic68.problems.problem import HEADINGS, Node, end_of
+from traffic68.problems.problem import Node, end_of, street_of
 from traffic68.studies.playback import JobPlayback
 from traffic68.studies.replaying import OnMap
 
-_LABELLED_CELL = 132  # from node to node
+_LABELLED_CELL = 120  # from node to node
 _UNLABELLED_SIDE = 600
-_MARGINS = (24.0, 76.0, 40.0, 26.0)  # left, right, top and bottom, with room for labels
-_FRONTAGE_MARGIN = 66  # more, where a frontage road runs along the left or the bottom
+_MARGINS = (32.0, 76.0, 40.0, 28.0)  # left, right, top and bottom, with room for labels
+_WIDER, _TALLER = 48, 30  # for a frontage road
 _WIDEST = 0.085  # of a cell, for the largest volume
 _WIDEST_UNLABELLED = 0.3
 _BAND = 0.045  # of a cell, by which the optimum's band is wider than a link of that volume
+_BOW = 16  # from a street to the middle of its frontage road
 _CLEAR = 11  # from the middle of a link to its labels
 _LINE, _TEXT_HEIGHT = 14, 9
 _NEAR_ENOUGH = 0.001  # of the largest volume: a link this near the optimum's volume is not marked
@@ -61,14 +62,22 @@ class PlayerMap:
         side = max(problem.rows, problem.columns)
         self.cell = _LABELLED_CELL if job.labelled else _UNLABELLED_SIDE / side
         left, right, top, bottom = _MARGINS if job.labelled else (self.cell,) * 4
+        # The labels of a frontage road need more room, to the left of its column or below its row.
         frontage = [road for road in job.roads if road.frontage and job.labelled]
-        if any(road.column == end_of(road)[1] == 1 for road in frontage):
-            left += _FRONTAGE_MARGIN
-        if any(road.row == end_of(road)[0] == problem.rows for road in frontage):
-            bottom += _FRONTAGE_MARGIN / 2
-        self._corner = left, top
-        self.width = round(left + (problem.columns - 1) * self.cell + right)
-        self.height = round(top + (problem.rows - 1) * self.cell + bottom)
+        wide_columns = {road.column for road in frontage if _is_vertical(road)}
+        tall_rows = {road.row for road in frontage if not _is_vertical(road)}
+        self._x = {
+            column: left
+            + (column - 1) * self.cell
+            + _WIDER * sum(c <= column for c in wide_columns)
+            for column in range(1, problem.columns + 1)
+        }
+        self._y = {
+            row: top + (row - 1) * self.cell + _TALLER * sum(r < row for r in tall_rows)
+            for row in range(1, problem.rows + 1)
+        }
+        self.width = round(self._x[problem.columns] + right)
+        self.height = round(self._y[problem.rows] + bottom + _TALLER * (problem.rows in tall_rows))
         self._optimum = by_road(job.best.network, job.best.flow) if job.best else {}
         volumes = [volume for frame in job.frames for volume in frame.state.flows.values()]
         self._largest = max(filter(math.isfinite, [*volumes, *self._optimum.values(), 0])) or 1.0
@@ -118,15 +127,15 @@ class PlayerMap:
         return round(0.7 + share * widest * self.cell, 1)
 
     def _point(self, node: Node) -> tuple[float, float]:
-        (row, column), (left, top) = node, self._corner
-        return round(left + (column - 1) * self.cell, 1), round(top + (row - 1) * self.cell, 1)
+        row, column = node
+        return round(self._x[column], 1), round(self._y[row], 1)
 
     def _link(self, road: Road) -> Link:
         """A frontage road bows out below or to the left, and is labelled on that side."""
         (x1, y1), (x2, y2) = self._point(road[:2]), self._point(end_of(road))
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
-        is_vertical = HEADINGS[road.heading][0] != 0
-        bow = (0.13 if self._job.labelled else 0.33) * self.cell if road.frontage else 0
+        is_vertical = _is_vertical(road)
+        bow = min(_BOW, self.cell / 3) if road.frontage else 0
         x, y = (x - bow, y) if is_vertical else (x, y + bow)
         # A quadratic curve passes halfway between its chord and its control point.
         control = f"Q{2 * x - (x1 + x2) / 2:.1f} {2 * y - (y1 + y2) / 2:.1f}" if bow else "L"
@@ -148,3 +157,7 @@ class PlayerMap:
             return [Place(x, y + _CLEAR + _TEXT_HEIGHT + _LINE * line, "middle") for line in lines]
         volume, surplus = Place(x, y - _CLEAR, "middle"), Place(x, y - _CLEAR - _LINE, "middle")
         return [volume, Place(x, y + _CLEAR + _TEXT_HEIGHT, "middle"), surplus]
+
+
+def _is_vertical(road: Road) -> bool:
+    return street_of(road).axis == "vertical"

@@ -25,20 +25,32 @@ def verdicts_picture(study: Reproduction) -> Figure:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for published in study.figures:
         counts[title_of(published.example)][published.verdict] += 1
-    height = 0.3 * len(counts)
-    figure = Picture(figsize=(6.4, height + 1.0))
-    axes = panel(figure, 1.75, 0.5, 4.5, height)
+    height = 0.38 * len(counts)
+    figure = Picture(figsize=(4.6, height + 1.0))
+    axes = panel(figure, 0.1, 0.5, 4.4, height)
     starts = [0] * len(counts)
     for verdict, total in study.counts.items():
         lengths = [example[verdict] for example in counts.values()]
         fill, hatch = _LOOKS.get(verdict, _ANY_OTHER)
         label = f"{total} {verdict}"
         axes.barh(
-            list(counts), lengths, 0.65, starts, fc=fill, hatch=hatch, ec=INK, lw=0.6, label=label
+            range(len(counts)),
+            lengths,
+            0.42,
+            starts,
+            fc=fill,
+            hatch=hatch,
+            ec=INK,
+            lw=0.6,
+            label=label,
         )
         starts = [start + length for start, length in zip(starts, lengths, strict=True)]
-    axes.invert_yaxis()
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for row, title in enumerate(counts):  # Above the bars, which leaves them room on a phone.
+        axes.text(0, row - 0.3, title, size=8.5)
+    axes.set_ylim(len(counts) - 0.55, -0.7)
+    axes.set_yticks([])
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
     axes.set_xlabel("published figures", size=8.5)
     legend_above(axes, columns=3)
     return figure

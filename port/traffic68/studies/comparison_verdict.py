@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from traffic68.studies.comparison_tables import CAUSES
 from traffic68.studies.running_on import RunOn
-from traffic68.studies.tables import NEGLIGIBLE, distance, percent
+from traffic68.studies.tables import NEGLIGIBLE, distance, number, percent
 
 if TYPE_CHECKING:
     from traffic68.studies.comparing import Comparison
@@ -57,11 +57,17 @@ def _on_the_period_run(comparison: "Comparison") -> Iterator[str]:
 
 def _main_cause(causes: dict[str, float], excess: float) -> str | None:
     """The largest part on the same side as the excess, if it makes up more than half."""
+    if not causes:
+        return None
     shares = {cause: amount / excess for cause, amount in causes.items()}
+    # Where running on makes things worse, these two cancel, so neither counts for more than both.
+    together = shares["stopping_early"] + shares["method"]
+    for cause in ("stopping_early", "method"):
+        shares[cause] = min(shares[cause], together)
     if excess < 0:
-        shares.pop("method", None)  # No method can beat the optimum, so that is no explanation.
-    largest = max(shares, key=lambda cause: shares[cause], default=None)
-    return largest if largest and shares[largest] > 0.5 else None
+        del shares["method"]  # No method can beat the optimum, so that would explain nothing.
+    largest = max(shares, key=lambda cause: shares[cause])
+    return largest if shares[largest] > 0.5 else None
 
 
 def _because(comparison: "Comparison", cause: str | None) -> str:
@@ -74,7 +80,7 @@ def _on_running_on(comparison: "Comparison", ran_on: RunOn) -> Iterator[str]:
     further = ran_on.iterations - comparison.runs["double"].iterations
     if further:
         gain = comparison.causes["stopping_early"]
-        change = f"gains {gain:,.4f}" if gain >= 0 else f"gets worse by {-gain:,.4f}"
+        change = f"gains {number(gain)}" if gain >= 0 else f"gets worse by {number(-gain)}"
         iterations = "iteration" if further == 1 else "iterations"
         yield f"With the tolerance off, the double run {change} in {further:,} more {iterations}."
 
@@ -94,7 +100,7 @@ def _on_the_compiler(comparison: "Comparison") -> Iterator[str]:
     if moved[name] > by_arithmetic:
         yield (
             f"The compiler matters more than the arithmetic: {name.title()} moves the total by "
-            f"{moved[name]:,.4f}, and double precision by {by_arithmetic:,.4f}. Under "
+            f"{number(moved[name])}, and double precision by {number(by_arithmetic)}. Under "
             f"{name.title()} it ends {distance(comparison.compilers[name].objective, optimum)}."
         )
 

@@ -4,15 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from traffic68.decks.deck import Deck, Job
+from traffic68.decks.layout import PROGRAMS, Program
+from traffic68.machines.computer import Computer
 from traffic68.machines.status import Status
 from traffic68.problems.network import Floats
 from traffic68.problems.problem import Problem
 from traffic68.problems.to_deck import deck_of
+from traffic68.programs.grids import quadrant_of, words_of
 from traffic68.programs.results import JobResult, Run
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
@@ -76,6 +80,28 @@ class LegacyRun:
         return fields | {"passed_nearer": self.passed_nearer and asdict(self.passed_nearer)}
 
 
+class _StorageAtLastTotal:
+    """A job that is halted has moved on since its last total, so that total's arrays are kept.
+
+    Snapshots of every total would treble the time of a loop that only the watchdog ends.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._names = (*program.flows, program.splits, *program.adjoints, *program.investments)
+
+    def keep(self, ibm: Computer[Any]) -> None:
+        self._arrays = {name: getattr(ibm.core, name).copy() for name in self._names}
+        self._arithmetic = ibm.arithmetic
+
+    def restored(self, job: JobResult) -> JobResult:
+        """``job`` is the last that ran, since nothing runs after a halt."""
+        sizes = {quadrant.number: quadrant.splits.shape for quadrant in job.quadrants}
+        words = words_of(SimpleNamespace(**self._arrays), self._program, sizes)
+        quadrants = (quadrant_of(number, each, self._arithmetic) for number, each in words.items())
+        return replace(job, quadrants=tuple(quadrants))
+
+
 @dataclass(frozen=True, eq=False)
 class Subject:
     """What is compared: one job of a deck, or all the copies of a problem, with its optimum."""
@@ -106,14 +132,17 @@ class Subject:
         return run.jobs if self.has_several_copies else run.jobs[self.index : self.index + 1]
 
     def replay(self, arithmetic: str, compiler: str | None = None) -> LegacyRun:
-        run = run_input(self.read, arithmetic, compiler=compiler)
+        storage = _StorageAtLastTotal(PROGRAMS[self.problem.program])
+        run = run_input(self.read, arithmetic, compiler=compiler, observer=storage.keep)
         jobs, optimum = self.jobs_of(run), self.solution.objective
         if jobs:
             status, message = str(jobs[-1].status), jobs[-1].message
         else:
             status, message = NOT_RUN, f"job {self.index + 1} never runs: {run.jobs[-1].message}"
         objective = self._last_total(jobs)
-        flow, investment = self._state_at_last_total(run)
+        if status in _HALTED and jobs[-1].objective is not None:
+            jobs = (*jobs[:-1], storage.restored(jobs[-1]))
+        flow, investment = self.state_of(jobs)
         gap = lost = imbalance = math.nan
         if math.isfinite(objective) and np.isfinite(flow).all():
             network = self.solution.network
@@ -153,19 +182,6 @@ class Subject:
         built = np.clip(state.investment, plan.least, plan.most)
         spent = float(plan.length @ built) if plan.budget is None else plan.budget
         return costs.travel_cost(state.flow, built) + spent
-
-    def _state_at_last_total(self, run: Run) -> State:
-        """A halted job's storage has moved on since its last total, so it is run again to see."""
-        jobs = self.jobs_of(run)
-        state = self.state_of(jobs)
-        if not jobs or jobs[-1].objective is None or jobs[-1].status not in _HALTED:
-            return state
-        again = run_input(self.read, run.arithmetic, compiler=run.compiler, snapshots=True)
-        kept = self.jobs_of(again)[-1].snapshots
-        if kept is None or not kept.complete:
-            unknown = np.full_like(state.flow, math.nan)
-            return State(unknown, None if state.investment is None else unknown)
-        return self.state_of([*jobs[:-1], replace(jobs[-1], quadrants=kept.at(-1))])
 
     def _last_total(self, jobs: Sequence[JobResult]) -> float:
         if len(jobs) < len(self.problem.copies):

@@ -25,16 +25,18 @@ from traffic68.studies.replaying import OnMap, copies_in_order, on_map, replay
 from traffic68.studies.solving import solve
 
 # These limits keep a page to a few megabytes. The jobs shown share the last two equally.
-MAX_JOBS = 20
+MAX_JOBS = 12
 MAX_FRAMES = 300
 MAX_LINKS = 5000
 """A larger map is not drawn."""
 MAX_LABELLED = 12
 """Beyond this many rows or columns, widths alone show the volumes."""
-MAX_WIDTHS = 240_000
+MAX_WIDTHS = 300_000
 """Links times frames. A link with labels takes the room of `_ROOM_FOR_LABELS` without."""
 MAX_STATEMENTS = 6000
 _ROOM_FOR_LABELS = 6
+
+_GAP = 1e-10  # Enough for the eight digits shown. The last digits can take most of a solve.
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ def _job(run: Run, index: int, name: str, problem: Problem, sharing: int) -> Job
 def _optimum(problem: Problem) -> tuple[Solution | None, list[str]]:
     """The solution if it is proven, or else a note that says why there is none."""
     try:
-        solution = solve(network_of(problem))
+        solution = solve(network_of(problem), gap=_GAP)
     except InputError as refusal:
         return None, [f"no optimum is proven: {refusal}"]
     if not solution.converged:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 NEGLIGIBLE = 1e-9
 """A smaller share of a total counts as none: the period machines carried eight digits at most."""
+_TOO_LONG = 1e15  # to write without an exponent
 
 
 class Table(NamedTuple):
@@ -20,6 +21,8 @@ def number(value: float | None, style: str = ",.4f") -> str:
     """A dash stands for a figure that does not exist. What rounds to zero has no sign."""
     if value is None or not math.isfinite(value):
         return "-"
+    if abs(value) >= _TOO_LONG:
+        return format(value, "+.6e" if style.startswith("+") else ".6e")
     text = format(value, style)
     rounds_to_zero = not text.strip("+-0.,")
     return text.lstrip("+-") if rounds_to_zero else text
@@ -33,7 +36,7 @@ def percent(fraction: float) -> str:
     if abs(fraction) < NEGLIGIBLE:
         return "0%"
     first_digit = math.floor(math.log10(abs(percentage)))
-    return f"{percentage:,.{max(0, 1 - first_digit)}f}%"
+    return number(percentage, f",.{max(0, 1 - first_digit)}f") + "%"
 
 
 def distance(total: float, optimum: float) -> str:
@@ -43,4 +46,4 @@ def distance(total: float, optimum: float) -> str:
     if share < NEGLIGIBLE:
         return "at the optimum"
     side = "above" if excess > 0 else "below"
-    return f"{abs(excess):,.4f} ({percent(share)}) {side} the optimum"
+    return f"{number(abs(excess))} ({percent(share)}) {side} the optimum"
