@@ -200,3 +200,14 @@ def test_an_asymmetric_network_is_said_to_be_solved_as_plain_bpr(tmp_path):
     (tmp_path / "Town-Asym_net.tntp").write_text(net_text())
     (warning,) = read_network(tmp_path / "Town-Asym_net.tntp", trips=b"Origin 1 2:1").warnings
     assert "plain BPR" in warning
+
+
+def test_the_first_thru_node_itself_may_be_passed_through():
+    net = f"<FIRST THRU NODE> 3\n{END}1 3 1 1 1 0 1;\n3 2 1 1 1 0 1;".encode()
+    assert total(read_network(net, trips=b"Origin 1\n2 : 200;")) == 400
+
+
+def test_of_two_trips_files_that_could_belong_neither_is_taken(town, tmp_path):
+    (tmp_path / "town_trips_2030.tntp").write_text("Origin 1\n2 : 1;")
+    with pytest.raises(InputError, match=r"town_trips_2020\.tntp, town_trips_2030\.tntp"):
+        read_network(tmp_path / town)

@@ -273,34 +273,40 @@ def _find_nodes(
         labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
     numbering = Numbering(labels)
 
-    unsaid: list[Names] = []
-    for each in trips:
-        if each.by is None:
-            unsaid += [names_of([each.destination], "destination"), each.origins]
+    unsaid = [names for each in trips if each.by is None for names in _names_in(each)]
     doubts: tuple[str, ...] = ()
     if by is None:
         reading = numbering.reading_of([tails, heads, *unsaid])
+        by = "label" if reading == "label" else "index"
         if reading == "either":
             doubt = _EITHER.format("tail, head, origins and destination")
             if not (_is_index_array(tail) and _is_index_array(head)):
                 raise InputError(f"{doubt}; {_SAY_WHICH}")
             doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
-        by = "label" if reading == "label" else "index"
     elif by == "index" and numbering.reading_of(unsaid) == "either":
+        # As when new trips are put on a network that was read, whose nodes are numbered from 1.
         doubt = _EITHER.format("origins and destination")
         doubts = (f"{doubt}. They are taken as indices; in Trips, {_SAY_WHICH}",)
 
-    def indexed(each: Trips) -> Trips:
-        if each.by == "index" and each.origins.dtype == np.int64 and type(each.destination) is int:
-            return each
-        (end,) = numbering.indices(
-            names_of([each.destination], "destination"), each.by or by, "destination"
-        )
-        origins = numbering.indices(each.origins, each.by or by, "origins")
-        return replace(each, destination=end, origins=origins, by="index")
-
     tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
-    return _Ends(labels, tails, heads, tuple(map(indexed, trips)), doubts)
+    indexed = tuple(_indexed(each, numbering, each.by or by) for each in trips)
+    return _Ends(labels, tails, heads, indexed, doubts)
+
+
+def _names_in(trips: Trips) -> tuple[Names, Names]:
+    return names_of([trips.destination], "destination"), trips.origins
+
+
+def _indexed(trips: Trips, numbering: Numbering, by: By) -> Trips:
+    if trips.by == "index" and trips.origins.dtype == np.int64 and type(trips.destination) is int:
+        return trips
+    destination, origins = _names_in(trips)
+    return replace(
+        trips,
+        destination=numbering.indices(destination, by, "destination")[0],
+        origins=numbering.indices(origins, by, "origins"),
+        by="index",
+    )
 
 
 def _is_index_array(values: object) -> bool:

@@ -1,0 +1,66 @@
+"""What `punch` puts in particular fields, and what it must not drop without a word."""
+
+import pytest
+
+from support import problem_text
+from traffic68 import InputError, punch, read_network, solve, unpunch
+
+SECTION3, SECTION4 = "section3-example1-stand-in", "section4-2-stand-in"
+
+
+def test_constant_times_set_lin():
+    square = b"version = 1\nmap = { rows = 2, columns = 2, horizontal = 1, vertical = 1 }\n"
+    square += b"copy = { destination = [2, 2], origins = 1 }"
+    assert [punch(each).jobs[0].constants["LIN"] for each in (square, SECTION3)] == [1, 0]
+
+
+def test_a_minimum_comes_off_the_budget_by_its_length():
+    text = b"""version = 1
+        map = { rows = 3, columns = 3 }
+        copy = { destination = [3, 3], origins = 1 }
+        [investment]
+        time_cost = 1
+        budget = 100
+        horizontal = { k1 = 1, k2 = 1, k3 = 2, minimum = 7, length = 3 }
+        vertical = { k1 = 1, k2 = 1 }"""
+    assert punch(text).jobs[0].constants["GI"] == 100 - 6 * (7 - 2) * 3
+
+
+def test_a_stand_in_stays_one_through_unpunch():
+    assert read_network(unpunch("heavy").encode()).stand_in
+
+
+def test_background_that_no_copy_meets_is_named():
+    (warning,) = read_network(problem_text(SECTION3) + b"[background]\nwest = 1").warnings
+    assert "background on 12 link(s)" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        (
+            "section5-example3",
+            "[investment.vertical]",
+            "[investment.vertical]\nmaximum = 99",
+            "no such bound",
+        ),
+        (
+            "section5-example3",
+            "[[copy]]",
+            "[background]\neast = 1\n[[copy]]",
+            "background: the 1620",
+        ),
+        (SECTION4, "[[copy]]", "[cards.rows]\n'LNN(1)' = 2\n[[copy]]", "belong to one deck"),
+        (SECTION3, '[  "A",', '["A+A+A",', "at most one frontage road"),
+        (SECTION3, "[20, 20, 20, 20],", "[20, 20, 20, 20], [0, 0, 0, 0],", "there are 5 rows"),
+        (SECTION3, "capacity = 360", "capacity = 360, lanes = 0", "lanes: expected more than 0"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused(name, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        punch(problem_text(name, (old, new)))
+
+
+def test_an_order_cannot_load_a_copy_twice():
+    with pytest.raises(InputError, match="each of the 3 copies once"):
+        solve(SECTION4, order="ABCA")
