@@ -6,7 +6,7 @@ from decimal import Decimal
 from traffic68.bundled import catalogue
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
-from traffic68.cli.terminal import OK, print_json, print_paragraph, warn
+from traffic68.cli.terminal import OK, print_json, warn
 from traffic68.decks.deck import Card, Deck
 from traffic68.decks.display import listing, machine_values
 from traffic68.decks.reader import read_deck
@@ -14,6 +14,7 @@ from traffic68.errors import InputError
 from traffic68.problems.inputs import read_input
 from traffic68.sources import read_source
 from traffic68.studies.punching import punch
+from traffic68.text import paragraph
 
 
 def run(arguments: Namespace) -> int:
@@ -24,16 +25,16 @@ def run(arguments: Namespace) -> int:
         _list_bundled(arguments.json)
         return OK
     source = read_source(arguments.input)
-    if source.kind == "problem" and not (arguments.json or arguments.plot or arguments.source):
-        read_input(source)
-        arguments.source = True  # A problem file is readable as it stands.
+    is_problem = source.kind == "problem"
+    if is_problem and not (arguments.json or arguments.plot or arguments.source):
+        read_input(source)  # A problem file is readable as it stands, once it is known to be sound.
+        print(source.text, end="")
+        return OK
     if arguments.source:
         print(source.text, end="")
-    if arguments.source and not arguments.plot:
-        return OK
-    deck = (
-        punch(source) if source.kind == "problem" else read_deck(source, **deck_options(arguments))
-    )
+        if not arguments.plot:
+            return OK
+    deck = punch(source) if is_problem else read_deck(source, **deck_options(arguments))
     if arguments.json:
         print_json(_as_dict(deck))
     elif not arguments.source:
@@ -60,7 +61,7 @@ def _list_bundled(as_json: bool) -> None:
         for entry in entries:
             if entry.path.suffix == suffix:
                 print(f"{entry.name:28}{entry.program:15}{entry.standing}")
-                print_paragraph(entry.provenance, "    ", "    ")
+                print(paragraph(entry.provenance, "    ", "    "))
 
 
 def _as_dict(deck: Deck) -> dict[str, object]:

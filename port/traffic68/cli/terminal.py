@@ -3,10 +3,8 @@
 import json
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-
-from traffic68.text import paragraph, table_lines
 
 OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
@@ -27,14 +25,6 @@ def warn(messages: Sequence[str], most: int = 50) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
-
-
-def print_table(heading: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
-    print(*table_lines(heading, rows, align), "", sep="\n")
-
-
-def print_paragraph(text: str, first: str = "", rest: str = "") -> None:
-    print(paragraph(text, first, rest))
 
 
 class StatusLine:
