@@ -3,22 +3,28 @@
 import decimal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
-# Every setting is spelt out, because any that is left out comes from the caller's DefaultContext.
-_CONTEXT = decimal.Context(
-    prec=40,
-    rounding=decimal.ROUND_HALF_EVEN,
-    Emin=decimal.MIN_EMIN,
-    Emax=decimal.MAX_EMAX,
-    capitals=1,
-    clamp=0,
-    flags=[],
-    traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
-)
+_DIGITS = 40  # Enough for the sum of any two fields of a card.
+
+
+@cache
+def context_of(digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> decimal.Context:
+    """Every setting is spelt out, because any that is left out comes from DefaultContext."""
+    return decimal.Context(
+        prec=digits,
+        rounding=rounding,
+        Emin=decimal.MIN_EMIN,
+        Emax=decimal.MAX_EMAX,
+        capitals=1,
+        clamp=0,
+        flags=[],
+        traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
+    )
 
 
 @contextmanager
-def own_context(digits: int = _CONTEXT.prec) -> Iterator[None]:
+def own_context(digits: int = _DIGITS) -> Iterator[None]:
     """For a ``with`` block, or as the decorator of a function that is not a generator."""
-    with decimal.localcontext(_CONTEXT, prec=digits):
+    with decimal.localcontext(context_of(digits)):
         yield

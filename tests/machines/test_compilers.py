@@ -55,8 +55,7 @@ def test_input_fields(compiler):
     assert len(rows) == 1143
     for row in rows:
         (edit,) = parse_format(row["format"])
-        value, error = library.read_field(row["field"], edit, " ")
-        faults = error.split("; ")
+        value, faults = library.read_field(row["field"], edit, " ")
         if any(library.limits.get(fault) == 1 for fault in faults):
             word = "job ended"
         else:

@@ -91,12 +91,12 @@ def test_1620_input():
     assert len(rows) > 150
     for row in rows:
         (edit,) = parse_format(row["format"])
-        value, error = fields_1620.read(row["field"], edit)
+        value, errors = fields_1620.read(row["field"], edit)
         if edit.kind == "I":
             assert value == int(row["result"]), row
         else:
             assert DECIMAL.encode(value) == word_1620(row["result"]), row
-        assert error == row["error"], row
+        assert "".join(errors) == row["error"], row
 
 
 def test_1620_output():

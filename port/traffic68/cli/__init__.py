@@ -1,28 +1,17 @@
 """The ``traffic68`` command. Each subcommand's module is imported only when it runs."""
 
 import gc
-import logging
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
+from traffic68.cli import compiling
 from traffic68.cli.arguments import parse
 from traffic68.cli.files import guarded
 from traffic68.cli.streams import finish_output, flush_or_abandon, standard_streams
 from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say, warn
 from traffic68.errors import InputError
-
-
-class _SayOnce(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self._said: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.getMessage() not in self._said:
-            self._said.add(record.getMessage())
-            say(record.getMessage())
 
 
 def command() -> int:
@@ -56,13 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
-    log, handler = logging.getLogger("traffic68"), _SayOnce()
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
-    try:
-        with guarded(arguments):
-            status: int = import_module(f"traffic68.cli.{arguments.command}").run(arguments)
-    finally:
-        log.removeHandler(handler)
+    with guarded(arguments), compiling.watching():
+        status: int = import_module(f"traffic68.cli.{arguments.command}").run(arguments)
     finish_output()
     return status

@@ -1,10 +1,11 @@
 """Reads one card, and notices where the machine's reading is probably not what was meant."""
 
 import re
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from traffic68.decimal_context import context_of
 from traffic68.decks.layout import Field, Form
 from traffic68.machines.compilers import G, Library
 from traffic68.machines.faults import EXPONENT_IN_F, OUT_OF_RANGE
@@ -13,7 +14,6 @@ from traffic68.machines.models import IBM_360
 DATA_COLUMNS = 72
 """Columns 73 to 80 are for sequence numbers; no program reads them."""
 
-_WHOLE = Context(prec=100)  # More digits than a card has, whatever the caller's context.
 _INTEGER = re.compile(r" *[+-]?[0-9 ]*")
 _FIXED = re.compile(r" *[+-]?[0-9 ]*(\.[0-9 ]*)?")
 _EXPONENTIAL = re.compile(_FIXED.pattern + r"(E[+-]?[0-9 ]+|[+-][0-9 ]+)?")
@@ -44,7 +44,8 @@ def read_card(text: str, form: Form, library: Library = G.library) -> CardReadin
     if form.model is IBM_360:
         read_field = library.read_field
     values: list[Any] = []
-    errors, findings = [], []
+    errors: list[str] = []
+    findings = []
     if (tab := text.rstrip().find("\t")) >= 0:
         cause = "a tab, which no card can hold; replace it with blanks"
         findings.append(Finding(tab, tab + 1, _field_at(form, tab), cause, refuse=True))
@@ -55,13 +56,12 @@ def read_card(text: str, form: Form, library: Library = G.library) -> CardReadin
             values.append(text[field.start : field.end])
             continue
         punched = numeric[field.start : field.end]
-        value, error = read_field(punched, field.edit, numeric[field.end])
+        value, reported = read_field(punched, field.edit, numeric[field.end])
         values.append(value)
-        if error:
-            errors += error.split("; ")
+        errors += reported
         if form.model is IBM_360:
             punched = punched.replace("&", "+")
-        fault, straddle = _fault(punched, field, form, error), _straddle(numeric, field, form)
+        fault, straddle = _fault(punched, field, form, reported), _straddle(numeric, field, form)
         # A number that spills over from another field may bring a second point with it.
         if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):
             findings.append(Finding(field.start, field.end, field, fault, refuse=True))
@@ -79,7 +79,7 @@ def shown(value: Any) -> str:
     """A field's value as a person would write it."""
     if not isinstance(value, Decimal):
         return repr(value)
-    value = value.normalize(_WHOLE)
+    value = context_of(DATA_COLUMNS).normalize(value)
     return f"{value:f}" if -9 < value.adjusted() < 12 else f"{value:E}"
 
 
@@ -87,16 +87,17 @@ def _field_at(form: Form, column: int) -> Field | None:
     return next((field for field in form.fields if field.start <= column < field.end), None)
 
 
-def _fault(punched: str, field: Field, form: Form, error: str) -> str:
+def _fault(punched: str, field: Field, form: Form, errors: tuple[str, ...]) -> str:
     """Why the field is not a number in this FORMAT, or nothing if it is one."""
     exponent_allowed = field.edit.kind == "E" or form.model is IBM_360
     pattern = _INTEGER if field.edit.kind == "I" else _EXPONENTIAL if exponent_allowed else _FIXED
     if pattern.fullmatch(punched):
-        if error == EXPONENT_IN_F:
+        if EXPONENT_IN_F in errors:
             return ""  # A good number, at which Basic's library ends the run.
-        beyond = error in ("F7", OUT_OF_RANGE) and not re.search("E[+-]$", punched)
-        if not error or beyond:
-            return f"{punched!r} is beyond the machine's range" if error else ""
+        if not errors:
+            return ""
+        if errors in (("F7",), (OUT_OF_RANGE,)) and not re.search("E[+-]$", punched):
+            return f"{punched!r} is beyond the machine's range"
     if "," in punched:
         return f"a comma in {punched!r}; fields are told apart by their columns alone"
     if pattern is _FIXED and _EXPONENTIAL.fullmatch(punched):

@@ -80,7 +80,7 @@ def _punch_real(wanted: Decimal, field: Field, form: Form) -> str | None:
             break
         for spelling in _spellings(rounded, edit.decimals, takes_exponents):
             text = spelling.rjust(edit.width)
-            if len(text) == edit.width and form.model.read_field(text, edit, " ") == (rounded, ""):
+            if len(text) == edit.width and form.model.read_field(text, edit, " ") == (rounded, ()):
                 return text
     return None
 

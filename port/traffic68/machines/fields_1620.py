@@ -17,7 +17,7 @@ _STRAY_DIGITS = {
         for digit, character in enumerate(row)
     },
 }
-_BAD_REAL = Reading(Decimal(0), "F7")
+_BAD_REAL = Reading(Decimal(0), ("F7",))
 
 
 def read(field: str, edit: Edit, following: str = " ") -> Reading:
@@ -25,7 +25,7 @@ def read(field: str, edit: Edit, following: str = " ") -> Reading:
     if edit.kind == "I":
         digits = re.split("[+-]", field)[-1]
         if not re.fullmatch("[0-9 ]*", digits):
-            return Reading(0, "F7")
+            return Reading(0, ("F7",))
         sign = field[: len(field) - len(digits)][-1:]
         return Reading(int(f"{sign}0{digits.replace(' ', '0')}"))
 

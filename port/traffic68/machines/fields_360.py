@@ -4,15 +4,16 @@ G and H share one library, and Basic has another. They read differently, and wri
 """
 
 import re
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
+from traffic68.decimal_context import context_of
 from traffic68.machines.faults import EXPONENT_IN_F, ILLEGAL, OUT_OF_RANGE
 from traffic68.machines.formats import Edit, Reading, not_a_number, scaled
 
 _LARGEST = Decimal(16**63 - 16**57)
 _TOO_LARGE = Decimal(16**63)
 _SMALLEST = Decimal.from_float(16.0**-65)
-_WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+_MOST_DIGITS = 400  # More than the largest double has before its point.
 
 # An ampersand is a plus: the two share their holes on older keypunches.
 _SIGNS = re.compile(r" *([+&-]*)(.*)", re.DOTALL)
@@ -25,13 +26,13 @@ def read(field: str, edit: Edit, following: str = " ") -> Reading:
     sign, rest = _split_sign(field)
     if edit.kind == "I":
         digits, bad = _zeroed(rest)
-        return Reading(int(f"{sign}0{digits}"), "; ".join([ILLEGAL] * bad))
+        return Reading(int(f"{sign}0{digits}"), (ILLEGAL,) * bad)
     value, bad = _real(sign, rest, edit)
     errors = [ILLEGAL] * bad
     if _is_out_of_range(value):
         value = _LARGEST.copy_sign(value) if value.adjusted() > 0 else Decimal(0)
         errors.append(OUT_OF_RANGE)
-    return Reading(value, "; ".join(errors))
+    return Reading(value, tuple(errors))
 
 
 def read_basic(field: str, edit: Edit, following: str = " ") -> Reading:
@@ -41,14 +42,14 @@ def read_basic(field: str, edit: Edit, following: str = " ") -> Reading:
     value, bad = _real(sign, rest, edit)
     if edit.kind == "I":
         whole, _ = _zeroed(digits.replace(".", ""))
-        return Reading(int(f"{sign}0{whole}"), ILLEGAL if bad else "")
+        return Reading(int(f"{sign}0{whole}"), (ILLEGAL,) if bad else ())
     is_out_of_range = _is_out_of_range(value)
     value = Decimal(0) if is_out_of_range else value
     if bad:
-        return Reading(value, ILLEGAL)
+        return Reading(value, (ILLEGAL,))
     if marker and edit.kind == "F":
-        return Reading(value, EXPONENT_IN_F)
-    return Reading(value, OUT_OF_RANGE if is_out_of_range else "")
+        return Reading(value, (EXPONENT_IN_F,))
+    return Reading(value, (OUT_OF_RANGE,) if is_out_of_range else ())
 
 
 def _split_sign(field: str) -> tuple[str, str]:
@@ -92,7 +93,7 @@ def as_printed(number: float) -> float:
 
 
 def _rounded(value: Decimal, digits: int) -> Decimal:
-    return Context(prec=digits, rounding=ROUND_HALF_UP, traps=[]).plus(value)
+    return context_of(digits, ROUND_HALF_UP).plus(value)
 
 
 def write(value: Decimal | int, edit: Edit) -> str:
@@ -118,5 +119,7 @@ def _exponential(value: Decimal, edit: Edit) -> str:
 
 
 def _fixed(value: Decimal, edit: Edit) -> str:
-    rounded = _WIDE.quantize(value, Decimal(f"1E-{edit.decimals}"))
+    rounded = context_of(_MOST_DIGITS, ROUND_HALF_UP).quantize(
+        value, Decimal(f"1E-{edit.decimals}")
+    )
     return f"{rounded:f}" + ("." if edit.decimals == 0 else "")

@@ -22,11 +22,10 @@ Format = tuple[Edit, ...]
 
 
 class Reading(NamedTuple):
-    """What a machine made of a field, and the error that it reported, if any."""
+    """What a machine made of a field, and each error that it reported."""
 
     value: Decimal | int | str
-    error: str = ""
-    """G and H report each bad character, so there may be several, with ``; `` between."""
+    errors: tuple[str, ...] = ()
 
 
 FieldReader = Callable[[str, Edit, str], Reading]

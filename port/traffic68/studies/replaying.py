@@ -131,8 +131,7 @@ def run_input(
 
 
 def copies_in_order(problem: Problem, order: Sequence[str]) -> list[Copy]:
-    names = [copy.name for copy in problem.copies]
-    return [problem.copies[position] for position in positions_in(names, order, problem.name)]
+    return problem.copies_in(order)
 
 
 def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
