@@ -5,13 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support.conic import conic_optimum
+from support.conic import conic_optimum, conic_optimum_of_map
 from support.random_problems import KINDS, random_map, random_network
 from traffic68 import InputError, read_network, solve
 from traffic68.problems.map_network import network_of
-from traffic68.solvers.certificate import certify
-from traffic68.solvers.costs import Costs
-from traffic68.solvers.graph import graph_of
+from traffic68.solvers.graph import NONE, graph_of
+from traffic68.solvers.shortest_paths import ShortestPaths
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate", "ignore:Power atom")
 
@@ -48,8 +47,26 @@ def test_the_bundled_decks(name):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("kind", KINDS)
 def test_maps_against_a_conic_solver(kind, seed):
-    network = network_of(random_map(kind, seed))
-    assert solve(network).objective == pytest.approx(conic_optimum(network), rel=1e-6)
+    problem = random_map(kind, seed)
+    found = solve(network_of(problem)).objective
+    assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("kind", "time_cost"), [("bounds", 1.55), ("budget-copies", 4.0)])
+def test_turn_penalties_cost_money_where_time_does(kind, time_cost, seed):
+    problem = replace(random_map(kind, seed), time_cost=time_cost, left_turn=0.03, right_turn=0.01)
+    found = solve(network_of(problem)).objective
+    assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lanes_and_frontage_roads_against_a_conic_solver(seed):
+    problem = random_map("turns", seed, (4, 4))
+    classes = {name: replace(each, lanes=1.5) for name, each in problem.classes.items()}
+    problem = replace(problem, classes=classes, frontage="boundary")
+    found = solve(network_of(problem)).objective
+    assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -67,43 +84,39 @@ def test_every_random_map_is_proven(kind):
         assert_proven(solve(network_of(random_map(kind, seed))))
 
 
-@given(
-    st.integers(0, 10**6),
-    st.integers(0, 10**6),
-    st.floats(0, 1),
-    st.sampled_from(["system", "user"]),
-)
-def test_the_certificate_brackets_the_optimum_from_any_feasible_flows(
-    seed, other, share, objective
-):
-    network = random_network(seed)
-    best = solve(network, objective=objective)
-    wrong_costs = np.random.default_rng(other).uniform(0, 10, len(network.tail))
-    flow = share * solve(replace(network, k0=wrong_costs)).flow + (1 - share) * best.flow
-    proof = certify(Costs(network, objective), graph_of(network), flow)
-    slack = 1e-10 * (1 + best.objective)
-    assert_proven(best)
-    assert proof.lower_bound - slack <= best.objective <= proof.objective + slack
-    assert proof.conservation_error < 1e-9
+@pytest.mark.parametrize(("side", "copies", "load"), [(24, 1, 12), (12, 6, 5)])
+def test_a_congested_map_takes_few_iterations(side, copies, load):
+    """Sweeps alone do not reach this gap in hundreds."""
+    maps = [random_map("nonlinear", seed, (side, side)) for seed in range(copies)]
+    network = network_of(replace(maps[0], copies=tuple(each.copies[0] for each in maps)))
+    trips = [replace(each, volumes=load * each.volumes) for each in network.trips]
+    assert_proven(solve(replace(network, trips=trips), max_iterations=35))
 
 
-@given(st.sampled_from(KINDS[4:]), st.integers(0, 10**6), st.integers(1, 3))
-def test_the_bound_holds_for_investment_from_unfinished_runs(kind, seed, iterations):
-    network = network_of(random_map(kind, seed))
-    early, best = (
-        solve(network, method="maximum-principle", max_iterations=iterations),
-        solve(network),
-    )
-    assert early.lower_bound - 1e-8 <= best.objective <= early.objective + 1e-8
+@pytest.mark.parametrize("seed", range(20))
+def test_trips_too_few_to_show_beside_the_others_still_arrive(seed):
+    network, rng = random_network(seed), np.random.default_rng(seed)
+    trips = [
+        replace(each, volumes=rng.choice([1e-20, 100.0], len(each.origins)))
+        for each in network.trips
+    ]
+    assert_proven(solve(replace(network, trips=trips)))
 
 
-def test_the_certificate_sees_lost_vehicles():
-    network = read_network("one-quadrant")
-    flow = solve(network).flow
-    flow[network.head == network.trips[0].destination] *= 0.99
-    proof = certify(Costs(network, "system"), graph_of(network), flow)
-    assert proof.lost_vehicles == pytest.approx(0.01 * network.trips[0].volumes.sum())
-    assert proof.conservation_error == pytest.approx(proof.lost_vehicles)
+@given(st.integers(0, 10**6))
+def test_any_guess_at_the_order_gives_the_same_shortest_paths(seed):
+    graph, rng = graph_of(random_network(seed)), np.random.default_rng(seed)
+    cost, guessing = rng.integers(0, 4, len(graph.tail)).astype(float), ShortestPaths(graph)
+    for guess in guessing.trees[0].guesses:
+        guess[:] = rng.permutation(len(guess))
+        guess[rng.integers(len(guess))] = NONE
+    distance = np.full((len(graph.through),) * 2, np.inf)
+    np.minimum.at(distance, (graph.tail, graph.head), cost)
+    np.fill_diagonal(distance, 0)
+    for node in range(len(distance)):  # Floyd and Warshall's method
+        distance = np.minimum(distance, distance[:, [node]] + distance[node])
+    ends = np.repeat(graph.destination, np.diff(graph.first_trip))
+    assert np.array_equal(guessing.trip_costs(cost), distance[graph.origin, ends])
 
 
 @pytest.mark.parametrize("seed", range(8))

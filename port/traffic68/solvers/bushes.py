@@ -1,26 +1,29 @@
-"""Bushes: for each destination, an acyclic set of links that carries all its trips (Dial, 2006).
+"""Bushes: for each destination, the acyclic set of links that carries its trips (Dial, 2006).
 
-A bush is a row of *slots*, each a link and this destination's flow on it. The slots that leave one
-node lie together, cheapest first, and nodes are in order outward from the destination.
-
-Bushes only read the link costs here, so any number can be revised at once.
+A bush is a row of *slots*, each a link and this destination's flow on it. Shifting flow empties
+some slots, fills new ones and can close a cycle, so every iteration begins by reloading the bushes.
+After that, the slots that leave one node lie together, and the nodes are in order outward from the
+destination. No bush depends on another here, so threads can share the work.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from traffic68.jit import compiled, helper
-from traffic68.problems.network import Flags, Floats, Integers
-from traffic68.solvers.graph import (
-    NONE,
-    Graph,
-    Indices,
-    is_allowed,
-    push,
-    settle,
-    shortest_paths,
-)
+from traffic68.jit import helper, inlined
+from traffic68.problems.network import Floats, Integers
+from traffic68.solvers.costs import Costs, loads_at
+from traffic68.solvers.feasibility import CopyFlow
+from traffic68.solvers.graph import NONE, Graph, Indices, require_routes
+from traffic68.solvers.kernels import kernel
+from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
+
+_HIGHEST_FIRST_COST = 1e250
+"""A first cost that overflows is cut to this, or it would pass for a missing route."""
+
+# What the depth-first search knows of a node.
+_UNSEEN, _ON_PATH, _IN_BUSH, _DEAD_END = range(4)
 
 
 class Bushes(NamedTuple):
@@ -29,276 +32,220 @@ class Bushes(NamedTuple):
     size: Integers  # by copy: the slots in use
 
 
-class Scratch(NamedTuple):
-    """Scratch space for one bush at a time. By node, unless it says otherwise."""
+class _Search(NamedTuple):
+    """Space for a depth-first search of one bush."""
 
-    shortest: Floats
-    longest: Floats
-    inflow: Floats
-    via: Indices  # a shortcut that the node is to gain, or NONE
-    first: Indices  # the node's first slot
-    last: Indices  # one past its last
-    heaviest: Indices  # its slot with the most flow
-    placed: Flags
-    order: Indices  # the nodes in the bush, outward
-    stack: Indices
-    kept_link: Indices  # by slot: the pruned bush
-    kept_flow: Floats
-    keys: Floats  # the heap
-    items: Indices
+    state: NDArray[np.uint8]  # by node
+    first_slot: Indices  # by node: the start of a linked list of the slots that leave it
+    next_slot: Indices  # by slot: the rest of that list
+    current_slot: Indices  # by node: how far the search has come in its list
+    path: Indices  # the nodes from an origin to where the search is
+    sorted_link: Indices  # by slot
+    sorted_split: Floats  # by slot: its share of the flow that leaves its node
+    inflow: Floats  # by node
 
 
-def empty_bushes(copies: int, links: int) -> Bushes:
-    """Room for every link in every bush. Memory is only taken up as slots come into use."""
-    shape = (copies, links)
-    return Bushes(np.empty(shape, np.uint32), np.empty(shape), np.zeros(copies, np.int64))
+class Loading:
+    """All the bushes, which start as the shortest paths on an empty network."""
+
+    def __init__(self, costs: Costs, paths: ShortestPaths) -> None:
+        self._paths, graph = paths, paths.graph
+        # There is room for every link in every bush. Memory is only taken up as it comes into use.
+        copies, links = shape = len(graph.destination), len(graph.tail)
+        self.bushes = Bushes(
+            np.empty(shape, np.uint32), np.empty(shape), np.zeros(copies, np.int64)
+        )
+        self._searches = {first: _empty_search(graph) for first, _ in paths.pool.batches}
+        empty_cost = loads_at(costs.terms(), np.zeros(links)).cost
+        self._first_cost = np.fmin(empty_cost, _HIGHEST_FIRST_COST)
+        require_routes(costs.network, graph, self._join_origins())
+
+    def reload(self) -> Floats:
+        """Put the bushes in order and send the trips down them afresh. Returns the link flows."""
+        total, all_joined = self._reload()
+        if not all_joined:
+            # An origin whose trips are lost in the rounding of far larger flows is cut off when
+            # those flows move away.
+            self._join_origins()
+            total, _ = self._reload()
+        return total
+
+    def by_copy(self) -> list[CopyFlow]:
+        return [
+            CopyFlow(link[:size].copy(), flow[:size].copy())
+            for link, flow, size in zip(*self.bushes, strict=True)
+        ]
+
+    def _join_origins(self) -> Floats:
+        paths, cost = self._paths, self._first_cost
+        trip_cost = np.empty(len(paths.graph.origin))
+
+        def join(first: int, last: int) -> None:
+            tree = paths.trees[first]
+            _join_origins(paths.graph, self.bushes, first, last, cost, tree, trip_cost)
+
+        paths.pool.run(join)
+        return trip_cost
+
+    def _reload(self) -> tuple[Floats, bool]:
+        graph = self._paths.graph
+
+        def reload(first: int, last: int) -> tuple[Floats, bool]:
+            total = np.zeros(len(graph.tail))
+            return total, _reload(graph, self.bushes, first, last, self._searches[first], total)
+
+        totals, joined = zip(*self._paths.pool.run(reload), strict=True)
+        return sum(totals[1:], totals[0]), all(joined)
 
 
-def scratch(nodes: int, links: int) -> Scratch:
-    return Scratch(
-        shortest=np.empty(nodes),
-        longest=np.empty(nodes),
+def _empty_search(graph: Graph) -> _Search:
+    nodes, links = len(graph.through), len(graph.tail)
+    return _Search(
+        state=np.empty(nodes, np.uint8),
+        first_slot=np.empty(nodes, np.uint32),
+        next_slot=np.empty(links, np.uint32),
+        current_slot=np.empty(nodes, np.uint32),
+        path=np.empty(nodes, np.uint32),
+        sorted_link=np.empty(links, np.uint32),
+        sorted_split=np.empty(links),
         inflow=np.empty(nodes),
-        via=np.empty(nodes, np.uint32),
-        first=np.empty(nodes, np.uint32),
-        last=np.empty(nodes, np.uint32),
-        heaviest=np.empty(nodes, np.uint32),
-        order=np.empty(nodes, np.uint32),
-        stack=np.empty(nodes, np.uint32),
-        placed=np.empty(nodes, bool),
-        kept_link=np.empty(links, np.uint32),
-        kept_flow=np.empty(links),
-        keys=np.empty(2 * links + 2),
-        items=np.empty(2 * links + 2, np.uint32),
     )
 
 
-@compiled
-def plant(
+@kernel
+def _join_origins(
     graph: Graph,
     bushes: Bushes,
     first: int,
     last: int,
     cost: Floats,
-    work: Scratch,
+    tree: Tree,
     trip_cost: Floats,
 ) -> None:
-    """Start each bush as its shortest-path tree, with no flow yet."""
-    for copy in range(first, last):
-        shortest_paths(graph, copy, cost, work.shortest, work.via, work.keys, work.items)
-        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
-            trip_cost[trip] = work.shortest[graph.origin[trip]]
-        count = 0
-        for node in range(len(work.via)):
-            work.first[node] = work.last[node] = 0
-            if work.via[node] != NONE:
-                work.order[count] = node
-                count += 1
-        _arrange(graph, bushes, copy, cost, work, count)
+    """Join each origin to its bush by a shortest path, and write that path's cost.
 
-
-@compiled
-def reload(
-    graph: Graph, bushes: Bushes, first: int, last: int, work: Scratch, total: Floats
-) -> None:
-    """Send the trips down each bush in its present proportions, and add the flows to ``total``.
-
-    This is the report's forward pass. It keeps rounding errors from building up.
+    This initialises an empty bush. The new slots hold a token flow, until they are reloaded.
     """
-    inflow = work.inflow
+    for copy in range(first, last):
+        find_tree(graph, copy, cost, tree, trip_cost)
+        link, flow, size = bushes.link[copy], bushes.flow[copy], bushes.size[copy]
+        for slot in range(size):
+            tree.via[graph.tail[link[slot]]] = NONE
+        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
+            node = graph.origin[trip]
+            while tree.via[node] != NONE:
+                link[size], flow[size] = tree.via[node], 1.0
+                tree.via[node] = NONE
+                node = graph.head[link[size]]
+                size += 1
+        bushes.size[copy] = size
+
+
+@kernel
+def _reload(
+    graph: Graph, bushes: Bushes, first: int, last: int, search: _Search, total: Floats
+) -> bool:
+    """Add some copies' flows to ``total``. Returns whether all their origins are in the bush."""
+    all_joined = True
     for copy in range(first, last):
         link, flow = bushes.link[copy], bushes.flow[copy]
-        for node in range(len(inflow)):
-            inflow[node] = 0.0
+        for node in range(len(search.state)):
+            search.state[node], search.inflow[node] = _UNSEEN, 0.0
+            search.first_slot[node] = search.current_slot[node] = NONE
+        for slot in range(bushes.size[copy]):
+            tail = graph.tail[link[slot]]
+            search.next_slot[slot] = search.first_slot[tail]
+            search.first_slot[tail] = search.current_slot[tail] = slot
+        search.state[graph.destination[copy]] = _IN_BUSH
+        size = _sort(graph.tail, graph.head, link, flow, bushes.size[copy], search)
         for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
-            inflow[graph.origin[trip]] += graph.volume[trip]
-        end = np.uint32(bushes.size[copy])
-        while end:
-            start = np.uint32(end - 1)
-            node = graph.tail[link[start]]
-            if start == 0 or graph.tail[link[np.uint32(start - 1)]] != node:
-                flow[start] = inflow[node]
-                inflow[graph.head[link[start]]] += flow[start]
-                total[link[start]] += flow[start]
-                end = start
-                continue
-            leaving = flow[start]
-            while start and graph.tail[link[np.uint32(start - 1)]] == node:
-                start = np.uint32(start - 1)
-                leaving += flow[start]
-            if leaving == 0.0:
-                flow[start] = leaving = 1.0
-            for slot in range(start, end):
-                flow[slot] = flow[slot] / leaving * inflow[node]
-                inflow[graph.head[link[slot]]] += flow[slot]
-                total[link[slot]] += flow[slot]
-            end = start
+            origin = graph.origin[trip]
+            all_joined = all_joined and search.state[origin] == _IN_BUSH
+            search.inflow[origin] += graph.volume[trip]
+        bushes.size[copy] = size
 
-
-@compiled
-def revise(
-    graph: Graph, bushes: Bushes, first: int, last: int, cost: Floats, work: Scratch, pairs: Indices
-) -> tuple[int, int, float]:
-    """Drop unused links, add shortcuts, and write the bushes' pairs of segments into ``pairs``.
-
-    Returns the copy reached, the room used, and what the trips would pay on shortest paths. It
-    stops short, without counting that copy, when ``pairs`` is full.
-    """
-    used, least_cost = 0, 0.0
-    for copy in range(first, last):
-        count = _prune(graph, bushes, copy, cost, work)
-        _find_shortcuts(graph, copy, cost, work)
-        paid = 0.0
-        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
-            paid += graph.volume[trip] * work.shortest[graph.origin[trip]]
-        _arrange(graph, bushes, copy, cost, work, count)
-        now_used = _list_pairs(graph, bushes, copy, work, count, pairs, used)
-        if now_used < 0:
-            return copy, used, least_cost
-        used, least_cost = now_used, least_cost + paid
-    return last, used, least_cost
+        # The report's forward pass: each node splits its inflow in the proportions that it had.
+        # This keeps the rounding errors of many shifts from building up.
+        for slot in range(size - 1, -1, -1):
+            each = link[slot] = search.sorted_link[slot]
+            carried = flow[slot] = search.sorted_split[slot] * search.inflow[graph.tail[each]]
+            search.inflow[graph.head[each]] += carried
+            total[each] += carried
+    return all_joined
 
 
 @helper
-def _prune(graph: Graph, bushes: Bushes, copy: int, cost: Floats, work: Scratch) -> int:
-    """Keep the slots with flow, and each node's best. Labels the nodes, and counts them."""
-    link, flow, size = bushes.link[copy], bushes.flow[copy], np.uint32(bushes.size[copy])
-    shortest, longest = work.shortest, work.longest
-    for node in range(len(shortest)):
-        shortest[node], work.via[node] = np.inf, NONE
-    shortest[graph.destination[copy]] = longest[graph.destination[copy]] = 0.0
-    start = kept = count = np.uint32(0)
-    while start < size:
-        node, end = graph.tail[link[start]], np.uint32(start + 1)
-        best, least = start, shortest[graph.head[link[start]]] + cost[link[start]]
-        while end < size and graph.tail[link[end]] == node:
-            reach = shortest[graph.head[link[end]]] + cost[link[end]]
-            if reach < least:
-                best, least = end, reach
-            end = np.uint32(end + 1)
-        work.first[node], most = kept, 0.0
-        for slot in range(start, end):
-            if slot == best or flow[slot] > 0.0:
-                most = max(most, longest[graph.head[link[slot]]] + cost[link[slot]])
-                work.kept_link[kept], work.kept_flow[kept] = link[slot], flow[slot]
-                kept = np.uint32(kept + 1)
-        work.last[node], shortest[node], longest[node] = kept, least, most
-        work.order[count] = node
-        start, count = end, np.uint32(count + 1)
-    return int(count)
-
-
-@helper
-def _find_shortcuts(graph: Graph, copy: int, cost: Floats, work: Scratch) -> None:
-    """Correct the bush's labels to true shortest paths, which is quick near the optimum."""
-    root, shortest, size = graph.destination[copy], work.shortest, 0
-    for link in range(np.uint32(len(cost))):
-        tail, head = graph.tail[link], graph.head[link]
-        reach = shortest[head] + cost[link]
-        if reach >= shortest[tail] or not is_allowed(graph, copy, link):
-            continue
-        if graph.through[head] or head == root:
-            shortest[tail], work.via[tail] = reach, link
-            if graph.through[tail]:
-                size = push(work.keys, work.items, size, reach, tail)
-    settle(graph, copy, cost, shortest, work.via, work.keys, work.items, size)
-    for node in range(np.uint32(len(shortest))):
-        link = work.via[node]
-        if link == NONE:
-            continue
-        # The longest distance never rises along a bush, so a link down it cannot close a cycle.
-        if work.longest[graph.head[link]] >= work.longest[node]:
-            work.via[node] = NONE
-        for slot in range(work.first[node], work.last[node]):
-            if work.kept_link[slot] == link:
-                work.via[node] = NONE
-
-
-@helper
-def _arrange(
-    graph: Graph, bushes: Bushes, copy: int, cost: Floats, work: Scratch, count: int
-) -> None:
-    """Write the kept slots and the shortcuts back, each node after all those that it leads to."""
-    link, flow, shortest = bushes.link[copy], bushes.flow[copy], work.shortest
-    for each in range(len(shortest)):
-        work.placed[each] = False
-    root = graph.destination[copy]
-    work.placed[root], shortest[root] = True, 0.0
-    size = np.uint32(0)
-    for index in range(count):
-        node, depth = work.order[index], 0
-        while not work.placed[node]:
-            blocker = NONE
-            if work.via[node] != NONE and not work.placed[graph.head[work.via[node]]]:
-                blocker = graph.head[work.via[node]]
-            for slot in range(work.first[node], work.last[node]):
-                if not work.placed[graph.head[work.kept_link[slot]]]:
-                    blocker = graph.head[work.kept_link[slot]]
-            if blocker != NONE:
-                work.stack[depth], node = node, blocker
-                depth += 1
-                continue
-
-            start = size
-            for slot in range(work.first[node], work.last[node]):
-                link[size], flow[size] = work.kept_link[slot], work.kept_flow[slot]
-                size = np.uint32(size + 1)
-            if work.via[node] != NONE:
-                link[size], flow[size] = work.via[node], 0.0
-                size = np.uint32(size + 1)
-            least, heaviest = shortest[graph.head[link[start]]] + cost[link[start]], start
-            for slot in range(np.uint32(start + 1), size):
-                reach = shortest[graph.head[link[slot]]] + cost[link[slot]]
-                if reach < least:
-                    least = reach
-                    link[start], link[slot] = link[slot], link[start]
-                    flow[start], flow[slot] = flow[slot], flow[start]
-            for slot in range(np.uint32(start + 1), size):
-                if flow[slot] > flow[heaviest]:
-                    heaviest = np.uint32(slot)
-            work.first[node], work.last[node], work.heaviest[node] = start, size, heaviest
-            shortest[node], work.placed[node] = least, True
-            if depth:
-                depth -= 1
-                node = work.stack[depth]
-    bushes.size[copy] = size
-
-
-@helper
-def _list_pairs(
-    graph: Graph, bushes: Bushes, copy: int, work: Scratch, count: int, pairs: Indices, used: int
+def _sort(
+    tail: Indices, head: Indices, link: Indices, flow: Floats, slots: int, search: _Search
 ) -> int:
-    """Pair each dearer way out of a node with the cheapest, as far as the two stay apart.
+    """List each node's slots after those of the nodes that it leads to. Returns how many there are.
 
-    See ``pairs.py`` for how they are written. Returns the room now used, or -1 if it ran out.
+    Empty slots and dead ends are left out.
     """
-    link, flow, root = bushes.link[copy], bushes.flow[copy], graph.destination[copy]
-    for index in range(count):
-        node = work.order[index]
-        for slot in range(np.uint32(work.first[node] + 1), work.last[node]):
-            if flow[slot] <= 0.0:
+    state, current_slot, path = search.state, search.current_slot, search.path
+    size = 0
+    for start in range(slots):
+        node = tail[link[start]]
+        if state[node] != _UNSEEN:
+            continue
+        # Most nodes have one way out, and are still in order from last time.
+        is_alone = search.first_slot[node] == start
+        if is_alone and flow[start] > 0.0 and state[head[link[start]]] == _IN_BUSH:
+            search.sorted_link[size], search.sorted_split[size] = link[start], 1.0
+            state[node] = _IN_BUSH
+            size += 1
+            continue
+        path[0], state[node], depth = node, _ON_PATH, 1
+        while depth:
+            node = path[depth - 1]
+            slot = current_slot[node]
+            if slot == NONE:
+                size = _list_node(node, head, link, flow, search, size)
+                depth -= 1
                 continue
-            if used + 2 * count + 10 > len(pairs):
-                return -1
-            dear, cheap = 1, 1
-            pairs[used + 3], work.stack[0] = slot, work.first[node]
-            on_dear, on_cheap = graph.head[link[slot]], graph.head[link[work.first[node]]]
-            while on_dear != on_cheap:
-                if on_cheap == root or (
-                    on_dear != root and work.first[on_dear] > work.first[on_cheap]
-                ):
-                    pairs[used + 3 + dear] = work.heaviest[on_dear]
-                    on_dear = graph.head[link[work.heaviest[on_dear]]]
-                    dear += 1
-                else:
-                    work.stack[cheap] = work.first[on_cheap]
-                    on_cheap = graph.head[link[work.first[on_cheap]]]
-                    cheap += 1
-            for step in range(cheap):
-                pairs[used + 3 + dear + step] = work.stack[step]
-            length = dear + cheap
-            for step in range(length):
-                pairs[used + 3 + length + step] = link[pairs[used + 3 + step]]
-            pairs[used], pairs[used + 1], pairs[used + 2] = copy, dear, length
-            used += 3 + 2 * length
-    return used
+            onward = head[link[slot]]
+            if flow[slot] <= 0.0 or state[onward] >= _IN_BUSH:
+                current_slot[node] = search.next_slot[slot]
+            elif state[onward] == _UNSEEN:
+                path[depth], state[onward] = onward, _ON_PATH
+                depth += 1
+            else:
+                depth = _cancel_cycle(onward, depth, flow, search)
+    return size
+
+
+@inlined
+def _list_node(
+    node: int, head: Indices, link: Indices, flow: Floats, search: _Search, size: int
+) -> int:
+    """Add the slots of a node whose search is over. Returns how many are now listed."""
+    start, outflow, slot = size, 0.0, search.first_slot[node]
+    while slot != NONE:
+        if flow[slot] > 0.0 and search.state[head[link[slot]]] == _IN_BUSH:
+            search.sorted_link[size], search.sorted_split[size] = link[slot], flow[slot]
+            outflow += flow[slot]
+            size += 1
+        slot = search.next_slot[slot]
+    for at in range(start, size):
+        search.sorted_split[at] /= outflow
+    search.state[node] = _IN_BUSH if size > start else _DEAD_END
+    return size
+
+
+@helper
+def _cancel_cycle(start: int, depth: int, flow: Floats, search: _Search) -> int:
+    """The path has come back to ``start``: remove the flow that goes round, which only adds cost.
+
+    Returns the depth of ``start``, from which the search goes on.
+    """
+    bottom = depth - 1
+    while search.path[bottom] != start:
+        bottom -= 1
+    circling = np.inf
+    for at in range(bottom, depth):
+        circling = min(circling, flow[search.current_slot[search.path[at]]])
+    for at in range(bottom, depth):
+        flow[search.current_slot[search.path[at]]] -= circling
+        search.state[search.path[at]] = _UNSEEN
+    search.state[start] = _ON_PATH
+    return bottom + 1

@@ -1,59 +1,75 @@
-"""Proves how far a set of link flows is from the optimum, whoever computed them.
+"""Proves how far a set of flows is from the optimum, whoever computed them.
 
-The objective is convex, so it lies above its tangent at any flows x. The tangent's least value
-over all ways of routing the trips is found by shortest paths under the marginal costs g:
+The optimum is at most the flows' own objective, if they carry the trips; ``feasibility`` checks
+that. For the other half, the objective is convex, so it lies above its tangent at any flows x. The
+tangent's least value over all ways of routing the trips is found by shortest paths under the
+marginal costs g:
 
     optimum >= objective(x) - (g . x - shortest-path cost of all the trips).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from traffic68.jit import compiled
 from traffic68.problems.network import Floats
-from traffic68.solvers.costs import Costs
-from traffic68.solvers.graph import Graph, require_routes, shortest_paths
-from traffic68.solvers.team import Team
+from traffic68.solvers.costs import Costs, dot
+from traffic68.solvers.feasibility import CopyFlow, Routing, check_routing
+from traffic68.solvers.graph import Graph, require_routes
+from traffic68.solvers.shortest_paths import ShortestPaths
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """The optimum is at least ``lower_bound``, and at most ``objective`` if flow is conserved."""
+    """The optimum is at least ``lower_bound``, and at most ``objective`` if there is no fault."""
 
     objective: float
     lower_bound: float
     gap: float
     """(g . x - shortest-path cost) / g . x. Flows that lose vehicles can make it negative."""
     conservation_error: float
-    """The largest imbalance at any node, in vehicles."""
+    """The largest imbalance at any node, in vehicles: by destination, if those flows were given."""
     lost_vehicles: float
     """Trips made, less trips that arrive."""
+    fault: str | None
+    """Why the flows are not shown to carry the trips, or None if they are."""
 
 
 @np.errstate(all="ignore")  # An overflow is reported in the result.
-def certify(costs: Costs, graph: Graph, flow: Floats, team: Team | None = None) -> Certificate:
-    """Check link flows from scratch."""
+def certify(
+    costs: Costs,
+    graph: Graph,
+    flow: Floats,
+    by_copy: Sequence[CopyFlow] | None = None,
+    paths: ShortestPaths | None = None,
+) -> Certificate:
+    """Check link flows from scratch. Without ``by_copy``, only the lower bound is proved.
+
+    Passing the ``paths`` that a solver used saves time, and cannot change a distance.
+    """
     gradient = costs.gradient(flow)
-    trip_cost = np.empty(len(graph.origin))
-    team = team or Team(len(graph.destination), len(flow), threads=1)
-    team.run(lambda first, last: _trip_costs(graph, first, last, gradient, trip_cost))
-    if np.isfinite(gradient).all():
+    trip_cost = (paths or ShortestPaths(graph)).trip_costs(gradient)
+    if np.isfinite(gradient).all() and np.isinf(trip_cost).any():
         require_routes(costs.network, graph, trip_cost)
-    paid = float(np.sum(gradient * flow))
-    excess = paid - float(np.sum(graph.volume * trip_cost))
+    paid = dot(gradient, flow)
+    excess = paid - dot(graph.volume, trip_cost)
     objective = costs.value(flow)
 
-    nodes = len(graph.through)
-    ends = np.repeat(graph.destination, np.diff(graph.first_trip))
-    supply = np.bincount(graph.origin, graph.volume, nodes) - np.bincount(ends, graph.volume, nodes)
-    missing = supply + np.bincount(graph.head, flow, nodes) - np.bincount(graph.tail, flow, nodes)
+    missing = _missing_at_nodes(graph, flow)
+    fault: str | None
+    if by_copy is None:
+        fault = "each destination's own flows were not given"
+        imbalance = float(np.abs(missing).max(initial=0.0))
+    else:
+        fault, imbalance = check_routing(costs.network, Routing(flow, by_copy))
     return Certificate(
         objective=objective,
         lower_bound=objective - max(excess, 0.0),
         gap=relative_gap(excess, paid),
-        conservation_error=float(np.abs(missing).max(initial=0.0)),
+        conservation_error=imbalance,
         lost_vehicles=0.0 - float(missing[np.unique(graph.destination)].sum()),
+        fault=fault,
     )
 
 
@@ -61,12 +77,10 @@ def relative_gap(excess: float, paid: float) -> float:
     return excess / paid if paid else 0.0
 
 
-@compiled
-def _trip_costs(graph: Graph, first: int, last: int, cost: Floats, trip_cost: Floats) -> None:
-    nodes, room = len(graph.through), 2 * len(cost) + 2
-    distance, via = np.empty(nodes), np.empty(nodes, np.uint32)
-    keys, items = np.empty(room), np.empty(room, np.uint32)
-    for copy in range(first, last):
-        shortest_paths(graph, copy, cost, distance, via, keys, items)
-        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
-            trip_cost[trip] = distance[graph.origin[trip]]
+def _missing_at_nodes(graph: Graph, flow: Floats) -> Floats:
+    """What starts or arrives at each node, less what ends or leaves there, over all the copies."""
+    nodes = len(graph.through)
+    ends = np.repeat(graph.destination, np.diff(graph.first_trip))
+    supply = np.bincount(graph.origin, graph.volume, nodes) - np.bincount(ends, graph.volume, nodes)
+    gained = supply + np.bincount(graph.head, flow, nodes) - np.bincount(graph.tail, flow, nodes)
+    return gained.astype(float)

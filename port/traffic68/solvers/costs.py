@@ -9,35 +9,49 @@ pays to have (equations 37 and 71), and between its bounds that term is flat.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.jit import compiled, helper, inlined
+from traffic68.jit import helper, inlined
 from traffic68.problems.network import Floats, Investment, Network
+from traffic68.solvers.kernels import kernel
 
-Terms = NDArray[Any]
-"""One record a link, holding the coefficients above."""
+LEAST_PRICE = 1e-200
+"""Stands for a price of nothing, by which one could not divide."""
+_LEAST_LOAD = 1e-30
+"""Below power 1 the slope at zero flow is infinite, and a Newton step could never leave it."""
 
-_TERMS = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            "constant",
-            "linear",
-            "scale",
-            "per_capacity",
-            "power",
-            "background",
-            "weight",
-            "build",
-            "low",
-            "high",
-        )
-    ]
-)
-_LEAST_PRICE = 1e-200
+
+class Term(Protocol):
+    """One link's coefficients in the formula above."""
+
+    constant: float
+    linear: float
+    scale: float
+    per_capacity: float
+    power: float
+    background: float
+    weight: float
+    build: float
+    low: float
+    high: float
+
+
+Terms = NDArray[np.void]
+"""A `Term` for each link, as a record."""
+
+_TERM = np.dtype((np.record, [(name, np.float64) for name in Term.__annotations__]))
+
+
+class Loads(NamedTuple):
+    """The state of every link."""
+
+    terms: Terms
+    flow: Floats
+    cost: Floats  # marginal
+    slope: Floats  # of that cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +65,7 @@ class Costs:
         """The gradient's coefficients when a dollar of investment counts as ``price`` dollars."""
         net, system = self.network, self.objective == "system"
         flat = net.power == 0
-        terms = np.zeros(len(net.tail), _TERMS)
+        terms = np.zeros(len(net.tail), _TERM)
         terms["constant"] = net.k0 + net.k2 * flat
         terms["linear"] = net.k1 * (2 if system else 1)
         terms["scale"] = net.k2 * ~flat * (net.power + 1 if system else 1)
@@ -65,9 +79,15 @@ class Costs:
 
     def gradient(self, flow: Floats) -> Floats:
         """What one more vehicle on each link adds to the objective."""
-        cost, slope = np.empty((2, len(flow)))
-        evaluate(self.terms(self.price(flow)), flow, cost, slope)
-        return cost
+        return loads_at(self.terms(self.price(flow)), flow).cost
+
+    def multiplier(self, flow: Floats) -> float | None:
+        """The travel cost that one more dollar of budget would save, if there is a budget."""
+        plan = self.network.investment
+        if plan is None or plan.budget is None:
+            return None
+        price = self.price(flow)
+        return price if price > LEAST_PRICE else 0.0
 
     def price(self, flow: Floats) -> float:
         """The multiplier at which these flows call for just the budget: the report's z7."""
@@ -81,7 +101,7 @@ class Costs:
         least, most = plan.least[grows], plan.most[grows]
         spare = max(plan.budget - float(plan.length @ plan.least), 0.0)
         if length @ (most - least) <= spare:
-            return _LEAST_PRICE
+            return LEAST_PRICE
         starts, stops = (existing + least) / rate, (existing + most) / rate
 
         def spent(at: float) -> float:
@@ -116,14 +136,14 @@ class Costs:
 
     def travel_cost(self, flow: Floats, investments: Floats | None = None) -> float:
         """What all the vehicles pay, the background's included."""
-        return _dot(flow + self.network.background, self.times(flow, investments))
+        return dot(flow + self.network.background, self.times(flow, investments))
 
     def investment_cost(self, flow: Floats) -> float:
         """What is spent. A fixed budget counts in full, as it does in the report."""
         plan = self.network.investment
         if plan is None:
             return 0.0
-        return _dot(plan.length, self.investments(flow)) if plan.budget is None else plan.budget
+        return dot(plan.length, self.investments(flow)) if plan.budget is None else plan.budget
 
     def value(self, flow: Floats) -> float:
         """The objective: the total cost, or for ``user`` the Beckmann integral."""
@@ -135,7 +155,7 @@ class Costs:
 
     def _integral(self, volume: Floats) -> float:
         net = self.network
-        return _dot(
+        return dot(
             volume, net.k0 + net.k1 * volume / 2 + self._congestion(volume) / (net.power + 1)
         )
 
@@ -145,9 +165,9 @@ class Costs:
         return result
 
 
-def _dot(a: Floats, b: Floats) -> float:
+def dot(a: Floats, b: Floats) -> float:
     """Summed pairwise by NumPy: BLAS would make the last bits depend on its thread count."""
-    return float(np.sum(a * b))
+    return float((a * b).sum())
 
 
 def _ratio(top: Floats | float, bottom: Floats) -> Floats:
@@ -161,23 +181,25 @@ def _build(plan: Investment, price: float) -> Floats:
 
 
 @inlined
-def marginal(term: Any, flow: float) -> tuple[float, float]:
+def marginal(term: Term, flow: float) -> tuple[float, float]:
     """One link's marginal cost, and that cost's slope."""
     volume = max(flow, 0.0) + term.background
     cost, slope = term.constant + term.linear * volume, term.linear
     if term.scale > 0.0:
         load = volume * term.per_capacity
-        # Below power 1 the slope at zero is infinite, and a Newton step could never leave it.
-        lower = load * load * load if term.power == 4.0 else max(load, 1e-30) ** (term.power - 1.0)
-        cost += term.scale * lower * load
-        slope += term.scale * lower * term.power * term.per_capacity
+        if term.power == 4.0:  # BPR's usual power is quicker multiplied out
+            one_power_less = load * load * load
+        else:
+            one_power_less = max(load, _LEAST_LOAD) ** (term.power - 1.0)
+        cost += term.scale * one_power_less * load
+        slope += term.scale * one_power_less * term.power * term.per_capacity
     if term.weight > 0.0:
         return _with_investment(term, volume, cost, slope)
     return cost, slope
 
 
 @helper
-def _with_investment(term: Any, volume: float, cost: float, slope: float) -> tuple[float, float]:
+def _with_investment(term: Term, volume: float, cost: float, slope: float) -> tuple[float, float]:
     wanted = term.build * volume
     if term.low <= wanted < term.high:
         return cost + term.weight / term.build, slope
@@ -185,7 +207,13 @@ def _with_investment(term: Any, volume: float, cost: float, slope: float) -> tup
     return cost + term.weight * volume / built, slope + term.weight / built
 
 
-@compiled
+def loads_at(terms: Terms, flow: Floats) -> Loads:
+    loads = Loads(terms, flow, np.empty(len(flow)), np.empty(len(flow)))
+    evaluate(*loads)
+    return loads
+
+
+@kernel
 def evaluate(terms: Terms, flow: Floats, cost: Floats, slope: Floats) -> None:
     """Fill in every link's marginal cost and its slope."""
     for link in range(len(flow)):

@@ -1,23 +1,32 @@
-"""Solves a network by either method, and attaches the certificate."""
+"""Runs a method on a network, and lets the certificate say how it ended.
 
+A method's own claim to have converged counts for nothing. Every solve here, whether it is the whole
+problem, one copy of a sequence or the plan behind the tolls, is judged by `_verdict`.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from traffic68.errors import InputError, suggestion
 from traffic68.jit import stopwatch
-from traffic68.problems.network import Floats, Network
+from traffic68.problems.network import LARGEST, Floats, Network, Trips
 from traffic68.problems.order import positions_in
 from traffic68.solvers import maximum_principle, modern
-from traffic68.solvers.certificate import certify
+from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.graph import Graph, graph_of
-from traffic68.solvers.progress import SMALLEST_GAP, Progress, Watcher
-from traffic68.solvers.solution import Solution, Step
-from traffic68.solvers.team import Team, available_cores
+from traffic68.solvers.feasibility import Routing
+from traffic68.solvers.graph import graph_of
+from traffic68.solvers.progress import Progress, Status, Watcher, reported_gap
+from traffic68.solvers.shortest_paths import ShortestPaths
+from traffic68.solvers.solution import Shortfall, Solution, Step
+from traffic68.solvers.threads import available_cores
 
-METHODS = ("modern", "maximum-principle")
+_METHODS = {"modern": modern, "maximum-principle": maximum_principle}
+METHODS = tuple(_METHODS)
 OBJECTIVES = ("system", "user")
 
 
@@ -42,6 +51,14 @@ class Settings:
                 raise InputError(f"{name} must be 1 or more, not {value}")
 
 
+class _Outcome(NamedTuple):
+    routing: Routing
+    proof: Certificate
+    records: list[Progress]
+    shortfalls: tuple[Shortfall, ...]
+    steps: tuple[Step, ...] = ()
+
+
 @np.errstate(all="ignore")  # An overflow is reported in the result.
 def solve_network(
     network: Network,
@@ -59,90 +76,123 @@ def solve_network(
     if objective == "user" and (tolls or network.investment):
         return _after_planning(network, settings, order, tolls)
 
-    costs = Costs(network, objective)
-    steps: list[Step] = []
-    with stopwatch() as elapsed, _team(graph := graph_of(network), settings) as team:
+    costs = Costs(_without_empty_copies(network), objective)
+    with stopwatch() as elapsed:
         if order is None:
-            flow, progress = _minimise(costs, graph, team, settings)
-            records = [progress]
+            outcome = _together(costs, settings)
         else:
-            flow, records, steps = _in_sequence(costs, _positions(network, order), settings)
-        proof = certify(costs, graph, flow, team)
+            outcome = _in_sequence(costs, _positions(network, order), settings)
         seconds = elapsed()
-    gap = max(abs(proof.gap), SMALLEST_GAP)
-    status = next((each.status for each in records if each.status != "converged"), "converged")
-    if order is None and (gap <= settings.gap) != (status == "converged"):
-        status = (
-            "converged" if gap <= settings.gap else "stalled"
-        )  # The certificate has the last word.
-    plan, cost = network.investment, costs.times(flow)
-    travel, spent = costs.travel_cost(flow), costs.investment_cost(flow)
-    toll = np.maximum(costs.gradient(flow) - cost, 0.0) if objective == "system" else None
-    price = costs.price(flow)
+    flow, proof = outcome.routing.total, outcome.proof
+    cost, travel, spent = costs.times(flow), costs.travel_cost(flow), costs.investment_cost(flow)
     return Solution(
         network=network,
         method=settings.method,
         criterion=objective,
-        status=status,
+        status=_status(outcome.shortfalls),
         objective=proof.objective,
         total_cost=travel + spent,
         travel_cost=travel,
         investment_cost=spent,
         lower_bound=proof.lower_bound,
-        gap=gap,
+        gap=reported_gap(proof.gap),
         target_gap=settings.gap,
         conservation_error=proof.conservation_error,
         seconds=seconds,
-        history=np.concatenate([each.objectives for each in records]),
-        gap_history=np.concatenate([each.gaps for each in records]),
+        history=np.array([value for each in outcome.records for value in each.objectives]),
+        gap_history=np.array([gap for each in outcome.records for gap in each.gaps]),
         flow=flow,
         cost=cost,
-        toll=toll,
-        investment=costs.investments(flow) if plan else None,
-        multiplier=(price if price > 1e-100 else 0.0) if plan and plan.budget is not None else None,
-        steps=tuple(steps),
+        toll=np.maximum(costs.gradient(flow) - cost, 0.0) if objective == "system" else None,
+        investment=costs.investments(flow) if network.investment else None,
+        multiplier=costs.multiplier(flow),
+        steps=outcome.steps,
         notes=network.notes,
+        shortfalls=outcome.shortfalls,
     )
 
 
-def _team(graph: Graph, settings: Settings) -> Team:
-    return Team(len(graph.destination), len(graph.tail), settings.threads or available_cores())
+def _verdict(proof: Certificate, target: float, claimed: Status | None) -> tuple[Shortfall, ...]:
+    """Nothing, if the flows carry the trips and are within the target gap; else what fell short."""
+    gap = reported_gap(proof.gap)
+    if not math.isfinite(proof.objective + gap):
+        return (Shortfall(Status.NON_FINITE, gap),)
+    if proof.fault:
+        return (Shortfall(Status.INFEASIBLE_FLOWS, gap, fault=proof.fault),)
+    if gap <= target:
+        return ()
+    if claimed is None or claimed is Status.CONVERGED:
+        return (Shortfall(Status.STALLED, gap),)
+    return (Shortfall(claimed, gap),)
 
 
-def _minimise(
-    costs: Costs, graph: Graph, team: Team, settings: Settings
-) -> tuple[Floats, Progress]:
-    method = modern if settings.method == "modern" else maximum_principle
+def _status(shortfalls: Sequence[Shortfall]) -> Status:
+    return shortfalls[0].status if shortfalls else Status.CONVERGED
+
+
+def _within(solve: str, shortfalls: Sequence[Shortfall]) -> tuple[Shortfall, ...]:
+    """The same shortfalls, named as part of a larger solve."""
+    return tuple(
+        replace(each, solve=f"{each.solve} of {solve}" if each.solve else solve)
+        for each in shortfalls
+    )
+
+
+def _together(costs: Costs, settings: Settings) -> _Outcome:
+    method = _METHODS[settings.method]
     limit = settings.max_iterations or method.MAX_ITERATIONS
     progress = Progress(settings.gap, limit, method.PATIENCE, settings.watcher)
-    if method is modern:
-        return modern.minimise(costs, graph, team, progress), progress
-    certify(costs, graph, np.zeros(len(graph.tail)), team)  # Refuses demand that has no route.
-    return maximum_principle.minimise(costs, progress), progress
+    graph = graph_of(costs.network)
+    with ShortestPaths(graph, settings.threads or available_cores()) as paths:
+        routing = method.minimise(costs, paths, progress)
+        proof = certify(costs, graph, routing.total, routing.by_copy, paths)
+    return _Outcome(routing, proof, [progress], _verdict(proof, settings.gap, progress.status))
+
+
+def _in_sequence(costs: Costs, order: list[int], settings: Settings) -> _Outcome:
+    network = costs.network
+    flow, by_position = np.zeros(len(network.tail)), {}
+    records: list[Progress] = []
+    shortfalls: list[Shortfall] = []
+    steps = []
+    for position in order:
+        trips = network.trips[position]
+        # After an overflow, the later copies must still be given a network that can be stated.
+        background = np.fmin(network.background + flow, LARGEST)
+        alone = replace(network, trips=(trips,), background=background)
+        step = _together(Costs(alone, costs.objective), settings)
+        flow = flow + step.routing.total
+        (by_position[position],) = step.routing.by_copy
+        name, gap = _name(network, trips), reported_gap(step.proof.gap)
+        iterations = len(step.records[0].gaps)
+        steps.append(Step(name, costs.value(flow), gap, iterations, _status(step.shortfalls)))
+        records += step.records
+        shortfalls += _within(f"copy {name}", step.shortfalls)
+    routing = Routing(flow, [by_position[position] for position in sorted(by_position)])
+    proof = certify(costs, graph_of(network), routing.total, routing.by_copy)
+    # The whole is not meant to reach the gap, but it must carry all the trips.
+    fell_short = tuple(shortfalls) or _verdict(proof, math.inf, None)
+    return _Outcome(routing, proof, records, fell_short, tuple(steps))
+
+
+def _name(network: Network, trips: Trips) -> str:
+    return trips.name or str(network.nodes[trips.destination])
+
+
+def _without_empty_copies(network: Network) -> Network:
+    """A copy in which nobody travels must change nothing, not even the order of a sum."""
+    loaded = [each for each in network.trips if each.volumes.any()]
+    return network if len(loaded) == len(network.trips) else replace(network, trips=tuple(loaded))
 
 
 def _positions(network: Network, order: Sequence[str]) -> list[int]:
-    names = [each.name or str(network.nodes[each.destination]) for each in network.trips]
-    return positions_in(names, order, network.name)
-
-
-def _in_sequence(
-    costs: Costs, order: list[int], settings: Settings
-) -> tuple[Floats, list[Progress], list[Step]]:
-    network = costs.network
-    flow, records, steps = np.zeros(len(network.tail)), [], []
-    for trips in [network.trips[position] for position in order]:
-        alone = replace(network, trips=(trips,), background=network.background + flow)
-        graph = graph_of(alone)
-        with _team(graph, settings) as team:
-            added, progress = _minimise(Costs(alone, costs.objective), graph, team, settings)
-        flow = flow + added
-        records.append(progress)
-        name = trips.name or str(network.nodes[trips.destination])
-        steps.append(
-            Step(name, costs.value(flow), progress.gaps[-1], len(progress.gaps), progress.status)
-        )
-    return flow, records, steps
+    """Places among the copies that are not empty. The order may name the empty ones or not."""
+    names = [_name(network, each) for each in network.trips]
+    loaded = [index for index, each in enumerate(network.trips) if each.volumes.any()]
+    empty = set(names) - {names[index] for index in loaded}
+    place = {index: place for place, index in enumerate(loaded)}
+    asked = positions_in(names, order, network.name, optional=empty)
+    return [place[index] for index in asked if index in place]
 
 
 def _after_planning(
@@ -151,29 +201,43 @@ def _after_planning(
     """The user equilibrium on the roads, and under the tolls, that the system optimum calls for."""
     planned = solve_network(network, "system", settings)
     assert planned.toll is not None
-    built, notes = network, list(network.notes)
-    if (plan := network.investment) and planned.investment is not None:
-        capacity = plan.existing + planned.investment
-        is_open = (capacity > 0) | (plan.weight == 0)
-        trips = tuple(
-            replace(each, allowed=is_open if each.allowed is None else is_open & each.allowed)
-            for each in network.trips
-        )
-        slope = plan.weight / np.where(capacity > 0, capacity, np.inf)
-        built = replace(network, k1=network.k1 + slope, investment=None, trips=trips)
+    notes, purposes = list(network.notes), []
+    if network.investment:
+        purposes.append("roads")
         notes.append("drivers choose routes on the roads that the system optimum builds")
-    toll = planned.toll * tolls
     if tolls:
+        purposes.append("tolls")
         notes.append(
             "drivers pay the marginal-cost tolls, which count in objective but not in total_cost"
         )
+    planning = f"the system optimum that sets the {' and '.join(purposes)}"
+    toll = planned.toll if tolls else np.zeros(len(network.tail))
+    slope, trips = _roads_as_built(network, planned.investment)
+
+    can_be_stated = (network.k0 + toll <= LARGEST).all() and (slope <= LARGEST).all()
+    if planned.status is Status.NON_FINITE or not can_be_stated:
+        # There is no equilibrium to look for, so these are still the plan's flows.
+        return replace(
+            planned,
+            criterion="user",
+            status=Status.NON_FINITE,
+            objective=math.nan,
+            lower_bound=math.nan,
+            gap=math.nan,
+            toll=toll if tolls else None,
+            shortfalls=(Shortfall(Status.NON_FINITE, planned.gap, planning),),
+        )
+
+    built = replace(network, k1=slope, investment=None, trips=trips)
     chosen = solve_network(replace(built, k0=built.k0 + toll), "user", settings, order)
     untolled = Costs(built, "user")
     travel = untolled.travel_cost(chosen.flow)
+    shortfalls = _within(planning, planned.shortfalls)
+    shortfalls += _within("the drivers' equilibrium", chosen.shortfalls)
     return replace(
         chosen,
         network=network,
-        status=chosen.status if planned.converged else planned.status,
+        status=_status(shortfalls),
         total_cost=travel + planned.investment_cost,
         travel_cost=travel,
         investment_cost=planned.investment_cost,
@@ -183,4 +247,19 @@ def _after_planning(
         investment=planned.investment,
         multiplier=planned.multiplier,
         notes=tuple(notes),
+        shortfalls=shortfalls,
     )
+
+
+def _roads_as_built(network: Network, added: Floats | None) -> tuple[Floats, tuple[Trips, ...]]:
+    """Each link's k1 once the investment is made, and the trips, kept off roads left unbuilt."""
+    plan = network.investment
+    if plan is None or added is None:
+        return network.k1, network.trips
+    capacity = plan.existing + added
+    is_open = (capacity > 0) | (plan.weight == 0)
+    trips = tuple(
+        replace(each, allowed=is_open if each.allowed is None else is_open & each.allowed)
+        for each in network.trips
+    )
+    return network.k1 + plan.weight / np.where(capacity > 0, capacity, np.inf), trips

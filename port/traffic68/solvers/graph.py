@@ -1,4 +1,7 @@
-"""A network as flat arrays for compiled code, and shortest paths on it."""
+"""A network as flat arrays, which compiled code can read.
+
+A *copy* is the report's word for all the trips to one destination: a commodity.
+"""
 
 from typing import NamedTuple
 
@@ -6,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traffic68.errors import InputError
-from traffic68.jit import helper, inlined
 from traffic68.problems.network import Flags, Floats, Integers, Network
 
 # Unsigned subscripts spare numba its check for negative ones, which costs a third of the time.
 Indices = NDArray[np.uint32]
 NONE = np.uint32(2**32 - 1)
+"""In an array of indices: no link, node or slot."""
 
 
 class Graph(NamedTuple):
@@ -40,13 +43,24 @@ def graph_of(network: Network) -> Graph:
         network.head.astype(np.uint32),
         np.append(0, np.cumsum(np.bincount(network.head, minlength=nodes))).astype(np.uint32),
         np.argsort(network.head, kind="stable").astype(np.uint32),
-        np.ones(nodes, bool) if network.through is None else np.array(network.through, bool),
+        _passable(network),
         np.array([each.destination for each in trips], np.uint32),
         np.cumsum([0, *map(len, origins)], dtype=np.int64),
         np.concatenate([np.empty(0), *origins]).astype(np.uint32),
         np.concatenate([np.empty(0), *volumes]),
         np.array(allowed, bool) if restricted else np.empty((0, links), bool),
     )
+
+
+def _passable(network: Network) -> Flags:
+    """The nodes that may lie inside a path, less those from which the only way on is back."""
+    nodes, tail, head = len(network.nodes), network.tail, network.head
+    has_two_links = (np.bincount(tail, minlength=nodes) == 1) & (
+        np.bincount(head, minlength=nodes) == 1
+    )
+    turns_back = has_two_links & (np.bincount(tail, head, nodes) == np.bincount(head, tail, nodes))
+    passable: Flags = ~turns_back if network.through is None else ~turns_back & network.through
+    return passable
 
 
 def require_routes(network: Network, graph: Graph, trip_cost: Floats) -> None:
@@ -61,81 +75,3 @@ def require_routes(network: Network, graph: Graph, trip_cost: Floats) -> None:
         )
         more = f", and {stranded.size - 5} more" if stranded.size > 5 else ""
         raise InputError(f"{network.name}: there is demand but no route {pairs}{more}")
-
-
-@inlined
-def is_allowed(graph: Graph, copy: int, link: int) -> bool:
-    return len(graph.allowed) == 0 or bool(graph.allowed[copy, link])
-
-
-@inlined
-def push(keys: Floats, items: Indices, size: int, key: float, item: int) -> int:
-    """Add to a binary heap whose root is at 1. Returns its new size."""
-    at = np.uint64(size + 1)
-    while at > 1 and keys[at >> np.uint64(1)] > key:
-        parent = at >> np.uint64(1)
-        keys[at], items[at] = keys[parent], items[parent]
-        at = parent
-    keys[at], items[at] = key, item
-    return size + 1
-
-
-@inlined
-def _pop(keys: Floats, items: Indices, size: int) -> int:
-    key, item = keys[size], items[size]
-    at, child = np.uint64(1), np.uint64(2)
-    while child < size:
-        child += np.uint64(keys[child + np.uint64(1)] < keys[child])
-        if keys[child] >= key:
-            break
-        keys[at], items[at] = keys[child], items[child]
-        at, child = child, child + child
-    keys[at], items[at] = key, item
-    return size - 1
-
-
-@helper
-def settle(
-    graph: Graph,
-    copy: int,
-    cost: Floats,
-    distance: Floats,
-    via: Indices,
-    keys: Floats,
-    items: Indices,
-    size: int,
-) -> None:
-    """Dijkstra's method towards a destination, from whatever labels and heap it is given.
-
-    The heap holds the nodes whose distance has fallen, and needs room for twice the links.
-    """
-    while size:
-        reach, node = keys[1], items[1]
-        size = _pop(keys, items, size)
-        if reach > distance[node]:
-            continue
-        for at in range(graph.first_entering[node], graph.first_entering[node + 1]):
-            link = graph.entering[at]
-            tail = graph.tail[link]
-            if reach + cost[link] < distance[tail] and is_allowed(graph, copy, link):
-                distance[tail], via[tail] = reach + cost[link], link
-                if graph.through[tail]:
-                    size = push(keys, items, size, distance[tail], tail)
-
-
-@helper
-def shortest_paths(
-    graph: Graph,
-    copy: int,
-    cost: Floats,
-    distance: Floats,
-    via: Indices,
-    keys: Floats,
-    items: Indices,
-) -> None:
-    """Each node's distance to the copy's destination, and the link by which it leaves."""
-    for node in range(len(distance)):
-        distance[node], via[node] = np.inf, NONE
-    root = graph.destination[copy]
-    distance[root] = 0.0
-    settle(graph, copy, cost, distance, via, keys, items, push(keys, items, 0, 0.0, root))

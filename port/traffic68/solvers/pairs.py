@@ -1,117 +1,157 @@
-"""Evens out the costs of pairs of alternative segments, by Newton steps.
+"""Pairs of alternative segments, each shared by all the bushes that have it (Bar-Gera, 2010).
 
-A pair is two routes between the same two nodes of one bush. Pairs are packed end to end:
-
-    copy, links in the first segment, links in both, the slots of both, the links of both.
-
-They are few and short beside the bushes, so they can be swept many times for the price of one
-revision of the bushes.
+Many destinations face the same choice between the same two segments. Merged, they are one variable
+with one cost difference, and on a city's network there are twenty times fewer of those. A bush's
+part in a pair is a *member*. A pair's two segments are its *sides*, 0 and 1.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.jit import compiled, inlined
+from traffic68.jit import inlined
 from traffic68.problems.network import Floats
-from traffic68.solvers.costs import Terms, marginal
-from traffic68.solvers.graph import Indices
+from traffic68.solvers.bushes import Bushes
+from traffic68.solvers.graph import NONE, Indices
+from traffic68.solvers.kernels import kernel
+from traffic68.solvers.pair_search import Found
 
-_OVER_RELAXATION = 1.3
-_BUSY_SWEEPS = 4  # Sweeps of the pairs that are still moving, between sweeps of all.
-_SMALL_CHANGE = 1e-4  # of a flow: a smooth cost then follows its tangent until the next iteration.
-_HEADER = np.uint64(3)
-
-
-class Loads(NamedTuple):
-    """The state of every link."""
-
-    terms: Terms
-    flow: Floats
-    cost: Floats
-    slope: Floats
+_DUST = 1e-14
+"""A flow that a shift leaves below this share of the shift is only its rounding error."""
 
 
-@compiled
-def equalise(pairs: Indices, bush_flow: Floats, loads: Loads, enough: float, sweeps: int) -> bool:
-    """Sweep until the pairs could save no more than ``enough``. False if the sweeps ran out."""
-    starts = np.empty(len(pairs) // 7 + 1, np.uint64)
-    count = at = 0
-    while at < len(pairs):
-        starts[count] = at
-        at += 3 + 2 * pairs[at + 2]
-        count += 1
-    busy = np.empty(count, np.uint64)
-    for sweep in range(sweeps):
-        excess, active = 0.0, 0
-        for start in starts[:count]:
-            saving = _shift(pairs, start, bush_flow, loads, _OVER_RELAXATION if sweep else 1.0)
-            excess += saving
-            if saving > enough / count:
-                busy[active] = start
-                active += 1
-        if excess <= enough:
-            return True
-        for _ in range(_BUSY_SWEEPS):
-            for start in busy[:active]:
-                _shift(pairs, start, bush_flow, loads, _OVER_RELAXATION)
-    return False
+class Segments(NamedTuple):
+    """The links of each pair. Read them through `segment`."""
+
+    bounds: Indices  # where each side of each pair starts in `link`; then where the last ends
+    link: Indices  # the segments, end to end
+
+
+class Pairs(NamedTuple):
+    """`Segments`, and the flows on them. Those are read by `movable`, and changed by `move`."""
+
+    bounds: Indices
+    link: Indices
+    first_member: Indices  # by pair: the start of a linked list of its members
+    volume: Floats  # by pair: the flow on both sides, when it was found
+    next_member: Indices  # by member
+    first_cell: Indices  # by member: where its part of `cell` starts
+    cell: Indices  # for each link of each member: its place in `bush_flow`
+    bush_flow: Floats  # the bushes' own flows, flattened
 
 
 @inlined
-def _shift(pairs: Indices, start: int, bush_flow: Floats, loads: Loads, stretch: float) -> float:
-    """Move flow to the cheaper segment. Returns the excess cost that was at stake."""
-    own, length = bush_flow[pairs[start]], np.uint64(pairs[start + np.uint64(2)])
-    begin = start + _HEADER
-    middle, end = begin + np.uint64(pairs[start + np.uint64(1)]), begin + length
-    first = second = curvature = 0.0
-    for at in range(begin, middle):
-        first += loads.cost[pairs[at + length]]
-        curvature += loads.slope[pairs[at + length]]
-    for at in range(middle, end):
-        second += loads.cost[pairs[at + length]]
-        curvature += loads.slope[pairs[at + length]]
-    difference = abs(first - second)
-    if not difference > 4e-16 * first:
-        return 0.0
-    dear, cheap = (
-        ((begin, middle), (middle, end)) if first > second else ((middle, end), (begin, middle))
+def segment(pairs: Segments | Pairs, pair: int, side: int) -> range:
+    """The places in ``pairs.link`` of one side of a pair."""
+    return range(pairs.bounds[2 * pair + side], pairs.bounds[2 * pair + side + 1])
+
+
+@inlined
+def _cells(pairs: Pairs, pair: int, member: int, side: int) -> range:
+    """The places in ``pairs.cell`` of one side of a member."""
+    start, base = pairs.first_cell[member], pairs.bounds[2 * pair]
+    return range(
+        np.uint32(start + (pairs.bounds[2 * pair + side] - base)),
+        np.uint32(start + (pairs.bounds[2 * pair + side + 1] - base)),
     )
-    room = np.inf
-    for at in range(*dear):
-        room = min(room, own[pairs[at]])
-    if room <= 0.0:
-        return 0.0
-
-    # Where a cost is flat now and steep further on, Newton overshoots; so back off by halves.
-    step = change = min(room, stretch * difference / curvature)
-    for _ in range(60):
-        remaining = 0.0
-        for at in range(*dear):
-            remaining += _add(loads, pairs[at + length], -change)
-        for at in range(*cheap):
-            remaining -= _add(loads, pairs[at + length], change)
-        if remaining >= -0.5 * difference - 4e-15 * first:
-            break
-        step /= 2
-        change = -step
-    for at in range(*dear):
-        left = own[pairs[at]] - step
-        own[pairs[at]] = left if left > 1e-14 * step else 0.0
-    taken = np.inf
-    for at in range(*cheap):
-        own[pairs[at]] += step
-        taken = min(taken, own[pairs[at]])
-    # A trickle on a steep link sets the cost by which all the flow on the other segment is judged.
-    return float(difference * room + min(difference, difference - remaining) * taken)
 
 
 @inlined
-def _add(loads: Loads, link: int, change: float) -> float:
-    loads.flow[link] += change
-    if abs(change) < _SMALL_CHANGE * loads.flow[link] and loads.terms[link].weight == 0.0:
-        cost: float = loads.cost[link] + loads.slope[link] * change
-    else:
-        cost, loads.slope[link] = marginal(loads.terms[link], loads.flow[link])
-    loads.cost[link] = cost
-    return cost
+def _member_flow(pairs: Pairs, pair: int, member: int, side: int) -> float:
+    """What one bush sends along the whole of a side."""
+    least = np.inf
+    for at in _cells(pairs, pair, member, side):
+        least = min(least, pairs.bush_flow[pairs.cell[at]])
+    return least
+
+
+@inlined
+def movable(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
+    """The flow that could leave a side, counted no further than ``wanted``."""
+    total, member = 0.0, pairs.first_member[pair]
+    while member != NONE and total < wanted:
+        total += _member_flow(pairs, pair, member, side)
+        member = pairs.next_member[member]
+    return min(total, wanted)
+
+
+@inlined
+def move(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
+    """Move flow from a side to the other, in one bush after another. Returns how much could go."""
+    left, member = wanted, pairs.first_member[pair]
+    while member != NONE and left > 0.0:
+        amount = min(left, _member_flow(pairs, pair, member, side))
+        if amount > 0.0:
+            for at in _cells(pairs, pair, member, side):
+                rest = pairs.bush_flow[pairs.cell[at]] - amount
+                pairs.bush_flow[pairs.cell[at]] = rest if rest > _DUST * amount else 0.0
+            for at in _cells(pairs, pair, member, 1 - side):
+                pairs.bush_flow[pairs.cell[at]] += amount
+            left -= amount
+        member = pairs.next_member[member]
+    return wanted - left
+
+
+def merge(found: list[Found], bushes: Bushes) -> Pairs:
+    """The distinct pairs among those found, in the order of their first appearance."""
+    length = np.concatenate([each.length for each in found])
+    cell = np.concatenate([each.cell for each in found])
+    members = len(length)
+    pairs = Pairs(
+        bounds=np.zeros(2 * members + 1, np.uint32),
+        link=np.empty(len(cell), np.uint32),
+        first_member=np.empty(members, np.uint32),
+        volume=np.zeros(members),
+        next_member=np.empty(members, np.uint32),
+        first_cell=np.empty(members, np.uint32),
+        cell=cell,
+        bush_flow=bushes.flow.ravel(),
+    )
+    hash_table = np.full(2 * members + 1, NONE)
+    count = _merge(pairs, length, bushes.link.ravel(), hash_table)
+    return pairs._replace(
+        bounds=pairs.bounds[: 2 * count + 1],
+        link=pairs.link[: pairs.bounds[2 * count]],
+        first_member=pairs.first_member[:count],
+        volume=pairs.volume[:count],
+    )
+
+
+@kernel
+def _merge(pairs: Pairs, length: Indices, bush_link: Indices, hash_table: Indices) -> int:
+    """Fill in ``pairs`` from its cells, and count them."""
+    count = next_cell = 0
+    for member in range(len(length)):
+        # Write the member as a new pair. If it proves to be an old one, the next overwrites it.
+        start = int(pairs.bounds[2 * count])
+        middle = start + int(length[member, 0])
+        end = middle + int(length[member, 1])
+        pairs.bounds[2 * count + 1], pairs.bounds[2 * count + 2] = middle, end
+        pairs.first_cell[member], code = next_cell, 0
+        for at in range(start, end):
+            pairs.link[at] = bush_link[pairs.cell[next_cell]]
+            code = (31 * code + int(pairs.link[at])) & 0xFFFF_FFFF
+            next_cell += 1
+        place = code % len(hash_table)
+        while hash_table[place] != NONE and not _is_same(pairs, int(hash_table[place]), count):
+            place = (place + 1) % len(hash_table)
+        if hash_table[place] == NONE:
+            hash_table[place], pairs.first_member[count] = count, NONE
+            count += 1
+        pair = int(hash_table[place])
+        pairs.next_member[member], pairs.first_member[pair] = pairs.first_member[pair], member
+        for side in range(2):
+            pairs.volume[pair] += _member_flow(pairs, pair, member, side)
+    return count
+
+
+@inlined
+def _is_same(pairs: Pairs, one: int, other: int) -> bool:
+    start, other_start = pairs.bounds[2 * one], pairs.bounds[2 * other]
+    length = pairs.bounds[2 * one + 2] - start
+    if length != pairs.bounds[2 * other + 2] - other_start:
+        return False
+    step = 0
+    while step < length and pairs.link[start + step] == pairs.link[other_start + step]:
+        step += 1
+    return bool(step == length)

@@ -2,12 +2,31 @@
 
 import math
 from collections.abc import Callable
+from enum import StrEnum
 
 Watcher = Callable[[int, float], None]
 """Told the iteration and the gap, as a solve goes on."""
 
 SMALLEST_GAP = 2.0**-52
 """Rounding can make a gap zero or negative, so none is reported below float64's own precision."""
+GAP_MARGIN = 4 * SMALLEST_GAP
+"""A method adds this to its own gap, so that the certificate's rounding cannot undo its verdict."""
+
+_GAIN_IN_GAP = 0.9
+"""A gap counts as progress below this share of the best so far. Less could be its usual jitter."""
+_GAIN_IN_OBJECTIVE = 1e-13
+"""A fall in the objective counts above this share, which is more than rounding in a long sum."""
+
+
+class Status(StrEnum):
+    """How a solve ended."""
+
+    CONVERGED = "converged"
+    STALLED = "stalled"
+    ITERATION_LIMIT = "iteration-limit"
+    NON_FINITE = "non-finite"
+    INFEASIBLE_FLOWS = "infeasible-flows"
+    """The certificate found that the flows do not carry the trips: a fault in the method."""
 
 
 class Progress:
@@ -19,28 +38,32 @@ class Progress:
         self.target, self.limit, self._patience, self._watcher = target, limit, patience, watcher
         self.objectives: list[float] = []
         self.gaps: list[float] = []
-        self.status = ""
+        self.status: Status | None = None
         self._best_gap = self._best_objective = math.inf
         self._last_gain = 0
 
     def record(self, objective: float, gap: float) -> bool:
         """Note an iteration. True if it is the last, and then ``status`` says why."""
-        gap = max(abs(gap), SMALLEST_GAP)
+        gap = reported_gap(gap)
         self.objectives.append(objective)
         self.gaps.append(gap)
         done = len(self.gaps)
         if self._watcher:
             self._watcher(done, gap)
-        if gap < 0.9 * self._best_gap:
+        if gap < _GAIN_IN_GAP * self._best_gap:
             self._best_gap, self._last_gain = gap, done
-        if objective < self._best_objective - 1e-13 * abs(objective):
+        if objective < self._best_objective - _GAIN_IN_OBJECTIVE * abs(objective):
             self._best_objective, self._last_gain = objective, done
         if gap <= self.target:
-            self.status = "converged"
+            self.status = Status.CONVERGED
         elif not math.isfinite(gap + objective):
-            self.status = "non-finite"
+            self.status = Status.NON_FINITE
         elif done - self._last_gain >= self._patience:
-            self.status = "stalled"
+            self.status = Status.STALLED
         elif done >= self.limit:
-            self.status = "iteration-limit"
-        return bool(self.status)
+            self.status = Status.ITERATION_LIMIT
+        return self.status is not None
+
+
+def reported_gap(gap: float) -> float:
+    return max(abs(gap), SMALLEST_GAP)

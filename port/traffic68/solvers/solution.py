@@ -1,17 +1,39 @@
-"""What a solve returns."""
+"""What a solve returns: the flows, their proof, and in words how it ended."""
 
 from dataclasses import dataclass
 from typing import Any
 
+from traffic68.displayed import Displayed
 from traffic68.plain import plain
 from traffic68.problems.network import Floats, Network
+from traffic68.solvers.progress import Status
 from traffic68.version import __version__
 
 _ENDINGS = {
-    "stalled": "it stalled",
-    "iteration-limit": "it reached its iteration limit",
-    "non-finite": "a link's cost overflowed",
+    Status.STALLED: "it stalled at a gap of {gap:.1e}",
+    Status.ITERATION_LIMIT: "it reached its iteration limit at a gap of {gap:.1e}",
+    Status.NON_FINITE: "a link's cost overflowed",
+    Status.INFEASIBLE_FLOWS: "its flows do not carry the trips, since {fault}",
 }
+_SHORTFALLS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A solve that ended without its proof."""
+
+    status: Status
+    gap: float
+    solve: str = ""
+    """Which, if there were several: a copy of a sequence, or the plan behind the tolls."""
+    fault: str | None = None
+    """What the certificate found wrong with the flows, if anything."""
+
+    @property
+    def ending(self) -> str:
+        """The words that follow "the gap was not reached"."""
+        ending = _ENDINGS[self.status].format(gap=self.gap, fault=self.fault)
+        return f" for {self.solve}: {ending}" if self.solve else f": {ending}"
 
 
 @dataclass(frozen=True)
@@ -22,19 +44,18 @@ class Step:
     objective: float
     gap: float
     iterations: int
-    status: str
+    status: Status
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Displayed):
     """Link flows with their proof. Arrays are by link, in the order of ``network``."""
 
     network: Network
     method: str
     criterion: str
     """``system`` or ``user``."""
-    status: str
-    """``converged``, ``stalled``, ``iteration-limit`` or ``non-finite``."""
+    status: Status
     objective: float
     """The total cost, or for ``user`` the Beckmann integral."""
     total_cost: float
@@ -60,6 +81,22 @@ class Solution:
     steps: tuple[Step, ...] = ()
     notes: tuple[str, ...] = ()
     version: str = __version__
+    shortfalls: tuple[Shortfall, ...] = ()
+    """Empty if it converged. Otherwise the first gives the ``status``."""
+
+    def __repr__(self) -> str:
+        result = f"objective {self.objective:,.10g}, gap {self.gap:.1e}"
+        return f"<Solution of {self.network.name!r}: {self.criterion}, {self.status}, {result}>"
+
+    def __str__(self) -> str:
+        from traffic68.studies.solution_text import solution_text
+
+        return solution_text(self)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The network's: whatever in the input was not used, or may be a slip."""
+        return self.network.warnings
 
     @property
     def iterations(self) -> int:
@@ -67,8 +104,8 @@ class Solution:
 
     @property
     def converged(self) -> bool:
-        """Whether the target gap was reached; for a sequential loading, in every step."""
-        return self.status == "converged"
+        """Whether the flows carry the trips and reach the gap; in a sequence, at every step."""
+        return self.status == Status.CONVERGED
 
     @property
     def message(self) -> str:
@@ -78,10 +115,11 @@ class Solution:
             )
         if self.converged:
             return f"optimal to a relative gap of {self.gap:.1e}"
-        ending = _ENDINGS[self.status]
-        return (
-            f"the gap of {self.target_gap:g} was not reached: {ending} at a gap of {self.gap:.1e}"
-        )
+        shortfalls = self.shortfalls or (Shortfall(self.status, self.gap),)
+        endings = "; nor".join(each.ending for each in shortfalls[:_SHORTFALLS_NAMED])
+        unnamed = len(shortfalls) - _SHORTFALLS_NAMED
+        more = f"; nor for {unnamed} more" if unnamed > 0 else ""
+        return f"the gap of {self.target_gap:g} was not reached{endings}{more}"
 
     def links(self) -> list[dict[str, Any]]:
         """A row for each link. The turns at a map's nodes are not links."""
@@ -112,5 +150,8 @@ class Solution:
             "message": self.message,
             "iterations": self.iterations,
             "steps": [vars(step) for step in self.steps],
+            "shortfalls": [vars(each) for each in self.shortfalls],
+            "read": self.network.read,
+            "warnings": self.warnings,
         }
         return {**plain(result), "links": self.links()}

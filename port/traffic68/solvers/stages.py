@@ -27,6 +27,7 @@ class Stages(NamedTuple):
     inflow: Floats  # A
     adjoint: Floats  # z
     shortest: Floats
+    bend: Floats  # the curvature of the roads that leave it, which is that of a turn into it
 
 
 def stages_of(network: Network, trips: Trips, at_corner: bool = False) -> Stages:
@@ -73,5 +74,5 @@ def stages_of(network: Network, trips: Trips, at_corner: bool = False) -> Stages
         split=is_first.astype(float) if at_corner else np.repeat(1.0 / counts, counts),
         supply=np.bincount(trips.origins, trips.volumes, nodes).astype(float),
         **{name: np.zeros(len(links)) for name in ("flow", "onward", "curvature", "last_step")},
-        **{name: np.zeros(nodes) for name in ("inflow", "adjoint", "shortest")},
+        **{name: np.zeros(nodes) for name in ("inflow", "adjoint", "shortest", "bend")},
     )

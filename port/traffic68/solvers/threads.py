@@ -1,0 +1,53 @@
+"""Threads that cannot change the result.
+
+Floating-point sums depend on their order. So the copies are cut into batches by the size of the
+problem alone, any thread may take any batch, and the results are combined in the batches' order.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+_MAX_BATCHES = 16
+_LEAST_WORK = 30_000
+"""Copies times links in a batch. Less takes longer to hand to a thread than to do."""
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class ThreadPool:
+    """``batches`` holds each batch's first copy, and one past its last."""
+
+    def __init__(self, copies: int, links: int, threads: int) -> None:
+        count = max(1, min(_MAX_BATCHES, copies, copies * links // _LEAST_WORK))
+        self.batches = list(pairwise(copies * batch // count for batch in range(count + 1)))
+        self._extra_threads = min(threads, count) - 1
+        self._executor = ThreadPoolExecutor(self._extra_threads) if self._extra_threads else None
+
+    def run(self, work: Callable[[int, int], Result]) -> list[Result]:
+        """Call ``work(first, last)`` on every batch. The calling thread takes its part."""
+        results: dict[int, Result] = {}
+        unclaimed = iter(list(enumerate(self.batches)))
+
+        def claim() -> None:
+            for index, batch in unclaimed:
+                results[index] = work(*batch)
+
+        others = []
+        if self._executor:
+            others = [self._executor.submit(claim) for _ in range(self._extra_threads)]
+        claim()
+        for other in others:
+            other.result()
+        return [results[index] for index in range(len(self.batches))]
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown()
