@@ -1,6 +1,7 @@
-"""Time and memory as the map grows: one destination in the middle, 1,200 vehicles."""
+"""Time and memory as the map grows, and as it fills with traffic."""
 
-import sys
+import argparse
+import math
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import traffic68
-from measure import machine, medians, peak_megabytes, table
+from measure import add_rival_options, machine, medians, table, timed_solve
 
 CLASSES = """
 [classes]
@@ -16,27 +17,39 @@ F = { k0 = 5, k1 = 0.02, k2 = 10, capacity = 360 }
 A = { k0 = 10, k1 = 0.06, k2 = 10, capacity = 180 }
 C = { k0 = 12, k1 = 0.08, k2 = 10, capacity = 150 }
 """
+LIGHT = (100, 1, 1)
+MAPS = [(10, 1, 1), (32, 1, 1), LIGHT, (100, 2, 1), (100, 3, 1), (32, 1, 8)]
+"""The side, the multiple of 1,200 trips in each copy, and the copies."""
 
 
-def problem(side: int) -> str:
+def problem(side: int, load: float = 1, copies: int = 1) -> str:
+    """Random classes and origins. One destination is in the middle; several are anywhere."""
     rng = np.random.default_rng(side)
-    return f"""version = 1
+    text = f"""version = 1
 {CLASSES}
 [map]
 rows = {side}
 columns = {side}
 horizontal = {rng.choice(list("FAC"), (side, side - 1)).tolist()}
 vertical = {rng.choice(list("FAC"), (side - 1, side)).tolist()}
-[[copy]]
-destination = [{side // 2}, {side // 2}]
-origins = {(rng.random((side, side)) * 2400 / side**2).tolist()}
 """
+    for copy in range(copies):
+        destination = [side // 2] * 2 if copies == 1 else rng.integers(1, side + 1, 2).tolist()
+        text += f"""[[copy]]
+name = "copy {copy + 1}"
+destination = {destination}
+origins = {(rng.random((side, side)) * 2400 * load / side**2).tolist()}
+"""
+    return text
 
 
-def modern(network: traffic68.Network) -> float:
-    solution = traffic68.solve(network, threads=1)
-    assert solution.converged
-    return solution.seconds
+def compile_solver(release: Path | None) -> None:
+    """A map congested enough to need all the code, so that compiling takes no later memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "grid.toml")
+        path.write_text(problem(32, 2))
+        for checkout in {None, release}:
+            timed_solve(path, "system", 1e-12, math.inf, checkout)
 
 
 def an_iteration(network: traffic68.Network) -> float:
@@ -47,22 +60,42 @@ def an_iteration(network: traffic68.Network) -> float:
     return (long.seconds - short.seconds) / (long.iterations - short.iterations)
 
 
-def main() -> None:
-    machine()
+def modern_rows(path: Path, release: Path | None, cap: float) -> None:
+    ours, released = {}, {}
+    for shape in MAPS:
+        path.write_text(problem(*shape))
+        ours[shape] = timed_solve(path, "system", 1e-12, cap)
+        if release:
+            released[shape] = timed_solve(path, "system", 1e-12, cap, release)
     rows = []
+    for (side, load, copies), now in ours.items():
+        row = [f"{side} x {side}", f"{copies} x {1200 * load:,}", str(now), now.times(ours[LIGHT])]
+        row.append(f"{now.megabytes:.0f} MB")
+        if before := released.get((side, load, copies)):
+            row += [str(before), before.times(now), f"{before.megabytes:.0f} MB"]
+        rows.append(row)
+    heading = ["Map", "Copies x trips", "To 1e-12", "Of the light 100 x 100", "Peak memory"]
+    table(heading + (["The release", "Of ours", "Its memory"] if release else []), rows)
+
+
+def maximum_principle_rows(path: Path) -> None:
+    rows = []
+    for side in (10, 32, 100):
+        path.write_text(problem(side))
+        (step,) = medians(partial(an_iteration, traffic68.read_network(path)), rounds=5)
+        rows.append((f"{side} x {side}", f"{1000 * step:.2f} ms", f"{1e6 * step / side**2:.2f} µs"))
+    table(("Map", "Maximum principle, an iteration", "Per node"), rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_rival_options(parser, cap=30)
+    arguments = parser.parse_args()
+    machine()
+    compile_solver(arguments.release)
     with tempfile.TemporaryDirectory() as folder:
-        for side in (10, 32, 100):
-            path = Path(folder, "grid.toml")
-            path.write_text(problem(side))
-            network = traffic68.read_network(path)
-            solve, step = medians(
-                partial(modern, network), partial(an_iteration, network), rounds=5
-            )
-            memory = peak_megabytes(sys.executable, "-m", "traffic68", "solve", path)
-            cells = (f"{solve:.3f} s", f"{memory:.0f} MB", f"{1000 * step:.2f} ms")
-            rows.append((f"{side} x {side}", *cells, f"{1e6 * step / side**2:.2f} µs"))
-    heading = ("Modern, to 1e-12", "Peak memory", "Maximum principle, an iteration", "Per node")
-    table(("Map", *heading), rows)
+        modern_rows(Path(folder, "grid.toml"), arguments.release, arguments.cap)
+        maximum_principle_rows(Path(folder, "grid.toml"))
 
 
 if __name__ == "__main__":

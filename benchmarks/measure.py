@@ -1,15 +1,20 @@
 """Timing, and the printing of results as Markdown."""
 
+import argparse
+import json
+import os
 import platform
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 
-from traffic68.solvers.team import available_cores
+from traffic68.solvers.threads import available_cores
 
 
 def seconds(action: Callable[[], object], repeat: int = 1) -> float:
@@ -39,6 +44,52 @@ def peak_megabytes(*words: str | Path) -> float:
     )
     result = subprocess.run(["python3", "-c", meter, *words], capture_output=True, check=True)
     return int(result.stdout) / 1024
+
+
+class Timed(NamedTuple):
+    """A solve on one thread, without reading or compiling; and its process's peak memory."""
+
+    seconds: float
+    converged: bool
+    gap: float
+    objective: float | None
+    megabytes: float
+
+    def __str__(self) -> str:
+        short = "" if self.converged else f", and still at {self.gap:.0e}"
+        return f"{self.seconds:.3g} s{short}"
+
+    def times(self, other: "Timed") -> str:
+        """How many times as long this took as the other."""
+        if not other.converged:
+            return "-"
+        return f"{'' if self.converged else 'over '}{self.seconds / other.seconds:.1f}x"
+
+
+def timed_solve(
+    path: Path,
+    objective: str,
+    gap: float,
+    cap: float,
+    checkout: Path | None = None,
+    **reading: float,
+) -> Timed:
+    """With this traffic68, or the one in another ``checkout``. It gives up at ``cap`` seconds."""
+    job = json.dumps([str(path), reading, objective, gap, cap])
+    result = subprocess.run(
+        [sys.executable, Path(__file__).with_name("one_solve.py"), job],
+        env=os.environ | ({"PYTHONPATH": str(checkout / "port")} if checkout else {}),
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    return Timed(*json.loads(result.stdout))
+
+
+def add_rival_options(parser: argparse.ArgumentParser, cap: float) -> None:
+    parser.add_argument("--release", type=Path, help="a checkout of a release, to time as well")
+    parser.add_argument(
+        "--cap", type=float, default=cap, help=f"seconds after which a solve is given up ({cap:g})"
+    )
 
 
 def table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -2,10 +2,10 @@
 
 import argparse
 import cProfile
+import math
 import pstats
 import re
 import subprocess
-import sys
 import tempfile
 from functools import partial
 from importlib.util import find_spec
@@ -14,9 +14,12 @@ from pathlib import Path
 import numpy as np
 
 import traffic68
-from measure import machine, medians, peak_megabytes, seconds, table
+from grids import compile_solver
+from measure import Timed, add_rival_options, machine, medians, seconds, table, timed_solve
 
 FACTORS = {"Chicago-Sketch": (0.04, 0.02), "Winnipeg": (0.0, 0.0), "Anaheim": (0.0, 0.0)}
+"""Of distance and of tolls, for the networks that take under a second."""
+CONGESTED = ("Austin", "Hessen-Asymmetric")
 
 
 def ours(network: traffic68.Network, gap: float, threads: int) -> float:
@@ -28,11 +31,18 @@ def ours(network: traffic68.Network, gap: float, threads: int) -> float:
     return elapsed
 
 
-def tap_b(binary: Path, path: Path, factors: tuple[float, float], objective: float) -> float:
+def tap_b(
+    binary: Path,
+    path: Path,
+    factors: tuple[float, float],
+    objective: float,
+    target: float = 1e-12,
+    cap: float = 1000.0,
+) -> Timed:
     """The time that tap-b itself reports, which leaves out reading and writing."""
     tags = f"<DISTANCE FACTOR> {factors[0]}\n<TOLL FACTOR> {factors[1]}\n"
     settings = {"NETWORK FILE": "net", "TRIPS FILE": "trips", "FILE PATH": "./", "DATA PATH": "./"}
-    settings |= {"CONVERGENCE GAP": "1e-12", "MAX ITERATIONS": "1000", "NUMBER OF THREADS": "1"}
+    settings |= {"CONVERGENCE GAP": target, "MAX RUN TIME": cap, "NUMBER OF THREADS": 1}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "net").write_text(tags + path.read_text())
@@ -40,8 +50,8 @@ def tap_b(binary: Path, path: Path, factors: tuple[float, float], objective: flo
         (folder / "run").write_text("".join(f"<{k}> {v}\n" for k, v in settings.items()))
         log = subprocess.run([binary, "run"], cwd=folder, capture_output=True, text=True).stdout
     gap, found, time = map(float, re.findall(r"gap (\S+), obj (\S+), time (\S+),", log)[-1])
-    assert gap <= 1e-12 and abs(found / objective - 1) < 1e-10, "tap-b solved another problem"
-    return time
+    assert abs(found / objective - 1) < 100 * max(gap, target), "tap-b solved another problem"
+    return Timed(time, gap <= target, gap, found, math.nan)
 
 
 def aequilibrae(network: traffic68.Network, path: Path, objective: float) -> float:
@@ -94,53 +104,86 @@ def profile(network: traffic68.Network) -> str:
     profiler = cProfile.Profile()
     profiler.runcall(ours, network, 1e-12, 1)
     found = pstats.Stats(profiler).get_stats_profile()
-    steps = {"plant": "first trees", "reload": "reloading", "revise": "revising bushes"}
-    steps |= {"equalise": "shifting", "_trip_costs": "certificate"}
+    steps = {"_join_origins": "first trees", "_reload": "reloading"}
+    steps |= {"_find_pairs": "shortest paths and pairs", "_merge": "merging", "_sweep": "shifting"}
+    steps |= {"_search": "the bound", "check_routing": "feasibility"}
     own = dict.fromkeys(steps, 0.0)
-    for (_, _, name), (_, _, time, *_) in pstats.Stats(profiler).stats.items():
+    for (_, _, name), (_, _, _, time, _) in pstats.Stats(profiler).stats.items():
         if name in own:
             own[name] += time
     return ", ".join(f"{steps[name]} {time / found.total_tt:.0%}" for name, time in own.items())
+
+
+def quick_networks(folder: Path, binary: Path, release: Path | None) -> None:
+    rows, beside, chicago = [], [], []
+    for name, factors in FACTORS.items():
+        path = next((folder / name).glob("*_net.tntp"))
+        weights = {"distance_factor": factors[0], "toll_factor": factors[1]}
+        read = partial(traffic68.read_network, path, **weights)
+        network = read()
+        objective = traffic68.solve(network, objective="user").objective
+        run_peer = partial(tap_b, binary, path, factors, objective)
+        one, two, peer, reading = medians(
+            partial(ours, network, 1e-12, 1),
+            partial(ours, network, 1e-12, 2),
+            lambda run=run_peer: run().seconds,
+            partial(seconds, read),
+        )
+        times = (f"{peer:.3f} s", f"{one:.3f} s", f"{peer / one:.1f}x", f"{two:.3f} s")
+        alone = partial(timed_solve, path, "user", 1e-12, math.inf, **weights)
+        now = alone()
+        rows.append((name, *times, f"{one / two:.2f}x", f"{now.megabytes:.0f} MB"))
+        if release:
+            before = alone(release)
+            beside.append((name, str(now), str(before), before.times(now)))
+        if name != "Chicago-Sketch":
+            continue
+        chicago.append(("reading both files", f"{reading:.3f} s, {reading / one:.0%} of the solve"))
+        chicago.append(("where the time goes", profile(network)))
+        if find_spec("aequilibrae"):
+            (quick,) = medians(partial(ours, network, 1e-6, 1))
+            slow = aequilibrae(network, path, objective)
+            result = f"{quick:.3f} s against {slow:.1f} s: {slow / quick:.0f}x"
+            chicago.append(("to 1e-6 beside AequilibraE (target 20x)", result))
+    heading = ("tap-b", "One thread", "Faster by", "Two threads", "Gain", "Peak memory")
+    table(("To 1e-12", *heading), rows)
+    if release:
+        table(("To 1e-12", "One thread", "The release", "Of ours"), beside)
+    table(("Chicago-Sketch", "Result"), chicago)
+
+
+def congested_networks(folder: Path, binary: Path, release: Path | None, cap: float) -> None:
+    """Each solve is timed once. tap-b and the release are only taken to 1e-8."""
+    rows = []
+    for name in CONGESTED:
+        path = next((folder / name).glob("*_net.tntp"))
+        loose, tight = (timed_solve(path, "user", gap, math.inf) for gap in (1e-8, 1e-12))
+        peer = tap_b(binary, path, (0.0, 0.0), tight.objective, 1e-8, cap)
+        row = [name, str(loose), str(peer), peer.times(loose), str(tight), tight.times(loose)]
+        row.append(f"{tight.megabytes:.0f} MB")
+        if release:
+            before = timed_solve(path, "user", 1e-8, cap, release)
+            row += [str(before), before.times(loose), f"{before.megabytes:.0f} MB"]
+        rows.append(row)
+    heading = ["Network", "To 1e-8", "tap-b", "Faster by (target 10x)", "To 1e-12"]
+    heading += ["Of 1e-8 (target 2x)", "Peak memory"]
+    table(heading + (["The release to 1e-8", "Of ours", "Its memory"] if release else []), rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", type=Path, help="a folder with a folder for each network")
     parser.add_argument("--tap-b", type=Path, required=True, help="its serial binary")
+    parser.add_argument("--only", choices=("quick", "congested"), help="which networks to run")
+    add_rival_options(parser, cap=120)
     arguments = parser.parse_args()
     machine()
-    rows, chicago = [], []
-    for name, factors in FACTORS.items():
-        path = next((arguments.networks / name).glob("*_net.tntp"))
-        read = partial(
-            traffic68.read_network, path, distance_factor=factors[0], toll_factor=factors[1]
-        )
-        network = read()
-        objective = traffic68.solve(network, objective="user").objective
-        one, two, peer, reading = medians(
-            partial(ours, network, 1e-12, 1),
-            partial(ours, network, 1e-12, 2),
-            partial(tap_b, arguments.tap_b.resolve(), path, factors, objective),
-            partial(seconds, read),
-            rounds=15,
-        )
-        times = (f"{peer:.3f} s", f"{one:.3f} s", f"{peer / one:.1f}x", f"{two:.3f} s")
-        rows.append((name, *times, f"{one / two:.2f}x"))
-        if name != "Chicago-Sketch":
-            continue
-        chicago.append(("reading both files", f"{reading:.3f} s, {reading / one:.0%} of the solve"))
-        chicago.append(("where the time goes", profile(network)))
-        memory = peak_megabytes(sys.executable, "-m", "traffic68", "solve", path)
-        chicago.append(("peak memory of the command (target 400 MB)", f"{memory:.0f} MB"))
-        if find_spec("aequilibrae"):
-            (quick,), slow = (
-                medians(partial(ours, network, 1e-6, 1)),
-                aequilibrae(network, path, objective),
-            )
-            result = f"{quick:.3f} s against {slow:.1f} s: {slow / quick:.0f}x"
-            chicago.append(("to 1e-6 beside AequilibraE (target 20x)", result))
-    table(("To 1e-12", "tap-b", "One thread", "Faster by", "Two threads", "Gain"), rows)
-    table(("Chicago-Sketch", "Result"), chicago)
+    compile_solver(arguments.release)
+    places = arguments.networks, arguments.tap_b.resolve(), arguments.release
+    if arguments.only != "congested":
+        quick_networks(*places)
+    if arguments.only != "quick":
+        congested_networks(*places, arguments.cap)
 
 
 if __name__ == "__main__":

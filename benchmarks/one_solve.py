@@ -1,0 +1,42 @@
+"""Times solves of one file in a process of their own, with whichever traffic68 is on the path."""
+
+import json
+import resource
+import statistics
+import sys
+import time
+
+import traffic68
+
+LONG = 3.0
+"""Seconds. A longer solve is timed once; a shorter one is repeated until it has had this long."""
+
+
+class OutOfTime(Exception):
+    """Carries the gap that was reached."""
+
+
+def main(path: str, reading: dict[str, float], objective: str, gap: float, cap: float) -> None:
+    network, times = traffic68.read_network(path, **reading), []
+
+    def watch(iteration: int, reached: float) -> None:
+        if time.perf_counter() - started > cap:
+            raise OutOfTime(reached)
+
+    try:
+        while sum(times) < LONG:
+            started = time.perf_counter()
+            solution = traffic68.solve(
+                network, objective=objective, gap=gap, threads=1, progress=watch
+            )
+            times.append(solution.seconds)
+        reached, value = solution.gap, solution.objective
+    except OutOfTime as stop:
+        times, reached, value = [time.perf_counter() - started], stop.args[0], None
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    converged = value is not None and solution.converged
+    print(json.dumps([statistics.median(times), converged, reached, value, megabytes]))
+
+
+if __name__ == "__main__":
+    main(*json.loads(sys.argv[1]))
