@@ -101,6 +101,12 @@ def test_the_compiler_is_not_blamed_where_it_matters_less():
     assert compare("example1").to_dict()["compiler"] is None
 
 
+def test_a_deck_that_only_one_compiler_cannot_read():
+    comparison = compare(altered("linear", card5="      1.0E-5          1.          0."))
+    assert comparison.compilers["basic"].status == "unreadable-card"
+    assert "Under Basic the job ends another way" in comparison.verdict
+
+
 def test_a_failed_run_is_shown_as_such():
     assert compare("heavy").to_dict()["runs"]["single"]["objective"] is None
     dropped = compare(altered("linear", card8="  2"))

@@ -260,6 +260,7 @@ def test_every_copy_is_run_on():
     assert hasty.causes["method"] == pytest.approx(usual.causes["method"])
     assert hasty.causes["stopping_early"] > usual.causes["stopping_early"] + 10
     assert 0 < usual.causes["method"] < 0.002 * usual.optimum
+    assert abs(usual.causes["different_problem"]) < 0.1  # The third copy sees both before it.
     # The last copy's nearest total counts the earlier copies' other links, as its final one does.
     period, last = usual.runs["period"], usual.runs["period"].run.jobs[-1]
     gain = last.history[-1] - last.history.min()

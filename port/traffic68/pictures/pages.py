@@ -33,8 +33,8 @@ class Drawing(NamedTuple):
 class Redrawn(NamedTuple):
     """One of section 5's examples, whose figure is lost."""
 
-    job: JobPlayback
-    drawings: list[Drawing]
+    player: Player
+    drawing: Drawing
     verdict: str
     """On its published total."""
 
@@ -56,20 +56,18 @@ def replay_page(playback: Playback) -> str:
 
 
 def comparison_page(comparison: Comparison) -> str:
-    from traffic68.pictures.results import comparison_map, convergence_picture, histories_of
+    from traffic68.pictures.results import comparison_map, convergence_picture
 
-    name = heading(comparison.problem)
-    curves = convergence_picture(name, histories_of(comparison), comparison.solution)
     runs = comparison.named_runs()
     return render_template(
         "comparison.html",
-        name=name,
+        name=heading(comparison.problem),
         comparison=comparison,
         subject=comparison_tables.subject(comparison),
         tables=comparison_tables.tables(comparison),
         drawings=[
             _drawing(comparison_map(comparison), "map", "Volumes on each link."),
-            _drawing(curves, "curves", "Convergence against the optimum."),
+            _drawing(convergence_picture(comparison), "curves", "Convergence against the optimum."),
         ],
         printouts={row: excerpt(each.run, _STATEMENTS_SHOWN) for row, each in runs.items()},
     )
@@ -87,24 +85,19 @@ def reproduction_page(study: Reproduction, examples: Sequence[Playback] | None =
         words=reproduction_tables,
         rules=RULES,
         overview=_drawing(verdicts_picture(study), "verdicts", text),
-        player=Player(jobs[0]),
         examples=[_redrawn(study, job, number) for number, job in enumerate(jobs, 1)],
     )
 
 
 def _redrawn(study: Reproduction, job: JobPlayback, number: int) -> Redrawn:
-    from traffic68.pictures.results import convergence_picture, replay_picture
+    from traffic68.pictures.results import replay_picture
 
     problem, result = job.problem, job.result
     subtitle = f"investment {result.investment_cost:,.4f}, total {result.objective:,.4f}"
     picture = replay_picture(problem, problem.copies, [result], subtitle)
-    drawings = [_drawing(picture, f"map{number}", f"Example {number}, from our run.")]
-    if job.best:
-        curves = convergence_picture(heading(problem), {"period": result.history}, job.best)
-        text = "Convergence against the proven optimum."
-        drawings.append(_drawing(curves, f"curves{number}", text))
+    drawing = _drawing(picture, f"map{number}", f"Example {number}, from our run.")
     verdicts = {figure.id: figure.verdict for figure in study.figures}
-    return Redrawn(job, drawings, verdicts[f"example{number}.total"])
+    return Redrawn(Player(job), drawing, verdicts[f"example{number}.total"])
 
 
 def _drawing(figure: "Figure", prefix: str, caption: str) -> Drawing:

@@ -47,7 +47,10 @@ class Player:
         self.map = PlayerMap(job)
         self.optimum = job.best.objective if job.best else None
         self.optimum_text = _figure(job.best.objective) if job.best else ""
-        self.scenes = [self._scene(frame) for frame in job.frames]
+
+    @cached_property
+    def scenes(self) -> list[Scene]:
+        return [self._scene(frame) for frame in self.job.frames]
 
     @cached_property
     def totals(self) -> charts.Chart:

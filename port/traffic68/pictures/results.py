@@ -103,26 +103,24 @@ def comparison_map(comparison: Comparison, with_curve: bool = False) -> Figure:
 @own_style()
 def comparison_picture(comparison: Comparison) -> Figure:
     figure = comparison_map(comparison, with_curve=True)
-    _draw_convergence(_beside_map(figure), histories_of(comparison), comparison.solution)
+    _draw_convergence(_beside_map(figure), comparison)
     return figure
 
 
 @own_style()
-def convergence_picture(title: str, histories: Mapping[str, Floats], best: Solution) -> Figure:
+def convergence_picture(comparison: Comparison) -> Figure:
     """How near each run's totals, and the modern solver's, come to the optimum."""
     figure = Picture(figsize=(5.4, 4.3))
-    _draw_convergence(panel(figure, 0.85, 0.55, 4.3, 2.8), histories, best)
-    caption(figure, title)
+    _draw_convergence(panel(figure, 0.85, 0.55, 4.3, 2.8), comparison)
+    caption(figure, heading(comparison.problem))
     return figure
 
 
-def histories_of(comparison: Comparison) -> dict[str, Floats]:
+def _draw_convergence(axes: Axes, comparison: Comparison) -> None:
+    histories = {name: run.history for name, run in comparison.named_runs().items()}
     if len(comparison.problem.copies) > 1:
-        return {}  # Each copy's totals cover its own links, so they do not near the optimum.
-    return {name: run.history for name, run in comparison.named_runs().items()}
-
-
-def _draw_convergence(axes: Axes, histories: Mapping[str, Floats], best: Solution) -> None:
+        histories = {}  # Each copy's totals cover its own links, so they do not near the optimum.
+    best = comparison.solution
     scale = best.objective or 1.0
     with np.errstate(all="ignore"):  # A total that overflowed is left off the curve.
         distances = {

@@ -88,6 +88,9 @@ def _on_running_on(comparison: "Comparison", ran_on: RunOn) -> Iterator[str]:
 def _on_the_compiler(comparison: "Comparison") -> Iterator[str]:
     """The arithmetic's effect is the one among the causes: the change to double precision."""
     period, optimum = comparison.runs["period"], comparison.optimum
+    for name, run in comparison.compilers.items():
+        if run.status != period.status:
+            yield f"Under {name.title()} the job ends another way: {run.message}."
     moved = {
         name: abs(run.objective - period.objective)
         for name, run in comparison.compilers.items()

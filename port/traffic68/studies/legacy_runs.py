@@ -11,6 +11,7 @@ import numpy as np
 
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
+from traffic68.decks.reader import as_read_by
 from traffic68.machines.computer import Computer
 from traffic68.machines.status import Status
 from traffic68.problems.network import Floats
@@ -116,7 +117,7 @@ class Subject:
     def deck(self) -> Deck:
         """Of a problem with several copies, the first copy's."""
         if isinstance(self.read, Deck):
-            return self.read
+            return as_read_by(self.read, compiler=None)
         return deck_of(self.problem, self.problem.copies[0])
 
     @property
