@@ -9,7 +9,8 @@ import pytest
 
 from support import SHARED, problem_text
 from traffic68 import InputError, replay, reproduce
-from traffic68.studies import published
+from traffic68.problems.network import Road
+from traffic68.studies import experiments, published
 from traffic68.studies.reproduction_tables import answer
 from traffic68.studies.verdicts import verdict
 
@@ -216,6 +217,15 @@ def test_own_inputs_reach_the_link_values_and_percentages():
     text = own("section3-example2")
     at_5 = replay(text, snapshots=True).jobs[0].snapshots.at(4)
     assert computed["section3-example2.flow-1-1-east-at-5"] == at_5[-1].flows[0, 0, 0]
+
+
+def test_a_streets_flow_includes_its_frontage_road():
+    main, frontage = Road(3, 2, "east"), Road(3, 2, "east", frontage=True)
+    assert experiments._flows({main: 30.0, frontage: 12.0}, "-at-5") == {
+        "main-3-2-east-at-5": 30,
+        "frontage-3-2-east-at-5": 12,
+        "flow-3-2-east-at-5": 42,
+    }
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import signal
 import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 from unittest.mock import Mock
 
 import pandas
@@ -39,6 +39,41 @@ def test_ranges_are_exact_and_rows_are_in_order():
     assert [(row["AKK"], row["arithmetic"]) for row in rows] == [
         (akk, arithmetic) for akk in (0.1, 0.2, 0.3, 2) for arithmetic in ("period", "double")
     ]
+
+
+def test_the_first_field_changes_slowest_and_a_list_may_hold_several_ranges():
+    rows = sweep("example1", {"IC1": "1:2:1", "AKK": "1:3:1,7:8:1"})
+    assert [(row["IC1"], row["AKK"]) for row in rows] == list(product((1, 2), (1, 2, 3, 7, 8)))
+
+
+def test_two_fields_of_one_card_change_together():
+    (row,) = sweep("example1", {"AKK": 3, "DELTA": 0.001})
+    (job,) = replay(altered("example1", card2="      .001        3.      1.55")).jobs
+    assert (row["total"], row["travel"]) == (job.objective, job.travel_cost)
+
+
+def test_a_field_without_subscripts_changes_on_every_card():
+    (at_once,) = sweep("linear", {"AK0": 1})
+    (one_by_one,) = sweep("linear", {f"AK0({number})": 1 for number in range(1, 6)})
+    (first_only,) = sweep("linear", {"AK0(1)": 1})
+    assert at_once["total"] == one_by_one["total"] != first_only["total"]
+
+
+def test_switches_are_on_from_the_start():
+    (row,) = sweep("example2-switches-123", {}, switches="1")
+    with_switch, without = (replay("example2-switches-123", switches=s).jobs[0] for s in ("1", ""))
+    assert row["total"] == with_switch.objective != without.objective
+
+
+def test_a_total_that_is_not_finite_is_left_empty():
+    (row,) = sweep("heavy", {}, arithmetic="single")
+    assert (row["status"], row["total"], row["excess"]) == ("non-finite", None, None)
+
+
+def test_an_optimum_that_was_not_proved_gives_no_excess(monkeypatch):
+    monkeypatch.setattr(sweep_runs, "solve", partial(solve, max_iterations=1))
+    (row,) = sweep("example2", {})
+    assert (row["status"], row["excess"]) == ("converged", None)
 
 
 def test_a_card_fed_at_an_iteration():
@@ -181,6 +216,9 @@ def test_rows_come_without_the_whole_sweep_being_laid_out():
         ("example1", {"AKK": [float("nan")]}, "neither a number"),
         ("example1", {"AKK": []}, "no values"),
         ("example1", {"IC1": "1.5"}, "whole numbers"),
+        ("example1", {"IC1": "1:3:0.5"}, "whole numbers"),
+        ("example1", {"AKK": 1, "akk": 2}, "named twice"),
+        ("example3", {"AKK@2": 1}, "only the investment program"),
         ("linear", {"LCH": "0:6:1"}, "from 1 to 5"),
         ("section4-2-stand-in", {"AKK": "1"}, "one job"),
     ],

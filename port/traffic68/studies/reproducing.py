@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from traffic68.decimal_context import own_context
 from traffic68.displayed import Displayed
 from traffic68.errors import InputError, suggestion
 from traffic68.plain import plain
 from traffic68.problems.inputs import Input
 from traffic68.studies import experiments
 from traffic68.studies.contradictions import Contradiction, contradictions
-from traffic68.studies.decimals import own_context
 from traffic68.studies.published import Published, choices, figures, record
 from traffic68.studies.verdicts import RULES, reason, verdict
 from traffic68.version import __version__

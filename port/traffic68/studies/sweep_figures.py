@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 from traffic68.decks.layout import Program
 from traffic68.errors import InputError, suggestion
 from traffic68.programs.results import NORMAL_ENDINGS
-from traffic68.studies.decimals import Printed
+from traffic68.studies.printed import Printed
 from traffic68.studies.published import figures_of_one_job
 
 Row = dict[str, Any]

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Card, Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import read_deck
@@ -18,7 +19,6 @@ from traffic68.problems.from_deck import problem_of
 from traffic68.problems.map_network import network_of
 from traffic68.programs.runner import run_job, switch_on
 from traffic68.sources import Source
-from traffic68.studies.decimals import own_context
 from traffic68.studies.solving import solve
 from traffic68.studies.sweep_axes import Axis
 from traffic68.studies.sweep_figures import COSTS, FIRST_LINK, Row, Targets, matched, misses

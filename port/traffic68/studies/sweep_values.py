@@ -1,6 +1,6 @@
 """The values that a swept field takes: a list of numbers and steps, or an interval to draw from.
 
-All of them are decimals, as on a card, so the caller works within `decimals.own_context`.
+All of them are decimals, as on a card, so the caller works within `own_context`.
 """
 
 import hashlib

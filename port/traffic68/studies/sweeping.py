@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from traffic68.decimal_context import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.errors import InputError, suggestion
@@ -19,7 +20,6 @@ from traffic68.problems.to_deck import deck_of
 from traffic68.programs.runner import ENGINES
 from traffic68.solvers.team import available_cores
 from traffic68.sources import Source
-from traffic68.studies.decimals import own_context
 from traffic68.studies.sweep_axes import Axis, axis_of
 from traffic68.studies.sweep_figures import Against, Row, Share, Tally, rank, targets_of
 from traffic68.studies.sweep_runs import Machine, Plan, optimum_of

@@ -1,6 +1,6 @@
 """The rule that judges a published figure. It is written here in words and in code, together."""
 
-from traffic68.studies.decimals import Printed
+from traffic68.studies.printed import Printed
 from traffic68.studies.published import Published, how_computed
 
 NEAR_ENOUGH_FOR_A_SEARCH = 0.001

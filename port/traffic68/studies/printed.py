@@ -1,26 +1,9 @@
-"""Decimal work for the studies: a context of our own, and what it means to agree with print."""
+"""What it means for a computed number to agree with a printed one."""
 
-import decimal
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 
-# Every setting is spelt out, because any that is left out comes from the caller's DefaultContext.
-_CONTEXT = decimal.Context(
-    prec=40,
-    rounding=decimal.ROUND_HALF_EVEN,
-    Emin=decimal.MIN_EMIN,
-    Emax=decimal.MAX_EMAX,
-    capitals=1,
-    clamp=0,
-    flags=[],
-    traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
-)
-
-
-def own_context() -> AbstractContextManager[decimal.Context]:
-    """Within this, the caller's precision, rounding and traps have no effect."""
-    return decimal.localcontext(_CONTEXT)
+from traffic68.decimal_context import own_context
 
 
 @dataclass(frozen=True)
