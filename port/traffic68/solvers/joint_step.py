@@ -19,7 +19,7 @@ _OVERDRAWN = 1e-9
 _MAX_SOLVES = 10
 """For one step. Each finds several times fewer pairs overdrawn, so five are usually enough."""
 _FEW_SOLVES, _MANY_SOLVES = 3, 6
-_CAUTION_FACTOR, _LEAST_CAUTION, _MOST_CAUTION = 3.0, 0.01, 10.0
+_CAUTION_FACTOR, _LEAST_CAUTION, _MOST_CAUTION = 3.0, 0.1, 10.0
 """Caution falls after a whole step of few solves, and rises after many or a short step."""
 _LEVEL_ENOUGH = 0.1
 """The line search stops where the objective's slope is this share of what it was at the start."""

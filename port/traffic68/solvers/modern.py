@@ -34,16 +34,16 @@ PATIENCE = 60
 MAX_SLOTS = 500_000_000
 """The limit on destinations times links."""
 
-_EQUALISE_TO = 0.02
+_EQUALISE_TO = 0.01
 """The share of the excess cost that an iteration may leave in its pairs. Beyond that, the routes
 which it does not know yet matter more."""
-_SWEEPS = 8
+_SWEEPS = 6
 """At a time, until joint steps are called for."""
-_SWEEPS_BETWEEN_STEPS = 2
+_SWEEPS_BETWEEN_STEPS = 4
 """After that, sweeps only start new routes and empty old ones, which a joint step does badly."""
 _RETRIES = 2
 """Of more sweeps, each time after a joint step if those are called for."""
-_SLOW = 0.4
+_SLOW = 0.2
 """Joint steps are called for once sweeps fall short and an iteration left this share of the gap."""
 
 

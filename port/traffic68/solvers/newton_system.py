@@ -11,9 +11,11 @@ them.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from traffic68.jit import helper
 from traffic68.problems.network import Flags, Floats
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE
@@ -31,17 +33,27 @@ _FACTORED_STEPS = 20
 """Steps to try with an old factorisation. Each pair held since it was made costs about one."""
 
 
+class _Iterate(NamedTuple):
+    """The vectors of conjugate gradients. By pair, but for the last."""
+
+    shift: Floats
+    residual: Floats
+    direction: Floats
+    response: Floats  # the matrix times the direction
+    change: Floats  # by link
+
+
 def differences(segments: Segments, by_link: Floats) -> Floats:
     """For each pair, the sum over side 0 less the sum over side 1."""
     out = np.empty(len(segments.bounds) // 2)
-    _sum_sides(segments, by_link, -1.0, out)
+    _sum_all_sides(segments, by_link, -1.0, out)
     return out
 
 
 def link_changes(segments: Segments, shift: Floats, links: int) -> Floats:
     """What each link gains when every pair moves ``shift`` from side 0 to side 1."""
-    out = np.zeros(links)
-    _spread(segments, shift, out)
+    out = np.empty(links)
+    _spread_all(segments, shift, out)
     return out
 
 
@@ -53,7 +65,7 @@ class NewtonSystem:
     ) -> None:
         self._segments, self._slope = _join_series(segments, slope, free)
         curvature = np.empty(len(free))
-        _sum_sides(self._segments, self._slope, 1.0, curvature)
+        _sum_all_sides(self._segments, self._slope, 1.0, curvature)
         self._damping = damping + _LEAST_DAMPING * curvature
         # A pair of flat and equal costs has no reason to move, and any damping will keep it still.
         self._damping[self._damping == 0.0] = 1.0
@@ -80,10 +92,6 @@ class NewtonSystem:
         self._factorise(free)
         self._conjugate_gradients(difference, shift, free, stake, enough, _FACTORED_STEPS)
 
-    def _times(self, shift: Floats) -> Floats:
-        change = link_changes(self._segments, shift, len(self._slope))
-        return self._damping * shift - differences(self._segments, self._slope * change)
-
     def _conjugate_gradients(
         self,
         difference: Floats,
@@ -93,21 +101,17 @@ class NewtonSystem:
         enough: float,
         steps: int,
     ) -> bool:
-        residual = (difference - self._times(shift)) * free
-        direction, previous = np.zeros(len(shift)), np.inf
+        """Returns whether the ``steps`` were enough."""
+        segments, slope, damping = self._segments, self._slope, self._damping
+        change = link_changes(segments, shift, len(slope))
+        residual = (difference + differences(segments, slope * change) - damping * shift) * free
+        iterate = _Iterate(shift, residual, np.zeros(len(shift)), np.empty(len(shift)), change)
+        size, excess = np.inf, dot(np.abs(residual), stake)
         for _ in range(steps):
-            if dot(np.abs(residual), stake) <= enough:
+            if excess <= enough:
                 return True
-            scaled = self._precondition(residual) * free
-            size = dot(residual, scaled)
-            direction = scaled + size / previous * direction
-            response = self._times(direction) * free
-            curvature = dot(direction, response)
-            if not (0.0 < size < np.inf and 0.0 < curvature < np.inf):
-                return True  # Only rounding errors are left.
-            shift += size / curvature * direction
-            residual -= size / curvature * response
-            previous = size
+            scaled = self._precondition(residual)
+            size, excess = _step(segments, slope, damping, free, stake, scaled, size, iterate)
         return False
 
     def _factorise(self, free: Flags) -> None:
@@ -152,6 +156,44 @@ def _join_series(segments: Segments, slope: Floats, free: Flags) -> tuple[Segmen
 
 
 @kernel
+def _step(
+    segments: Segments,
+    slope: Floats,
+    damping: Floats,
+    free: Flags,
+    stake: Floats,
+    scaled: Floats,
+    last_size: float,
+    iterate: _Iterate,
+) -> tuple[float, float]:
+    """One step of conjugate gradients, given the residual as the preconditioner ``scaled`` it.
+
+    Returns that residual's size, and the excess cost left: none, if there is only rounding.
+    """
+    shift, residual, direction, response, change = iterate
+    size = curvature = excess = 0.0
+    for pair in range(len(shift)):
+        size += residual[pair] * scaled[pair]
+    for pair in range(len(shift)):
+        direction[pair] = scaled[pair] + size / last_size * direction[pair] if free[pair] else 0.0
+    _spread(segments, direction, change)
+    for link in range(len(change)):
+        change[link] *= slope[link]
+    _sum_sides(segments, change, -1.0, response)
+    for pair in range(len(shift)):
+        response[pair] = damping[pair] * direction[pair] - response[pair] if free[pair] else 0.0
+        curvature += direction[pair] * response[pair]
+    if not (0.0 < size < np.inf and 0.0 < curvature < np.inf):
+        return size, 0.0
+    length = size / curvature
+    for pair in range(len(shift)):
+        shift[pair] += length * direction[pair]
+        residual[pair] -= length * response[pair]
+        excess += abs(residual[pair]) * stake[pair]
+    return size, excess
+
+
+@helper
 def _sum_sides(segments: Segments, by_link: Floats, sign: float, out: Floats) -> None:
     for pair in range(len(out)):
         first = second = 0.0
@@ -162,11 +204,17 @@ def _sum_sides(segments: Segments, by_link: Floats, sign: float, out: Floats) ->
         out[pair] = first + sign * second
 
 
-@kernel
+@helper
 def _spread(segments: Segments, shift: Floats, out: Floats) -> None:
+    for link in range(len(out)):
+        out[link] = 0.0
     for pair in range(len(shift)):
         amount = shift[pair]
         for at in segment(segments, pair, 0):
             out[segments.link[at]] -= amount
         for at in segment(segments, pair, 1):
             out[segments.link[at]] += amount
+
+
+# The same loops, for Python to call.
+_sum_all_sides, _spread_all = kernel(_sum_sides), kernel(_spread)

@@ -19,7 +19,7 @@ _OVER_RELAXATION = 1.3
 """Neighbouring pairs undo part of each step, so a longer one than Newton's ends sooner."""
 _BUSY_SWEEPS = 4
 """Sweeps of only the pairs that are still moving, between sweeps of all."""
-_CHEAP_WORK, _MOST_CHEAP_SWEEPS = 20_000, 50
+_CHEAP_WORK, _MOST_CHEAP_SWEEPS = 20_000, 25
 """Sweeps over this many links in all take less time than setting up any other kind of step."""
 _SMALL_CHANGE = 1e-4
 """For this share of its flow, a smooth cost follows its tangent to 1e-7, and needs no power."""
