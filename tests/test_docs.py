@@ -71,6 +71,15 @@ def test_the_headline_table_is_current():
         assert " | ".join(cells) in readme
 
 
+def test_the_counts_of_verdicts_are_current():
+    for verdict, count in reproduce().counts.items():
+        assert f"| `{verdict}` | {count} |" in FINDINGS.read_text()
+
+
+def test_the_refitted_deck_gives_every_figure_of_example_3():
+    assert sweep("example3-refit", {}, against="example3").matches()["all"]["runs"] == 1
+
+
 def test_the_values_of_akk_that_give_example_1():
     runs = sweep("example1", {"AKK": "3:7:0.01"}, against="example1")
     found = [row["AKK"] for row in runs if row["matched"] == len(runs.against)]

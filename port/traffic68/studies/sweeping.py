@@ -18,7 +18,7 @@ from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.problem import Problem
 from traffic68.problems.to_deck import deck_of
 from traffic68.programs.runner import ENGINES
-from traffic68.solvers.team import available_cores
+from traffic68.solvers.threads import available_cores
 from traffic68.sources import Source
 from traffic68.studies.sweep_axes import Axis, axis_of
 from traffic68.studies.sweep_figures import Against, Row, Share, Tally, rank, targets_of
