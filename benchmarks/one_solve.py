@@ -1,10 +1,11 @@
 """Times solves of one file in a process of their own, with whichever traffic68 is on the path."""
 
 import json
-import resource
+import re
 import statistics
 import sys
 import time
+from pathlib import Path
 
 import traffic68
 
@@ -33,7 +34,9 @@ def main(path: str, reading: dict[str, float], objective: str, gap: float, cap: 
         reached, value = solution.gap, solution.objective
     except OutOfTime as stop:
         times, reached, value = [time.perf_counter() - started], stop.args[0], None
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Linux's own record, since getrusage would count the memory of the parent process too.
+    (kilobytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    megabytes = int(kilobytes) / 1024
     converged = value is not None and solution.converged
     print(json.dumps([statistics.median(times), converged, reached, value, megabytes]))
 
