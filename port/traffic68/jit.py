@@ -68,7 +68,7 @@ class _Announcer(event.Listener):
             done = [arguments in each.overloads for each in marked_in(module)]
             place = f"{sum(done) + 1} of {len(done)}"
         else:
-            what = "the solver"
+            what = "the solver" if ".solvers." in module else "the reader of trips"
             done = [bool(each.overloads) for each in marked_in(module.rpartition(".")[0])]
             place = f"{min(sum(done) + 1, len(done))} of at most {len(done)}"
         extra = {"is_kept": is_kept(dispatcher)}

@@ -1,8 +1,10 @@
 """The console, and progress, on a real pseudo-terminal."""
 
+import os
 import subprocess
 
 import pexpect
+import pytest
 
 from support import COMMAND, cards_of, deck
 from traffic68 import replay
@@ -91,3 +93,15 @@ def test_a_long_solve_shows_progress(tmp_path):
     terminal.expect(r"iteration \d+, gap \d")
     terminal.sendintr()
     assert "interrupted" in talk(terminal)
+
+
+def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    words = [*COMMAND, "replay", "example1", "--arithmetic", "double"]
+    child = pexpect.spawn(words[0], words[1:], env=environment, encoding="utf-8", timeout=300)
+    child.expect(r"compiling the investment program, double: start \(1 of 7\)")
+    child.expect("converged in 16 iterations")
+    child.expect(pexpect.EOF)
+    child.close()
+    with pytest.raises(ProcessLookupError):
+        os.killpg(child.pid, 0)

@@ -98,8 +98,8 @@ def test_snapshots_of_the_step_the_switches_and_the_output():
     assert kept.steps[:5].tolist() == [0.8, 0.8, 0.8, 0.5, 0.5]
     assert np.argwhere(kept.switches).tolist() == [[2, 0]]
     assert kept.quadrants[0].flows.shape == (len(kept), 2, 4, 4)
-    lines = run.output.splitlines()
-    totals = [float(lines[count - 1].split()[0]) for count in run.lines_at_totals()[0]]
+    statements = run.words.splitlines()
+    totals = [float(statements[count - 1].split(",")[1]) for count in kept.statements]
     assert totals == kept.totals.tolist()
     assert replay("example2").jobs[0].snapshots is None
 

@@ -2,15 +2,19 @@
 
 from argparse import Namespace
 
-from traffic68.cli import files
+from traffic68.cli import compiling, files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import FAILED, OK, print_json
+from traffic68.machines.models import ARITHMETICS
+from traffic68.problems.inputs import read_input
 from traffic68.studies.comparing import compare
 
 
 def run(arguments: Namespace) -> int:
     files.check_outputs(arguments)
-    comparison = compare(arguments.input, job=arguments.job, **deck_options(arguments))
+    read = read_input(arguments.input, **deck_options(arguments))
+    compiling.expect(read.program, ARITHMETICS, read.largest_side)
+    comparison = compare(read, job=arguments.job)
     if arguments.json:
         print_json(comparison.to_dict())
     else:

@@ -25,7 +25,7 @@ class _FirstRun(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self.tasks: Sequence[str] = ()
+        self.tasks: list[str] = []
         self.partner: subprocess.Popen[bytes] | None = None
         self._has_spoken = False
 
@@ -35,7 +35,7 @@ class _FirstRun(logging.Handler):
             self._has_spoken = True
             say(_NOTICE if is_kept else _NO_CACHE)
         if is_starting and is_kept and self.tasks:
-            self.partner, self.tasks = _start_partner(self.tasks), ()
+            self.partner, self.tasks = _start_partner(self.tasks), []
         if sys.stderr.isatty():
             line = record.getMessage() if is_starting else ""
             width = shutil.get_terminal_size().columns
@@ -63,9 +63,9 @@ def watching() -> Iterator[None]:
             first_run.partner.communicate()
 
 
-def expect(*tasks: str) -> None:
-    """Say what the command will need, in the order of need, as `traffic68.cli.partner` names it."""
-    _first_run.get().tasks = tasks
+def expect(program: str, arithmetics: Sequence[str], largest_side: int = 1) -> None:
+    """Say that the command will run this program, in these arithmetics and in this order."""
+    _first_run.get().tasks += [f"{program}:{each}:{largest_side}" for each in arithmetics]
 
 
 def _start_partner(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:

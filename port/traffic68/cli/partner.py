@@ -1,6 +1,6 @@
 """The second process of a first run, which fills the cache; see `traffic68.cli.compiling`.
 
-Each argument is ``solver``, or a program, an arithmetic and a DIMENSION, as in ``budget:period:4``.
+Each argument is a program, an arithmetic and the longest side of a grid: ``budget:period:4``.
 """
 
 import gc
@@ -14,15 +14,10 @@ from traffic68.machines.storage import layout_of
 
 
 def _compile(task: str) -> None:
-    if task == "solver":
-        from traffic68.sources import bundled_source
-        from traffic68.studies.solving import solve
-
-        solve(bundled_source("example3"))
-        return
     name, arithmetic, side = task.split(":")
     program = PROGRAMS[name]
-    layout = layout_of(program.listing.Core, program.model.arithmetic(arithmetic), int(side))
+    words = program.model.arithmetic(arithmetic)
+    layout = layout_of(program.listing.Core, words, program.dimension_for(int(side)))
     for block in reversed(marked_in(program.listing.__name__)):
         layout.entry(block)
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from os.path import isfile
 from pathlib import Path
 
-from traffic68.cli import files
+from traffic68.cli import compiling, files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.replay_output import Printout, Watch
 from traffic68.cli.terminal import FAILED, OK, REFUSED, print_json, say, warn
@@ -33,6 +33,7 @@ def run(arguments: Namespace) -> int:
         files.check_folder(arguments.keep, _kept_names(count), "--keep")
     early = read.warnings if isinstance(read, Deck) else ()
     warn(early)
+    compiling.expect(read.program, [arguments.arithmetic], read.largest_side)
     result = _replay(arguments, read)
     if arguments.json:
         print_json(result.to_dict())

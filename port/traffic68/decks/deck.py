@@ -98,6 +98,11 @@ class Deck:
     """For the 360, the library that read the fields."""
 
     @cached_property
+    def largest_side(self) -> int:
+        """The most rows or columns in any quadrant of any job."""
+        return max(max(size) for job in self.jobs for size in job.quadrants.values())
+
+    @cached_property
     def text(self) -> str:
         """The deck as a clean file."""
         cards = (card for job in self.jobs for card in job.cards + job.spare_cards)

@@ -171,6 +171,10 @@ class Program:
     """The fields of `JobResult` that exist once there is a total, and their variables."""
     on_converging: Mapping[str, str] = field(default_factory=dict)
 
+    def dimension_for(self, largest_side: int) -> int:
+        """The listing's own DIMENSION, unless a grid needs more."""
+        return self.dimension if largest_side <= self.dimension else REDIMENSIONED
+
     @cached_property
     def listing(self) -> ModuleType:
         """The translation, with its ``main``, ``Core`` and ``FORMATS``. This imports numba."""

@@ -29,7 +29,7 @@ from traffic68.problems.problem import Copy, Problem
 from traffic68.programs.results import JobResult, Run
 from traffic68.solvers.solution import Solution
 from traffic68.studies.comparing import Comparison
-from traffic68.studies.replaying import copies_in_order, on_map
+from traffic68.studies.replaying import on_map
 from traffic68.studies.tables import number
 
 # In inches.
@@ -53,7 +53,7 @@ def run_picture(run: Run) -> Figure:
         problem, jobs, total = read, run.jobs, last.total_with_previous_copies or last.objective
     if total:
         subtitle += f", total {total:,.2f}"
-    return replay_picture(problem, copies_in_order(problem, run.order), jobs, subtitle)
+    return replay_picture(problem, problem.copies_in(run.order), jobs, subtitle)
 
 
 @own_style()

@@ -139,6 +139,14 @@ class Problem:
     def has_turn_penalties(self) -> bool:
         return bool(self.left_turn or self.right_turn)
 
+    @property
+    def largest_side(self) -> int:
+        """The most rows or columns in any quadrant of any copy."""
+        return max(
+            max(row, column, self.rows + 1 - row, self.columns + 1 - column)
+            for row, column in (copy.destination for copy in self.copies)
+        )
+
     def copies_in(self, order: Sequence[str]) -> list[Copy]:
         """The copies in the order of these names or numbers, or with none in the file's order."""
         by_name = {copy.name: copy for copy in self.copies}

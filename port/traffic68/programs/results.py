@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -140,17 +140,6 @@ class Run(Displayed):
     def words(self) -> str:
         """A line for each output statement: its FORMAT's label, then its unformatted values."""
         return "".join(f"{self._devices.words(write)}\n" for write in chain(*self._writes))
-
-    def lines_at_totals(self) -> list[list[int]]:
-        """For each job with snapshots, how many lines of `output` there were at each total."""
-        device = PRINTER if self._devices.model is IBM_360 else PUNCH
-        found, before = [], 0
-        for job, writes in zip(self.jobs, self._writes, strict=True):
-            counts = (self._devices.text([write], device).count("\n") for write in writes)
-            so_far = list(accumulate(counts, initial=before))
-            found.append([so_far[n] for n in job.snapshots.statements] if job.snapshots else [])
-            before = so_far[-1]
-        return found
 
     def totals(self) -> list[Row]:
         """A row for each total written, ready for ``pandas.DataFrame``."""

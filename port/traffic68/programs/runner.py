@@ -9,7 +9,7 @@ import numpy as np
 
 from traffic68 import jit
 from traffic68.decks.deck import Deck, Job
-from traffic68.decks.layout import PROGRAMS, REDIMENSIONED, Program
+from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
 from traffic68.errors import InputError, suggestion
 from traffic68.machines.computer import Computer, Halt
@@ -133,20 +133,13 @@ def switch_on(
         program.model,
         words,
         program.listing.Core,
-        side_for(deck),
+        program.dimension_for(deck.largest_side),
         operator or Operator(frozenset(), Schedule()),
         partial(listener, devices) if listener else None,
         compiler=program.model.compiler(compiler, arithmetic),
         uncompiled=engine == "python" or jit.is_disabled(),
     )
     return ibm, devices
-
-
-def side_for(deck: Deck) -> int:
-    """The rows and columns to DIMENSION: the listing's own, unless the deck needs more."""
-    dimension = PROGRAMS[deck.program].dimension
-    largest = max(max(size) for job in deck.jobs for size in job.quadrants.values())
-    return dimension if largest <= dimension else REDIMENSIONED
 
 
 def run_job(ibm: Computer[Any], program: str) -> Ending:

@@ -31,7 +31,7 @@ class Snapshots:
     switches: NDArray[np.bool_]
     """Whether each of the four sense switches was on."""
     statements: NDArray[np.int64]
-    """How many output statements the job had executed; see `Run.lines_at_totals`."""
+    """How many output statements the job had executed."""
     quadrants: tuple[Quadrant, ...]
     complete: bool
     """False if the job wrote more totals than `MAX_NUMBERS` left room for."""

@@ -126,7 +126,7 @@ class Comparison(Displayed):
 
 
 def compare(
-    source: Input,
+    source: Input | Problem,
     *,
     job: int | None = None,
     program: str | None = None,

@@ -21,7 +21,7 @@ from traffic68.sources import bundled_source
 from traffic68.studies.choices import Choice, Fork, choices_at, forks_of
 from traffic68.studies.excerpts import in_parts
 from traffic68.studies.one_copy import copy_alone
-from traffic68.studies.replaying import OnMap, copies_in_order, on_map, replay
+from traffic68.studies.replaying import OnMap, on_map, replay
 from traffic68.studies.solving import solve
 
 # These limits keep a page to a few megabytes. The jobs shown share the last two equally.
@@ -115,7 +115,7 @@ def _problems(run: Run) -> Iterator[tuple[str, Problem]]:
         for number in range(1, len(run.jobs) + 1):
             yield f"Job {number}", stated(read, number).problem
         return
-    copies = copies_in_order(read, run.order)
+    copies = read.copies_in(run.order)
     for index, copy in enumerate(copies):
         yield f"Copy {copy.name or index + 1}", copy_alone(read, copies, run.jobs[:index])
 

@@ -29,7 +29,7 @@ def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
     else:
         copies = read.copies_in(order)
         deck = deck_of(read, copies[0]) if len(copies) == 1 else _stacked_copies(read, copies)
-    largest = max(max(size) for job in deck.jobs for size in job.quadrants.values())
+    largest = deck.largest_side
     notes = []
     if largest > PROGRAMS[deck.program].dimension:
         notes.append("the grid is beyond the listing's DIMENSION, so replay needs --redimension")

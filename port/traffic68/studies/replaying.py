@@ -105,7 +105,7 @@ def run_input(
     if isinstance(read, Deck):
         positions_in(["1"], order, read.name)
         return run(read)
-    copies = copies_in_order(read, order)
+    copies = read.copies_in(order)
     for copy in copies[1:]:
         deck_of(read, copy)  # A copy that cannot be punched is refused before any is run.
     problem = read
@@ -122,16 +122,17 @@ def run_input(
             note = f"copy {copy.name} printed no final total, so the copies after it were not run"
             runs[-1] = replace(runs[-1], warnings=(*runs[-1].warnings, note))
             break
-        carried = defaultdict(float, problem.background)
-        for road, volume in on_map(problem, [copy], [job]).flows.items():
-            carried[road] = round(carried[road] + volume, 4)  # AHV and AVV are F12.4.
-        total = as_printed(job.total_with_previous_copies)
-        problem = replace(problem, background=carried, control=problem.control | {"TPREVT": total})
+        control = problem.control | {"TPREVT": as_printed(job.total_with_previous_copies)}
+        problem = replace(with_volumes_of(problem, copy, job), control=control)
     return replace(sum(runs[1:], runs[0]), source=read, order=tuple(order))
 
 
-def copies_in_order(problem: Problem, order: Sequence[str]) -> list[Copy]:
-    return problem.copies_in(order)
+def with_volumes_of(problem: Problem, copy: Copy, job: JobResult) -> Problem:
+    """The problem with a finished copy's volumes added to its background, as AHV and AVV."""
+    background = dict(problem.background)
+    for road, volume in on_map(problem, [copy], [job]).flows.items():
+        background[road] = round(background.get(road, 0.0) + volume, 4)  # The fields are F12.4.
+    return replace(problem, background=background)
 
 
 def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
@@ -169,7 +170,7 @@ def _background_time(problem: Problem) -> float:
 
 def _noting_size(deck: Deck) -> Deck:
     dimension = PROGRAMS[deck.program].dimension
-    if max(max(size) for size in deck.jobs[0].quadrants.values()) <= dimension:
+    if deck.largest_side <= dimension:
         return deck
     note = (
         f"{deck.name}: the grid is beyond the listing's DIMENSION of {dimension}, which was lifted"
