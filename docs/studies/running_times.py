@@ -10,6 +10,7 @@ ADD, MULTIPLY, DIVIDE = 1.2, 12.5, 41.7
 ROOTS = (0.0, 500.0, 1000.0)
 """We found no published time for ``**0.5``, so three are tried."""
 
+DECKS = ("example1", "example2", "example3", "example3-refit")
 PUBLISHED = {each["id"]: float(each["published"]) for each in record()["timings"]}
 
 
@@ -32,7 +33,7 @@ def print_table(heading: list[str], rows: list[list[str]]) -> None:
 
 
 def main() -> None:
-    jobs = {name: job_of(name) for name in ("example1", "example2", "example3")}
+    jobs = {name: job_of(name) for name in DECKS}
     # A published count of 18 means 19 totals: the program runs one iteration after its table.
     jobs["example2, stopped at the published count"] = job_of("example2", "20 stop")
     kinds = {"Sums": ("add", "subtract"), "Products": ("multiply",), "Quotients": ("divide",)}
@@ -50,7 +51,7 @@ def main() -> None:
         root: PUBLISHED["example1.minutes"] / minutes(jobs["example1"], root) for root in ROOTS
     }
     rows = [
-        [name, f"{PUBLISHED[name[:8] + '.minutes']:g}"]
+        [name, f"{PUBLISHED[name[: len('example1')] + '.minutes']:g}"]
         + [f"{scale * minutes(job, root):.0f}" for root, scale in scales.items()]
         for name, job in jobs.items()
     ]

@@ -10,6 +10,7 @@ import pytest
 from support import COMMAND, altered, observed_deck
 from support.random_decks import JOBS, random_deck
 from traffic68 import InputError, replay
+from traffic68.machines.storage import Layout, layout_of
 
 MACHINES = [
     *((program, arithmetic, None) for program in JOBS for arithmetic in ("single", "double")),
@@ -66,6 +67,17 @@ def test_operations_are_counted_by_the_python_engine():
         "subtract": 6,
     }
     assert replay(cards, program="investment").jobs[0].operations is None
+
+
+@pytest.mark.parametrize("words", [["compare", "linear"], ["sweep", "linear", "AKK=1,2"]])
+def test_the_other_commands_take_an_engine(words, cli, monkeypatch):
+    compiled = cli(*words).out
+    monkeypatch.setattr(Layout, "_compile", None)
+    layout_of.cache_clear()
+    try:
+        assert cli(*words, "--engine", "python").out == compiled
+    finally:
+        layout_of.cache_clear()
 
 
 def test_an_unknown_engine():

@@ -89,6 +89,11 @@ def _order(parser: ArgumentParser, text: str) -> None:
     parser.add_argument("--order", type=_names, metavar="B,A,C", help=text)
 
 
+def _engine(parser: ArgumentParser) -> None:
+    text = "numba (the default), or the same source uncompiled, for a debugger"
+    parser.add_argument("--engine", choices=("numba", "python"), help=text)
+
+
 def _job(parser: ArgumentParser) -> None:
     parser.add_argument("--job", type=int, metavar="N", help="which of a deck's stacked jobs (1)")
 
@@ -106,8 +111,7 @@ def _replay(parser: ArgumentParser) -> None:
     parser.add_argument("--arithmetic", choices=arithmetics, default="period", help=text)
     text = "which of IBM's compilers the 360 used, in period arithmetic (g)"
     parser.add_argument("--compiler", type=str.lower, choices=("g", "h", "basic"), help=text)
-    text = "numba (the default), or the same source uncompiled, for a debugger"
-    parser.add_argument("--engine", choices=("numba", "python"), help=text)
+    _engine(parser)
     _order(parser, "the order in which a problem file's copies are run")
     _deck_options(parser)
     add = parser.add_argument_group("the operator").add_argument
@@ -175,6 +179,7 @@ def _compare(parser: ArgumentParser) -> None:
     """hold the 1968 results against the optimum"""
     parser.add_argument("input", metavar="DECK", help=_ANY)
     _job(parser)
+    _engine(parser)
     _deck_options(parser)
     _results(parser, "html", "plot")
 
@@ -218,6 +223,7 @@ def _sweep(parser: ArgumentParser) -> None:
     add("--top", type=int, default=5, metavar="N", help="how many of the best runs to show (5)")
     add("--switches", default="", metavar="23", help="sense switches that are on")
     add("--workers", type=int, metavar="N", help="processes; one a core by default")
+    _engine(parser)
     _deck_options(parser)
     _results(parser, "csv", "plot")
 

@@ -14,7 +14,7 @@ def run(arguments: Namespace) -> int:
     files.check_outputs(arguments)
     read = read_input(arguments.input, **deck_options(arguments))
     compiling.expect(read.program, ARITHMETICS, read.largest_side)
-    comparison = compare(read, job=arguments.job)
+    comparison = compare(read, job=arguments.job, engine=arguments.engine)
     if arguments.json:
         print_json(comparison.to_dict())
     else:

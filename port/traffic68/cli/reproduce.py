@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from traffic68.cli import files
+from traffic68.cli import compiling, files
 from traffic68.cli.terminal import OK, print_json
 from traffic68.errors import InputError
 from traffic68.studies.reproducing import reproduce
@@ -17,6 +17,8 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"--inputs {given}: expected EXAMPLE=FILE, once for each example")
         inputs[example] = path
     files.check_outputs(arguments, *inputs.values())
+    compiling.expect("investment", ["period"])
+    compiling.expect("budget", ["period"])
     study = reproduce(inputs)
     if arguments.json:
         print_json(study.to_dict())
@@ -24,6 +26,7 @@ def run(arguments: Namespace) -> int:
         print(as_text(study, arguments.all))
     if arguments.html:
         from traffic68.pictures.pages import reproduction_page
+        from traffic68.studies.playback import section5
 
-        files.write_text(arguments.html, reproduction_page(study))
+        files.write_text(arguments.html, reproduction_page(study, section5()))
     return OK

@@ -58,6 +58,7 @@ def _planned(arguments: Namespace) -> Sweep:
         fields,
         arithmetic=arithmetic,
         compiler=compiler,
+        engine=arguments.engine,
         sample=arguments.sample,
         seed=arguments.seed,
         against=_against(arguments),

@@ -13,8 +13,9 @@ from traffic68.pictures.rendering import render_template
 from traffic68.studies import comparison_tables, reproduction_tables
 from traffic68.studies.comparing import Comparison
 from traffic68.studies.excerpts import excerpt
-from traffic68.studies.playback import JobPlayback, Playback, section5
-from traffic68.studies.reproducing import RULES, Reproduction
+from traffic68.studies.playback import JobPlayback, Playback
+from traffic68.studies.reproducing import Reproduction
+from traffic68.studies.verdicts import RULES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,11 +74,11 @@ def comparison_page(comparison: Comparison) -> str:
     )
 
 
-def reproduction_page(study: Reproduction, examples: Sequence[Playback] | None = None) -> str:
-    """``examples`` is what `section5` gives."""
+def reproduction_page(study: Reproduction, examples: Sequence[Playback]) -> str:
+    """``examples`` is what `playback.section5` gives."""
     from traffic68.pictures.verdicts import verdicts_picture
 
-    jobs = [example.jobs[0] for example in examples or section5()]
+    jobs = [example.jobs[0] for example in examples]
     text = "Every figure that the report publishes, by example and by verdict."
     return render_template(
         "reproduction.html",

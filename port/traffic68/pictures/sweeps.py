@@ -23,7 +23,7 @@ from traffic68.pictures.canvas import (
     panel,
 )
 from traffic68.problems.network import Floats
-from traffic68.studies.sweep_runs import Row
+from traffic68.studies.sweep_figures import Row
 
 _MOST_TYPED_VALUES = 12  # More values than this, unevenly spaced, are taken to be a random sample.
 _MOST_MARKED_POINTS = 60  # on a curve

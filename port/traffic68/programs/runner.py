@@ -124,8 +124,7 @@ def switch_on(
 
     Its jobs should come from ``as_read_by(deck, compiler)``, since Basic reads cards its own way.
     """
-    if engine is not None and engine not in ENGINES:
-        raise InputError(f"no engine {engine!r}. {suggestion(str(engine), ENGINES)}")
+    check_engine(engine)
     program = PROGRAMS[deck.program]
     words = program.model.arithmetic(arithmetic)
     devices = Devices(program.model, words, program.listing.FORMATS)
@@ -140,6 +139,11 @@ def switch_on(
         uncompiled=engine == "python" or jit.is_disabled(),
     )
     return ibm, devices
+
+
+def check_engine(engine: str | None) -> None:
+    if engine is not None and engine not in ENGINES:
+        raise InputError(f"no engine {engine!r}. {suggestion(str(engine), ENGINES)}")
 
 
 def run_job(ibm: Computer[Any], program: str) -> Ending:

@@ -21,6 +21,7 @@ from traffic68.plain import plain
 from traffic68.problems.inputs import Input, read_input, stated
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem
+from traffic68.programs.runner import check_engine
 from traffic68.solvers.solution import Solution
 from traffic68.studies import comparison_tables, comparison_verdict
 from traffic68.studies.departures import cost_of_s4, departures
@@ -129,16 +130,18 @@ def compare(
     source: Input | Problem,
     *,
     job: int | None = None,
+    engine: str | None = None,
     program: str | None = None,
     as_punched: bool = False,
     redimension: bool = False,
 ) -> Comparison:
     """Replay a deck or a problem file in every arithmetic, solve it, and explain the gap."""
+    check_engine(engine)
     read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
     problem, notes = stated(read, job)
     solution = solve(network_of(problem))
     orders = tuple(_orders(problem, solution))
-    subject = Subject(read, (job or 1) - 1, problem, solution)
+    subject = Subject(read, (job or 1) - 1, problem, solution, engine)
     try:
         runs = {arithmetic: subject.replay(arithmetic) for arithmetic in ARITHMETICS}
     except InputError as refusal:

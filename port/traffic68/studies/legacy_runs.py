@@ -112,6 +112,7 @@ class Subject:
     """Of the job in a stacked deck, from 0."""
     problem: Problem
     solution: Solution
+    engine: str | None = None
 
     @cached_property
     def deck(self) -> Deck:
@@ -134,7 +135,9 @@ class Subject:
 
     def replay(self, arithmetic: str, compiler: str | None = None) -> LegacyRun:
         storage = _StorageAtLastTotal(PROGRAMS[self.problem.program])
-        run = run_input(self.read, arithmetic, compiler=compiler, observer=storage.keep)
+        run = run_input(
+            self.read, arithmetic, compiler=compiler, engine=self.engine, observer=storage.keep
+        )
         jobs, optimum = self.jobs_of(run), self.solution.objective
         if jobs:
             status, message = str(jobs[-1].status), jobs[-1].message

@@ -16,8 +16,6 @@ from traffic68.studies.published import Published, choices, figures, record
 from traffic68.studies.verdicts import RULES, reason, verdict
 from traffic68.version import __version__
 
-__all__ = ["RULES", "Figure", "Reproduction", "reproduce"]
-
 
 @dataclass(frozen=True)
 class Figure:

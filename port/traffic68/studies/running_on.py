@@ -80,7 +80,7 @@ def _one_job(subject: Subject, limit: int) -> JobResult:
     """The jobs stacked in front run unchanged, since this one finds the storage that they leave."""
     deck = subject.deck
     job = _with_fields(subject.cards, DELTA=_NO_TOLERANCE, **dict.fromkeys(_LIMIT_FIELDS, limit))
-    return _last_job(replace(deck, jobs=(*deck.jobs[: subject.index], job)))
+    return _last_job(subject, replace(deck, jobs=(*deck.jobs[: subject.index], job)))
 
 
 def _every_copy(subject: Subject) -> list[JobResult]:
@@ -89,12 +89,12 @@ def _every_copy(subject: Subject) -> list[JobResult]:
     for copy in problem.copies:
         deck = deck_of(copy_alone(problem, problem.copies, jobs), copy)
         job = _with_fields(deck.jobs[0], DELTA=_NO_TOLERANCE)
-        jobs.append(_last_job(replace(deck, jobs=(job,))))
+        jobs.append(_last_job(subject, replace(deck, jobs=(job,))))
     return jobs
 
 
-def _last_job(deck: Deck) -> JobResult:
-    return run_input(deck, "double").jobs[-1]
+def _last_job(subject: Subject, deck: Deck) -> JobResult:
+    return run_input(deck, "double", engine=subject.engine).jobs[-1]
 
 
 def _with_fields(job: Job, **values: Decimal | int) -> Job:

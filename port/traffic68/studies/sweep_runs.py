@@ -24,8 +24,6 @@ from traffic68.studies.sweep_axes import Axis
 from traffic68.studies.sweep_figures import COSTS, FIRST_LINK, Row, Targets, matched, misses
 from traffic68.studies.sweep_values import Listed
 
-__all__ = ["Machine", "Plan", "Row", "optimum_of", "run_part"]
-
 Settings = dict[Axis, int | Decimal]
 """The value of each swept field in one run."""
 
