@@ -7,19 +7,23 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import command, machine, table
+from measure import command, machine, medians, table
 
 COMMANDS = ("reproduce --html page.html", "compare heavy")
-WARM_RUNS = 5
 
 
-def cold_and_warm(checkout: Path, words: str) -> tuple[float, float]:
+def cold_and_warm(words: str, checkouts: list[Path]) -> list[float]:
+    """Each checkout's first run, and then each one's warm runs, which take turns."""
     with tempfile.TemporaryDirectory() as folder:
-        settings = {"NUMBA_CACHE_DIR": folder, "PYTHONPATH": str(checkout.resolve() / "port")}
-        run = command(
-            sys.executable, "-m", "traffic68", *words.split(), cwd=folder, env=os.environ | settings
-        )
-        return run(), statistics.median(run() for _ in range(WARM_RUNS))
+        runs = []
+        for number, checkout in enumerate(checkouts):
+            settings = {
+                "NUMBA_CACHE_DIR": f"{folder}/{number}",
+                "PYTHONPATH": str(checkout / "port"),
+            }
+            program = (sys.executable, "-m", "traffic68", *words.split())
+            runs.append(command(*program, cwd=folder, env=os.environ | settings))
+        return [run() for run in runs] + medians(*runs, rounds=3)
 
 
 def main() -> None:
@@ -27,17 +31,12 @@ def main() -> None:
     parser.add_argument("other", type=Path, help="a checkout of the commit to measure beside")
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
+    checkouts = [Path(__file__).resolve().parents[1], arguments.other.resolve()]
     machine()
     rows = []
     for words in COMMANDS:
-        rounds = [
-            (
-                *cold_and_warm(Path(__file__).parents[1], words),
-                *cold_and_warm(arguments.other, words),
-            )
-            for _ in range(arguments.rounds)
-        ]
-        cold, warm, other_cold, other_warm = map(statistics.median, zip(*rounds, strict=True))
+        rounds = [cold_and_warm(words, checkouts) for _ in range(arguments.rounds)]
+        cold, other_cold, warm, other_warm = map(statistics.median, zip(*rounds, strict=True))
         for cache, ours, theirs in (("empty", cold, other_cold), ("warm", warm, other_warm)):
             rows.append(
                 (f"`{words}`", cache, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}")

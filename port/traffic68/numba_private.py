@@ -81,7 +81,13 @@ def keep_on_disk(dispatcher: Any) -> None:
 
 def is_kept(dispatcher: Any) -> bool:
     """Whether what this function compiles to will be there for the next run."""
-    return bool(getattr(getattr(dispatcher, "_cache", None), "cache_path", None))
+    return isinstance(kept := getattr(dispatcher, "_cache", None), _Cache) and bool(kept.cache_path)
+
+
+@cache
+def has_code_on_disk(dispatcher: Any) -> bool:
+    """Whether some earlier run has left compiled code for this function."""
+    return is_kept(dispatcher) and dispatcher._cache.has_files()
 
 
 class _Cache:
@@ -116,6 +122,9 @@ class _Cache:
                 code_cache.save(path, self._digest, code)
         except _CHANGED:
             _warn("every run compiles afresh")
+
+    def has_files(self) -> bool:
+        return any(Path(self.cache_path).glob(f"{self._name}.*.nbc"))
 
     def _path(self, signature: Any, codegen: Any) -> Path | None:
         """Code is only good for the argument types, processor and compiler that it was made for."""

@@ -72,7 +72,7 @@ def test_operations_are_counted_by_the_python_engine():
 @pytest.mark.parametrize("words", [["compare", "linear"], ["sweep", "linear", "AKK=1,2"]])
 def test_the_other_commands_take_an_engine(words, cli, monkeypatch):
     compiled = cli(*words).out
-    monkeypatch.setattr(Layout, "_compile", None)
+    monkeypatch.setattr(Layout, "_compile", lambda *_: pytest.fail("a kernel was compiled"))
     layout_of.cache_clear()
     try:
         assert cli(*words, "--engine", "python").out == compiled

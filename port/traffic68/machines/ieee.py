@@ -7,36 +7,33 @@ from numba import float32, float64
 
 from traffic68.jit import inlined, instruction
 
-_UNARY = float64(float64), float32(float32)
-_BINARY = float64(float64, float64), float32(float32, float32)
 
-
-@instruction(lambda builder, x: x, *_UNARY)
+@inlined
 def from_float(x: float) -> float:
     return x
 
 
-@instruction(ir.IRBuilder.fadd, *_BINARY)
+@inlined
 def add(a: float, b: float) -> float:
     return a + b
 
 
-@instruction(ir.IRBuilder.fsub, *_BINARY)
+@inlined
 def subtract(a: float, b: float) -> float:
     return a - b
 
 
-@instruction(ir.IRBuilder.fmul, *_BINARY)
+@inlined
 def multiply(a: float, b: float) -> float:
     return a * b
 
 
-@instruction(ir.IRBuilder.fdiv, *_BINARY)
+@inlined
 def divide(a: float, b: float) -> float:
     return a / b
 
 
-@instruction(ir.IRBuilder.fneg, *_UNARY)
+@inlined
 def negate(a: float) -> float:
     return -a
 
@@ -55,7 +52,7 @@ def _call_pow(builder: ir.IRBuilder, base: ir.Value, exponent: ir.Value) -> ir.V
     return builder.call(builder.module.globals[name], [base, exponent])
 
 
-@instruction(_call_pow, *_BINARY)
+@instruction(_call_pow, float64(float64, float64), float32(float32, float32))
 def power_real(a: float, b: float) -> float:
     """The C library's ``pow``, which NumPy's scalars call too."""
     result: float = a**b

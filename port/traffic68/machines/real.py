@@ -6,6 +6,7 @@ emits the call to the machine's routine. ``uncompiled.py`` is the same idea as a
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numba import from_dtype, types
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
 from traffic68.machines.routines import BILLIONTH, LongConstant, LongSum, routine
-from traffic68.machines.words import BY_NAME
+from traffic68.machines.words import BY_NAME, Word
 
 
 class RealType(types.Type):
@@ -45,10 +46,16 @@ def _call(
     context: Any, builder: Any, real: RealType, name: str, kinds: list[types.Type], values: Any
 ) -> ir.Value:
     """Emit a call to the machine's routine of this name, and return the word that it gives."""
-    function = context.typing_context.resolve_value_type(routine(real.arithmetic, name))
-    signature = function.get_call_type(context.typing_context, tuple(kinds), {})
-    result = context.get_function(function, signature)(builder, values)
-    return context.cast(builder, result, signature.return_type, real.word)
+    emit, returned = _resolved(context, routine(real.arithmetic, name), tuple(kinds))
+    return context.cast(builder, emit(builder, values), returned, real.word)
+
+
+@lru_cache(maxsize=32)  # A kernel calls a few routines hundreds of times.
+def _resolved(context: Any, function: Callable[..., Word], kinds: tuple[types.Type, ...]) -> Any:
+    """What emits a call to the function with these argument types, and the type that it returns."""
+    callee = context.typing_context.resolve_value_type(function)
+    signature = callee.get_call_type(context.typing_context, kinds, {})
+    return context.get_function(callee, signature), signature.return_type
 
 
 @lower_cast(types.Float, RealType)

@@ -7,13 +7,13 @@ large problem, or has used up a small allowance of time. Both ways give the same
 
 import time
 from collections.abc import Callable
-from functools import cache, wraps
-from pathlib import Path
+from functools import wraps
 from typing import ParamSpec, TypeVar
 
 import numpy as np
 
 from traffic68.jit import compiled, is_disabled
+from traffic68.numba_private import has_code_on_disk
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
@@ -35,7 +35,9 @@ def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
     @wraps(function)
     def run(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
         nonlocal allowance
-        if allowance > 0 and (_largest(arguments) > _LARGEST_INTERPRETED or _is_kept(machine_code)):
+        if allowance > 0 and (
+            _largest(arguments) > _LARGEST_INTERPRETED or has_code_on_disk(machine_code)
+        ):
             allowance = 0.0
         if allowance <= 0:
             return machine_code(*arguments, **keywords)
@@ -51,11 +53,3 @@ def _largest(value: object) -> int:
     if isinstance(value, tuple):
         return max(map(_largest, value))
     return value.size if isinstance(value, np.ndarray) else 0
-
-
-@cache
-def _is_kept(dispatcher: Callable[..., object]) -> bool:
-    """Whether some earlier run has left compiled code for this function."""
-    folder = dispatcher.stats.cache_path  # type: ignore[attr-defined]
-    name = f"{dispatcher.__module__.rpartition('.')[2]}.{dispatcher.__name__}"
-    return bool(folder) and any(Path(folder).glob(f"{name}.*"))
