@@ -3,13 +3,21 @@
 from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 from traffic68.decimal_context import own_context
 from traffic68.decks import layout
 from traffic68.decks.deck import Deck, Job
 from traffic68.problems.controls import CONTROLS
-from traffic68.problems.problem import Copy, Improvable, Node, Problem, RoadClass, street_of
+from traffic68.problems.problem import (
+    Control,
+    Copy,
+    Improvable,
+    Node,
+    Problem,
+    RoadClass,
+    Street,
+    street_of,
+)
 from traffic68.problems.quadrants import Placement, place
 
 
@@ -25,8 +33,7 @@ def problem_of(deck: Deck, job: Job) -> Problem:
     destination = extent(0, 3, 4), extent(1, 1, 4)
     rows, columns = destination[0] + extent(0, 1, 2) - 1, destination[1] + extent(1, 2, 3) - 1
     placement = Placement(destination, sizes, frontage_roads=has_streets)
-    volumes: dict[Node, Decimal] = defaultdict(Decimal)
-    parts = (_streets if has_streets else _improvable)(job, placement, volumes)
+    volumes = _volumes(job, placement)
     origins = tuple(
         tuple(float(volumes[row, column]) for column in range(1, columns + 1))
         for row in range(1, rows + 1)
@@ -35,7 +42,7 @@ def problem_of(deck: Deck, job: Job) -> Problem:
     def text(*names: str) -> str:
         return "".join(constants.get(name, "") for name in names).rstrip()
 
-    control: dict[str, Any] = {
+    control: dict[str, Control] = {
         name: float(value) if isinstance(value, Decimal) else value
         for name, value in constants.items()
         if name in CONTROLS[deck.program]
@@ -46,62 +53,61 @@ def problem_of(deck: Deck, job: Job) -> Problem:
         control["switch_1_cards"] = [list(map(float, card.values)) for card in job.spare_cards]
     copy = Copy(text("COP1", "COP2"), destination, origins)
     title = text("TITL1", "TITL2", "TITL3")
-    problem = Problem(
-        deck.name, rows, columns, (copy,), title, deck.stand_in, control=control, **parts
-    )
+    problem = Problem(deck.name, rows, columns, (copy,), title, deck.stand_in, control=control)
+    problem = (_with_streets if has_streets else _with_investments)(problem, job, placement)
     if place(problem, copy) != placement:
         return replace(problem, control=control | {"as_drawn": True})
     return problem
 
 
-def _streets(job: Job, placement: Placement, volumes: dict[Node, Decimal]) -> dict[str, Any]:
+def _volumes(job: Job, placement: Placement) -> dict[Node, Decimal]:
+    """The vehicles that start at each node. The 360 adds up a node's cards, negated."""
+    volumes: dict[Node, Decimal] = defaultdict(Decimal)
+    for cell, card in job.of(layout.QUADRANT_NODE).items():
+        volumes[placement.node(*cell)] -= card["V"]
+    for (i, j), card in (job.of(layout.INVESTMENT_NODE) | job.of(layout.BUDGET_NODE)).items():
+        volumes[i, j] = card["V"]
+    return volumes
+
+
+def _with_streets(problem: Problem, job: Job, placement: Placement) -> Problem:
+    k2 = float(job.constants["ANON"])
     classes = {
-        str(number): RoadClass(*map(float, (c["AK0"], c["AK"], job.constants["ANON"], c["ACAP"])))
-        for (number,), c in job.of(layout.ROAD_CLASS).items()
+        str(number): RoadClass(float(card["AK0"]), float(card["AK"]), k2, float(card["ACAP"]))
+        for (number,), card in job.of(layout.ROAD_CLASS).items()
     }
     cards, names, background = job.of(layout.QUADRANT_NODE), {}, {}
     for cell in placement.cells():
-        volume, *values = cards[cell].values
-        volumes[placement.node(*cell)] -= volume
-        for side, road in enumerate(placement.roads(*cell)):
+        _, lch, lcv, ahv, avv = cards[cell].values
+        for road, number, volume in zip(
+            placement.roads(*cell), (lch, lcv), (ahv, avv), strict=True
+        ):
             if road:
-                names[road], background[road] = str(values[side]), float(values[2 + side])
-    streets: dict[Any, tuple[str, ...]] = defaultdict(tuple)
+                names[road], background[road] = str(number), float(volume)
+    streets: dict[Street, tuple[str, ...]] = defaultdict(tuple)
     for road in sorted(names):
         streets[street_of(road)] += (names[road],)
-    return {
-        "classes": classes,
-        "streets": dict(streets),
-        "background": {road: volume for road, volume in background.items() if volume},
-    }
+    loaded = {road: volume for road, volume in background.items() if volume}
+    return replace(problem, classes=classes, streets=dict(streets), background=loaded)
 
 
-def _improvable(job: Job, placement: Placement, volumes: dict[Node, Decimal]) -> dict[str, Any]:
+def _with_investments(problem: Problem, job: Job, placement: Placement) -> Problem:
     fields: dict[tuple[int, ...], dict[str, Decimal]] = defaultdict(dict)
     for card in job.cards:
-        fields[card.subscripts].update(
-            zip((f.name for f in card.form.fields), card.values, strict=True)
-        )
+        names = (field.name for field in card.form.fields)
+        fields[card.subscripts].update(zip(names, card.values, strict=True))
     improvable = {}
     for k, i, j in placement.cells():
         node = fields[i, j]
-        volumes[i, j] = node["V"]
         for road, side, length in zip(placement.roads(k, i, j), "HV", ("AL1", "AL2"), strict=True):
             if road:
                 k1, k2, k3 = (node[f"C{side}{n}"] for n in "123")
+                # The cards bound what is added, and a problem bounds the total.
                 least, most = node.get(f"S{side}1", 0), node.get(f"S{side}2", Decimal("inf"))
-                values = (
-                    k1,
-                    k2,
-                    k3,
-                    node[length],
-                    k3 + least if least > 0 else k3.min(0),
-                    k3 + most,
-                )
+                minimum = k3 + least if least > 0 else k3.min(0)
+                values = k1, k2, k3, node[length], minimum, k3 + most
                 improvable[street_of(road)] = Improvable(*map(float, values))
-    budget = job.constants.get("GI")
-    return {
-        "improvable": improvable,
-        "time_cost": float(job.constants["T"]),
-        "budget": None if budget is None else float(budget),
-    }
+    budget = float(job.constants["GI"]) if "GI" in job.constants else None
+    return replace(
+        problem, improvable=improvable, time_cost=float(job.constants["T"]), budget=budget
+    )
