@@ -1,13 +1,17 @@
 """The console, and progress, on a real pseudo-terminal."""
 
+import logging
 import os
+import signal
 import subprocess
+from contextlib import suppress
 
 import pexpect
 import pytest
 
 from support import COMMAND, cards_of, deck
 from traffic68 import replay
+from traffic68.cli import compiling
 
 
 def start(*words):
@@ -105,3 +109,10 @@ def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
     child.close()
     with pytest.raises(ProcessLookupError):
         os.killpg(child.pid, 0)
+
+
+def test_an_interrupt_that_the_compiler_swallows_still_ends_the_command():
+    with pytest.raises(KeyboardInterrupt), compiling.watching():
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        logging.getLogger("traffic68").debug("compiled")

@@ -3,8 +3,9 @@
 import csv
 import io
 from argparse import Namespace
+from functools import partial
 
-from traffic68.cli import files
+from traffic68.cli import compiling, files
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, say, warn
 from traffic68.cli.trace_text import trace_lines
 from traffic68.errors import InputError
@@ -68,8 +69,13 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
             tolls=arguments.tolls,
             threads=arguments.threads,
             max_iterations=arguments.max_iterations,
-            progress=lambda iteration, gap: line.show(f"iteration {iteration}, gap {gap:.1e}"),
+            progress=partial(_show_progress, line),
         )
+
+
+def _show_progress(line: StatusLine, iteration: int, gap: float) -> None:
+    compiling.repeat_interrupt()
+    line.show(f"iteration {iteration}, gap {gap:.1e}")
 
 
 def _csv(solution: Solution) -> str:
