@@ -74,6 +74,15 @@ def test_code_is_kept_until_any_source_changes(project):
     assert [path.suffix for path in project.files()] == [".nbc", ".nbc"]
 
 
+def test_a_callee_in_a_subfolder_counts_too(project):
+    deeper = project.folder / "below" / "deeper"
+    deeper.mkdir(parents=True)
+    (project.folder / "callee.py").write_text("from below.deeper.moved import factor")
+    for factor, printed in ((4, "28 2.0"), (6, "42 3.0")):
+        (deeper / "moved.py").write_text(CALLEE.format(factor))
+        assert project.run() == (printed, 2)
+
+
 def test_damaged_files_are_replaced(project):
     first, second = project.files()
     whole = first.read_bytes()

@@ -44,7 +44,7 @@ def test_a_deck_on_standard_input():
 
 def test_programs_and_solvers_do_not_know_each_other():
     for one, other in (("programs", "solvers"), ("solvers", "programs"), ("solvers", "machines")):
-        sources = list((ROOT / "port" / "traffic68" / one).glob("*.py"))
+        sources = list((ROOT / "port" / "traffic68" / one).rglob("*.py"))
         assert sources
         assert not [path for path in sources if f"traffic68.{other}" in path.read_text()]
 
@@ -90,7 +90,7 @@ def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
 
     cache = site / "traffic68" / "programs" / "__pycache__"
     assert replayed() == (True, True)
-    largest = max(cache.glob("*.nbc"), key=lambda path: path.stat().st_size)
+    largest = max(cache.rglob("*.nbc"), key=lambda path: path.stat().st_size)
     with largest.open("r+b") as file:
         file.seek(4096)
         file.write(bytes(512))

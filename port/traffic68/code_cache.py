@@ -15,19 +15,30 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-# The folders whose code can end up inside a function that is compiled from each folder.
-_ALSO_DEPENDS_ON = {"programs": ("machines",)}
-_COMPILING_MODULES = ("jit.py", "numba_private.py")
 _PACKAGE = Path(__file__).parent
+
+# An edit in these folders cannot reach code that is compiled from the one on the left, which never
+# imports them. Every other file of the package counts, however deep it lies.
+_CALLERS = ("running", "studies", "views", "cli")
+NEVER_IMPORTED_BY = {
+    "programs": ("problems", "solvers", *_CALLERS),
+    "problems": ("programs", "solvers", *_CALLERS),
+    "solvers": ("programs", *_CALLERS),
+}
+
+
+def source_digest(source: Path) -> bytes:
+    """Changes with any file that could be compiled into a function of this source file."""
+    if source.is_relative_to(_PACKAGE):
+        return _digest(_PACKAGE, NEVER_IMPORTED_BY.get(source.relative_to(_PACKAGE).parts[0], ()))
+    return hashlib.sha256(_digest(_PACKAGE, ()) + _digest(source.parent, ())).digest()
 
 
 @cache
-def source_digest(folder: Path) -> bytes:
-    """Changes with any file that could be compiled into a function of this folder."""
-    folders = [folder, *(_PACKAGE / name for name in _ALSO_DEPENDS_ON.get(folder.name, ()))]
-    paths = [_PACKAGE / name for name in _COMPILING_MODULES]
-    paths += [path for each in folders for path in sorted(each.glob("*.py"))]
-    return hashlib.sha256(b"\0".join(path.read_bytes() for path in paths)).digest()
+def _digest(root: Path, left_out: tuple[str, ...]) -> bytes:
+    folders = [each for each in root.iterdir() if each.name not in left_out]
+    paths = [*root.glob("*.py"), *(path for each in folders for path in each.rglob("*.py"))]
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in sorted(paths))).digest()
 
 
 def load(path: Path, digest: bytes) -> bytes | None:

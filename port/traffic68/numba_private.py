@@ -97,7 +97,7 @@ class _Cache:
         source = Path(function.__code__.co_filename)
         self._name = f"{source.stem}.{function.__name__}"
         # Taken on import, so that an edit made while we run is not credited to the old code.
-        self._digest = code_cache.source_digest(source.parent)
+        self._digest = code_cache.source_digest(source)
         try:
             self.cache_path = _private("caching", "FunctionCache")(function).cache_path
         except RuntimeError:  # No folder is writable.
