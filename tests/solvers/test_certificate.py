@@ -123,3 +123,8 @@ def test_the_certificate_sees_lost_vehicles():
     proof = certify(Costs(network, "system"), graph_of(network), flow)
     assert proof.lost_vehicles == pytest.approx(0.01 * network.trips[0].volumes.sum())
     assert proof.conservation_error == pytest.approx(proof.lost_vehicles)
+
+
+@pytest.mark.parametrize("total", [[9, 10, 0, 0, 0, 0], [10, 10, 0, 0, 1, 0]])
+def test_a_total_may_be_neither_too_low_nor_too_high(total):
+    assert "do not add up" in proof_of(crossing(), RIGHT, total=total).fault

@@ -1,6 +1,7 @@
 """Each cause, on a problem built so that its size can be worked out on paper."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -95,6 +96,15 @@ def test_stopping_at_a_loose_tolerance():
     assert "mostly from stopping early" in comparison.verdict
     assert "gains 50.0000 in 97 more iterations" in comparison.verdict
     assert comparison.runs["period"].passed_nearer is None
+
+
+@pytest.mark.parametrize(("largest", "is_named"), [(0.49, False), (0.51, True)])
+def test_mostly_means_more_than_half(largest, is_named):
+    comparison = compare(two_routes(AKK=0.5, DELTA=0.5))
+    whole, rest = comparison.runs["period"].excess, (1 - largest) / 2
+    shares = NOTHING | {"arithmetic": largest, "different_problem": rest, "stopping_early": rest}
+    split = replace(comparison, causes={cause: whole * share for cause, share in shares.items()})
+    assert ("mostly" in split.verdict) == is_named
 
 
 def test_stopping_at_the_decks_limit():
