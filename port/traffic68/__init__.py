@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from traffic68.studies.replaying import replay
     from traffic68.studies.reproducing import Reproduction, reproduce
     from traffic68.studies.solving import read_network, solve
-    from traffic68.studies.sweeping import Sweep, rank, sweep
+    from traffic68.studies.sweep_figures import rank
+    from traffic68.studies.sweeping import Sweep, sweep
 
 __all__ = [
     "Comparison",

@@ -87,7 +87,7 @@ def read_source(where: Location | bytes | Source) -> Source:
     if "\n" in name or "\0" in name:
         raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
     try:
-        if name in catalogue() and not path.is_file():
+        if name in catalogue() and not os.path.isfile(path):
             return bundled_source(name)
         _check_size(path.stat().st_size, name)
         with path.open("rb") as file:

@@ -84,7 +84,7 @@ class Job:
         return {k: (c[f"LNN({k})"], c[f"LMM({k})"]) for k in (1, 2, 3, 4) if c[f"KEY({k})"]}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Deck:
     """Stacked jobs for one program, checked and ready to replay."""
 
@@ -94,8 +94,11 @@ class Deck:
     warnings: tuple[str, ...] = ()
     stand_in: bool = False
     """True where the volumes are known to be invented, and are not the report's."""
-    library: Library = field(default=G.library, repr=False)
+    library: Library = G.library
     """For the 360, the library that read the fields."""
+
+    def __repr__(self) -> str:
+        return f"<Deck {self.name!r}: {self.program} program, {len(self.jobs):,} job(s)>"
 
     @cached_property
     def largest_side(self) -> int:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from traffic68.machines.formats import Edit, parse_format
 from traffic68.machines.models import IBM_360, IBM_1620, Model
+from traffic68.values import Constant
 
 REDIMENSIONED = 99
 """The most rows or columns under ``--redimension``: the 360's size cards have a 2-column field."""
@@ -33,7 +34,7 @@ class Field(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class Form(Constant):
     """A kind of card. ``role`` has a ``{}`` for each subscript of the card."""
 
     model: Model
@@ -144,7 +145,7 @@ def _budget_order() -> Order:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class Program(Constant):
     """One of the three listings. Other modules look here, and never branch on its name."""
 
     name: str

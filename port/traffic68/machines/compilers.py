@@ -18,10 +18,11 @@ from traffic68.machines.faults import (
     UNDERFLOW,
 )
 from traffic68.machines.formats import FieldReader
+from traffic68.values import Constant
 
 
 @dataclass(frozen=True, eq=False)
-class Library:
+class Library(Constant):
     """The routines beside a compiled program, which read its cards and handle its faults."""
 
     read_field: FieldReader
@@ -32,7 +33,7 @@ class Library:
 
 
 @dataclass(frozen=True, eq=False)
-class Compiler:
+class Compiler(Constant):
     name: str
     title: str
     library: Library

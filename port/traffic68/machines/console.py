@@ -6,7 +6,7 @@ a person, and writes them down as a schedule, so that any session can be repeate
 
 import re
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -46,8 +46,9 @@ class Order(NamedTuple):
         return " ".join((self.verb, *map(str, sorted(self.switches)), *numbers))
 
 
-def parse_switches(text: str) -> frozenset[int]:
-    """``23`` is switches 2 and 3."""
+def parse_switches(given: str | Iterable[int]) -> frozenset[int]:
+    """``"23"`` or ``[2, 3]`` is switches 2 and 3."""
+    text = "".join(map(str, given)) if isinstance(given, Iterable) else str(given)
     digits = re.sub("[ ,]", "", text)
     if not set(digits) <= set("1234"):
         raise InputError(f"the sense switches are 1, 2, 3 and 4, not {text!r}")

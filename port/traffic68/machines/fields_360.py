@@ -6,7 +6,7 @@ G and H share one library, and Basic has another. They read differently, and wri
 import re
 from decimal import ROUND_HALF_UP, Decimal
 
-from traffic68.decimal_context import context_of
+from traffic68.contexts import context_of
 from traffic68.machines.faults import EXPONENT_IN_F, ILLEGAL, OUT_OF_RANGE
 from traffic68.machines.formats import Edit, Reading, not_a_number, scaled
 

@@ -7,12 +7,13 @@ from traffic68.machines import fields_360, fields_1620
 from traffic68.machines.compilers import Compiler, compiler_named
 from traffic68.machines.formats import FieldReader
 from traffic68.machines.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
+from traffic68.values import Constant
 
 ARITHMETICS = ("period", "single", "double")
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Constant):
     """A computer model. Its cards and FORMATs stay the same whatever arithmetic it is given."""
 
     name: str

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from traffic68.contexts import silent_overflow
 from traffic68.machines.routines import BILLIONTH, LongConstant, LongSum, routine
 from traffic68.machines.words import DECIMAL, HEXADECIMAL, Arithmetic, Word
 
@@ -162,5 +163,5 @@ class CoreView:
 def run_block(block: Callable[[Any], Result], view: CoreView) -> Result:
     """Run a `kernel`'s own source."""
     source: Callable[[CoreView], Result] = getattr(block, "py_func", block)
-    with np.errstate(all="ignore"):  # As in compiled code, IEEE overflows in silence.
+    with silent_overflow():  # As in compiled code, IEEE overflows in silence.
         return source(view)

@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from traffic68.values import Constant
+
 Word = Any
 """An int or a float, depending on the arithmetic."""
 
@@ -29,7 +31,7 @@ BIAS = 99
 
 
 @dataclass(frozen=True, eq=False)
-class Arithmetic:
+class Arithmetic(Constant):
     """One way of storing reals."""
 
     name: str

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from traffic68.contexts import silent_overflow
 from traffic68.decks.deck import Deck
 from traffic68.pictures.canvas import (
     DASHES,
@@ -122,7 +123,7 @@ def _draw_convergence(axes: Axes, comparison: Comparison) -> None:
         histories = {}  # Each copy's totals cover its own links, so they do not near the optimum.
     best = comparison.solution
     scale = best.objective or 1.0
-    with np.errstate(all="ignore"):  # A total that overflowed is left off the curve.
+    with silent_overflow():  # A total that overflowed is left off the curve.
         distances = {
             name: np.maximum(np.abs(history - best.objective) / scale, _NEAREST_SHOWN)
             for name, history in {**histories, "modern": best.history}.items()

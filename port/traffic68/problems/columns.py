@@ -8,11 +8,12 @@ import reprlib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
-from typing import SupportsFloat
+from typing import SupportsFloat, SupportsInt, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from traffic68.contexts import silent_overflow
 from traffic68.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -46,7 +47,7 @@ def floats(values: object, name: str) -> Floats:
     """Numbers as float64, which no arithmetic of ours can wrap round."""
     array = column(values, name)
     if array.dtype.kind in "biuf":
-        with np.errstate(all="ignore"):  # What overflows is refused with the other infinities.
+        with silent_overflow():  # What overflows is refused with the other infinities.
             return array.astype(np.float64)
     if array.dtype.kind != "O":
         raise InputError(f"{name}: expected real numbers, not {array.dtype}")
@@ -54,14 +55,21 @@ def floats(values: object, name: str) -> Floats:
     return np.array(numbers, np.float64).reshape(array.shape)
 
 
-def number(value: object, name: str) -> float:
+def number(value: object, name: str, expected: str = "a real number") -> float:
     """One real number. Text is refused, even if it spells one."""
     if not isinstance(value, Real | Decimal | np.bool_):
-        raise InputError(f"{name}: expected a real number, not {reprlib.repr(value)}")
+        raise InputError(f"{name}: expected {expected}, not {reprlib.repr(value)}")
     try:
         return float(value)
     except (OverflowError, ValueError):
         raise InputError(f"{name}: a number is out of range") from None
+
+
+def whole(value: object, name: str) -> int:
+    """One whole number, of any numeric type: pandas makes 3.0 of a row's 3."""
+    if not number(value, name, "a whole number").is_integer():
+        raise InputError(f"{name}: expected a whole number, not {reprlib.repr(value)}")
+    return int(cast(SupportsInt, value))
 
 
 def flags(values: object, name: str) -> Flags:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks import layout
 from traffic68.decks.deck import Deck, Job
 from traffic68.problems.controls import CONTROLS

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
 from traffic68.errors import InputError
+from traffic68.problems.columns import whole
 from traffic68.problems.from_deck import problem_of
 from traffic68.problems.problem import Problem
 from traffic68.problems.to_deck import deck_of, stacked
@@ -64,6 +65,7 @@ def read_input(
 def stated(read: Deck | Problem, job: int | None) -> Stated:
     """The problem of job number ``job``, or of the first."""
     count = len(read.jobs) if isinstance(read, Deck) else 1
+    job = None if job is None else whole(job, "job")
     if job is not None and not 1 <= job <= count:
         raise InputError(f"{read.name}: there is no job {job}; it holds {count}")
     if isinstance(read, Problem):

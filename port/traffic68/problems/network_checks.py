@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.errors import InputError
 from traffic68.problems.columns import Flags, Floats, Integers
 
@@ -19,7 +20,7 @@ INVESTMENT_COLUMNS = ("length", "weight", "existing", "least", "most")
 _ROUNDING = 1e-12  # A budget that equals the minimum on paper may fall this far short in floats.
 
 
-@np.errstate(all="ignore")
+@silent_overflow()
 def check_network(network: "Network") -> None:
     columns: dict[str, Floats] = {name: getattr(network, name) for name in COEFFICIENTS}
     if plan := network.investment:

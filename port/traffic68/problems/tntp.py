@@ -10,8 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.errors import InputError
-from traffic68.problems.network import Flags, Integers, Network, Trips
+from traffic68.problems.columns import Flags, Integers
+from traffic68.problems.network import Network, Trips
 from traffic68.problems.reading import Factor, Reading
 from traffic68.problems.tntp_beside import beside, read_positions
 from traffic68.problems.tntp_file import END, TntpFile, to_float
@@ -44,7 +46,7 @@ def read_tntp(
     """
     warnings: list[str] = []
     try:
-        with np.errstate(all="ignore"):  # What overflows is refused as out of range.
+        with silent_overflow():  # What overflows is refused as out of range.
             return _read(source, trips, distance_factor, toll_factor, warnings)
     except InputError as refusal:
         for warning in warnings:

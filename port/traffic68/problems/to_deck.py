@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.keypunch import Draft, punch_card
 from traffic68.decks.layout import PROGRAMS

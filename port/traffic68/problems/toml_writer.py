@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields, replace
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.keypunch import exact
 from traffic68.problems.from_deck import problem_of

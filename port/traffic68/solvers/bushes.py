@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traffic68.jit import helper, inlined
-from traffic68.problems.network import Floats, Integers
+from traffic68.problems.columns import Integers
+from traffic68.problems.network import Floats
 from traffic68.solvers.costs import Costs, loads_at
 from traffic68.solvers.feasibility import CopyFlow
 from traffic68.solvers.graph import NONE, Graph, Indices, require_routes

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.problems.network import Floats
 from traffic68.solvers.costs import Costs, dot
 from traffic68.solvers.feasibility import CopyFlow, Routing, check_routing
@@ -36,7 +37,7 @@ class Certificate:
     """Why the flows are not shown to carry the trips, or None if they are."""
 
 
-@np.errstate(all="ignore")  # An overflow is reported in the result.
+@silent_overflow()  # An overflow is reported in the result.
 def certify(
     costs: Costs,
     graph: Graph,

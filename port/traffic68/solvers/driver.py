@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.errors import InputError, suggestion
 from traffic68.jit import stopwatch
-from traffic68.problems.network import LARGEST, Floats, Network, Trips
+from traffic68.problems.network import Floats, Network, Trips
+from traffic68.problems.network_checks import LARGEST
 from traffic68.problems.order import positions_in
 from traffic68.solvers import maximum_principle, modern
 from traffic68.solvers.certificate import Certificate, certify
@@ -59,7 +61,7 @@ class _Outcome(NamedTuple):
     steps: tuple[Step, ...] = ()
 
 
-@np.errstate(all="ignore")  # An overflow is reported in the result.
+@silent_overflow()  # An overflow is reported in the result.
 def solve_network(
     network: Network,
     objective: str,

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traffic68.errors import InputError
-from traffic68.problems.network import Flags, Floats, Integers, Network
+from traffic68.problems.columns import Flags, Integers
+from traffic68.problems.network import Floats, Network
 
 # Unsigned subscripts spare numba its check for negative ones, which costs a third of the time.
 Indices = NDArray[np.uint32]

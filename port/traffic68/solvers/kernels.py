@@ -12,6 +12,7 @@ from typing import ParamSpec, TypeVar
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.jit import compiled, is_disabled
 from traffic68.numba_private import has_code_on_disk
 
@@ -26,7 +27,7 @@ _LARGEST_INTERPRETED = 2000
 
 def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Mark a loop that allocates nothing, and that Python calls with arrays or tuples of them."""
-    in_python = np.errstate(all="ignore")(function)  # As compiled code does, follow IEEE silently.
+    in_python = silent_overflow()(function)  # As compiled code does, follow IEEE silently.
     if is_disabled():
         return in_python
     machine_code = compiled(function, allocates=False)

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.jit import helper
-from traffic68.problems.network import Flags, Floats
+from traffic68.problems.columns import Flags
+from traffic68.problems.network import Floats
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE
 from traffic68.solvers.kernels import kernel

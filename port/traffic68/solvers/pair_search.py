@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.jit import helper, inlined
-from traffic68.problems.network import Floats, Integers
+from traffic68.problems.columns import Integers
+from traffic68.problems.network import Floats
 from traffic68.solvers.bushes import Bushes
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE, Graph, Indices

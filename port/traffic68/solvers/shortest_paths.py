@@ -11,7 +11,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from traffic68.jit import helper, inlined
-from traffic68.problems.network import Flags, Floats
+from traffic68.problems.columns import Flags
+from traffic68.problems.network import Floats
 from traffic68.solvers.graph import NONE, Graph, Indices
 from traffic68.solvers.kernels import kernel
 from traffic68.solvers.threads import ThreadPool

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.errors import InputError
-from traffic68.problems.network import Flags, Floats, Integers, Network, Trips
+from traffic68.problems.columns import Flags, Integers
+from traffic68.problems.network import Floats, Network, Trips
 
 
 class Stages(NamedTuple):

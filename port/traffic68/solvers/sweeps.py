@@ -7,7 +7,7 @@ round of shortest paths.
 import numpy as np
 
 from traffic68.jit import inlined
-from traffic68.problems.network import Flags
+from traffic68.problems.columns import Flags
 from traffic68.solvers.costs import Loads, marginal
 from traffic68.solvers.kernels import kernel
 from traffic68.solvers.pairs import Pairs, movable, move, segment

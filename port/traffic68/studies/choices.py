@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.problems.network import Network, Road
 from traffic68.problems.problem import Node, Problem
 from traffic68.problems.quadrants import Cell, links_of, place
@@ -66,7 +67,7 @@ def forks_of(problem: Problem) -> list[Fork]:
     return forks
 
 
-@np.errstate(all="ignore")  # What overflows, or is a share of nothing, shows as NaN.
+@silent_overflow()  # What overflows, or is a share of nothing, shows as NaN.
 def choices_at(
     kept: Snapshots, at: int, forks: Sequence[Fork], network: Network, state: OnMap
 ) -> list[Choice]:

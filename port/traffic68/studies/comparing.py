@@ -141,7 +141,7 @@ def compare(
     problem, notes = stated(read, job)
     solution = solve(network_of(problem))
     orders = tuple(_orders(problem, solution))
-    subject = Subject(read, (job or 1) - 1, problem, solution, engine)
+    subject = Subject(read, int(job or 1) - 1, problem, solution, engine)
     try:
         runs = {arithmetic: subject.replay(arithmetic) for arithmetic in ARITHMETICS}
     except InputError as refusal:

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.decks import layout
-from traffic68.problems.network import Flags, Floats, Investment
+from traffic68.problems.columns import Flags
+from traffic68.problems.network import Floats, Investment
 from traffic68.problems.quadrants import place
 from traffic68.studies.legacy_runs import State, Subject
 from traffic68.studies.solving import solve
@@ -92,7 +94,7 @@ def _most_under_s4(subject: Subject, plan: Investment) -> Floats:
     """The last link has no limit, since it gets whatever the others leave."""
     problem = subject.problem
     s4 = max(float(subject.cards.constants["S4"]), 0.0)
-    with np.errstate(all="ignore"):  # A link of no length has no limit either.
+    with silent_overflow():  # A link of no length has no limit either.
         most: Floats = np.fmin(plan.most, plan.least + s4 / plan.length)
     last_road, _ = place(problem, problem.copies[0]).roads(4, problem.rows, problem.columns - 1)
     is_last = [road == last_road for road in subject.solution.network.roads]

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
@@ -176,7 +177,7 @@ class Subject:
         flow = np.array([flows.get(road, 0.0) for road in roads])
         return State(flow, np.array([investments[road] for road in roads]) if investments else None)
 
-    @np.errstate(all="ignore")  # An overflow shows in the result.
+    @silent_overflow()  # An overflow shows in the result.
     def cost_as_stated(self, state: State) -> float:
         """What flows and investments cost under the report's equations, and not the listing's."""
         network = self.solution.network
@@ -195,7 +196,7 @@ class Subject:
         return math.nan if total is None else total
 
 
-@np.errstate(all="ignore")  # Totals that overflowed are never the nearest.
+@silent_overflow()  # Totals that overflowed are never the nearest.
 def _nearer(last: JobResult, objective: float, optimum: float) -> Nearest | None:
     """Of several copies, only the last one's totals can be held against the joint optimum."""
     on_other_copies_links = objective - last.history[-1]

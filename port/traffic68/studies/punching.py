@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.reader import read_deck

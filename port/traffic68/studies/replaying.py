@@ -60,7 +60,7 @@ def replay(
     read = read_input(
         source, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
     )
-    operator = Operator(parse_switches("".join(map(str, switches))), read_schedule(schedule))
+    operator = Operator(parse_switches(switches), read_schedule(schedule))
     return run_input(
         read,
         arithmetic,

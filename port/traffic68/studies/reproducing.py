@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.displayed import Displayed
 from traffic68.errors import InputError, suggestion
 from traffic68.plain import plain

@@ -11,6 +11,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from traffic68.contexts import silent_overflow
 from traffic68.decks.deck import Deck, Job
 from traffic68.machines.status import Status
 from traffic68.problems.network import Floats
@@ -113,7 +114,7 @@ def _last_sound_iteration(job: JobResult) -> int:
     return int(overflowed.min(initial=job.iterations)) - 1
 
 
-@np.errstate(all="ignore")  # A run whose totals overflowed gives no causes at all.
+@silent_overflow()  # A run whose totals overflowed gives no causes at all.
 def _behaviour(jobs: Sequence[JobResult], shortfall: float, misplaced: float) -> str:
     """``shortfall`` is in the total, and ``misplaced`` is the largest error in a link's volume."""
     totals = np.sum([_total_by_iteration(job)[-_ITERATIONS_JUDGED:] for job in jobs], axis=0)

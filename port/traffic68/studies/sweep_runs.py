@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Card, Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import read_deck

@@ -4,9 +4,9 @@ import operator
 from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
-from traffic68.decimal_context import own_context
+from traffic68.contexts import own_context
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.errors import InputError, suggestion
@@ -76,6 +76,15 @@ class Sweep:
     def __iter__(self) -> Generator[Row, None, None]:
         return rows_of(self._plan, self._executor, self._workers)
 
+    def __getstate__(self) -> dict[str, object]:
+        """An executor cannot be pickled. The rows are the same on workers of our own."""
+        return vars(self) | {"_executor": None}
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self  # Nothing in it changes, and so a copy keeps the executor.
+
+    __copy__ = __deepcopy__
+
     def __repr__(self) -> str:
         shown = self.fields if len(self.fields) <= 8 else (*self.fields[:7], "...")
         over = f" over {', '.join(shown)}" if shown else ""
@@ -116,7 +125,7 @@ def sweep(
     sample: int | None = None,
     seed: int | None = None,
     against: Against | None = None,
-    switches: str = "",
+    switches: str | Iterable[int] = "",
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> Sweep:

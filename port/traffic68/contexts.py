@@ -1,9 +1,11 @@
-"""A decimal context of our own, so that the caller's precision, rounding and traps do not count."""
+"""Our own settings for decimals and for NumPy, so that the caller's neither count nor change."""
 
 import decimal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+
+import numpy as np
 
 _DIGITS = 40  # Enough for the sum of any two fields of a card.
 
@@ -27,4 +29,15 @@ def context_of(digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> decimal.
 def own_context(digits: int = _DIGITS) -> Iterator[None]:
     """For a ``with`` block, or as the decorator of a function that is not a generator."""
     with decimal.localcontext(context_of(digits)):
+        yield
+
+
+@contextmanager
+def silent_overflow() -> Iterator[None]:
+    """NumPy follows IEEE without a warning, as compiled code does. It also serves as a decorator.
+
+    NumPy 1's own decorator has one slot for the caller's settings, so a call within a call, or in
+    another thread, loses them.
+    """
+    with np.errstate(all="ignore"):
         yield
