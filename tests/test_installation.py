@@ -76,13 +76,13 @@ def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
         assert result.returncode == 0, result.stderr
         return "compiling" in result.stderr, "2,819.8629" in result.stderr
 
-    where = "import traffic68.bundled as b; print(b.data_path('legacy/published.toml'))"
+    where = "import traffic68.base.bundled as b; print(b.data_path('legacy/published.toml'))"
     assert python("-c", where, cwd=tmp_path, env=environment).stdout.startswith(str(site))
     assert replayed() == (True, True)
     assert replayed() == (False, True)
 
     # A change to a callee in another file is noticed.
-    arithmetic = site / "traffic68" / "machines" / "ieee.py"
+    arithmetic = site / "traffic68" / "machines" / "arithmetic" / "ieee.py"
     original = arithmetic.read_text()
     arithmetic.write_text(original.replace("return a / b", "return a / b * 1.001"))
     assert replayed() == (True, False)

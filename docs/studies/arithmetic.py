@@ -9,7 +9,7 @@ import numpy as np
 
 import traffic68
 from traffic68.programs import assignment
-from traffic68.programs.runner import run_job, switch_on
+from traffic68.running.runner import run_job, switch_on
 
 STAND_INS = ("one-quadrant", "two-quadrants", "four-quadrants", "heavy", "second-copy")
 OTHERS = {

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 import traffic68
+from traffic68.base.numbers import number, percent
 from traffic68.problems.problem import end_of
 from traffic68.solvers.costs import Costs
-from traffic68.studies.tables import number, percent
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.append(str(ROOT / "tests"))

@@ -13,10 +13,10 @@ from itertools import combinations
 import traffic68
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem
-from traffic68.studies.experiments import bundled_problem
-from traffic68.studies.replaying import run_input
-from traffic68.studies.sweep_figures import Row
-from traffic68.studies.sweep_values import Values
+from traffic68.studies.replay import run_input
+from traffic68.studies.reproduce.recompute import bundled_problem
+from traffic68.studies.sweep.figures import Row
+from traffic68.studies.sweep.values import Values
 
 PUBLISHED = {"investment": 445.04, "travel": 2158.95}
 TOTAL = 2603.99

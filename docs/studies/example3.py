@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 import traffic68
-from traffic68.problems.network import Floats
+from traffic68.base.validators import Floats
 from traffic68.studies.printed import Printed
 from traffic68.studies.published import figures
-from traffic68.studies.sweep_figures import Row
+from traffic68.studies.sweep.figures import Row
 
 CONSTANTS = ("AKK1", "S1", "AK2", "SS2", "S3", "S4", "DDZ")
 """These decide the path. The eighth, DELTA, decides only where on it the run ends."""

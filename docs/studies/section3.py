@@ -15,11 +15,11 @@ from typing import NamedTuple
 import cvxpy
 import numpy as np
 
-from traffic68.problems.network import Floats
+from traffic68.base.validators import Floats
 from traffic68.problems.problem import Node, Problem, RoadClass
-from traffic68.studies.experiments import bundled_problem
 from traffic68.studies.published import figures
-from traffic68.studies.replaying import run_input
+from traffic68.studies.replay import run_input
+from traffic68.studies.reproduce.recompute import bundled_problem
 
 INPUTS = 3000
 SLACK = 1.001  # Chopping loses vehicles, so a printed total can lie a little below the optimum.

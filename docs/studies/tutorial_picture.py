@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from traffic68.pictures.canvas import GREY, INK, Picture, own_style, panel, render
+from traffic68.views.plots.canvas import GREY, INK, Picture, own_style, panel, render
 
 # Each street's ends, where its label goes, and the label.
 STREETS = (

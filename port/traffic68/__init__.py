@@ -7,22 +7,22 @@ use, so that importing the package does not import numba.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from traffic68.errors import InputError
-from traffic68.version import __version__
+from traffic68.base.errors import InputError
+from traffic68.base.version import __version__
 
 if TYPE_CHECKING:
     from traffic68.decks.deck import Deck
     from traffic68.decks.reader import read_deck
     from traffic68.problems.network import Investment, Network, Trips
-    from traffic68.programs.results import JobResult, Run
+    from traffic68.running.results import JobResult, Run
     from traffic68.solvers.solution import Solution
-    from traffic68.studies.comparing import Comparison, compare
-    from traffic68.studies.punching import punch, unpunch
-    from traffic68.studies.replaying import replay
-    from traffic68.studies.reproducing import Reproduction, reproduce
-    from traffic68.studies.solving import read_network, solve
-    from traffic68.studies.sweep_figures import rank
-    from traffic68.studies.sweeping import Sweep, sweep
+    from traffic68.studies.compare.comparison import Comparison, compare
+    from traffic68.studies.punch import punch, unpunch
+    from traffic68.studies.replay import replay
+    from traffic68.studies.reproduce.reproduction import Reproduction, reproduce
+    from traffic68.studies.solve import read_network, solve
+    from traffic68.studies.sweep.figures import rank
+    from traffic68.studies.sweep.sweep import Sweep, sweep
 
 __all__ = [
     "Comparison",
@@ -53,14 +53,15 @@ _HOMES = {
     "decks.deck": ("Deck",),
     "decks.reader": ("read_deck",),
     "problems.network": ("Investment", "Network", "Trips"),
-    "programs.results": ("JobResult", "Run"),
+    "running.results": ("JobResult", "Run"),
     "solvers.solution": ("Solution",),
-    "studies.comparing": ("Comparison", "compare"),
-    "studies.punching": ("punch", "unpunch"),
-    "studies.replaying": ("replay",),
-    "studies.reproducing": ("Reproduction", "reproduce"),
-    "studies.solving": ("read_network", "solve"),
-    "studies.sweeping": ("Sweep", "rank", "sweep"),
+    "studies.compare.comparison": ("Comparison", "compare"),
+    "studies.punch": ("punch", "unpunch"),
+    "studies.replay": ("replay",),
+    "studies.reproduce.reproduction": ("Reproduction", "reproduce"),
+    "studies.solve": ("read_network", "solve"),
+    "studies.sweep.figures": ("rank",),
+    "studies.sweep.sweep": ("Sweep", "sweep"),
 }
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from support import problem_text
 from traffic68 import replay
-from traffic68.pictures.pages import replay_page
-from traffic68.studies.playback import playback
+from traffic68.studies.playback.frames import playback
+from traffic68.views.web.pages import replay_page
 
 pytestmark = pytest.mark.external
 

@@ -10,7 +10,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.calculator import calculate, run, tiny
-from traffic68.machines.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, hexadecimal_bits
+from traffic68.machines.arithmetic.words import (
+    DECIMAL,
+    DOUBLE,
+    HEXADECIMAL,
+    SINGLE,
+    hexadecimal_bits,
+)
 
 MACHINES = {"360": (HEXADECIMAL, 16, 6, 1), "1620": (DECIMAL, 10, 8, 0)}
 

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from support import observed, vectors
 from support.calculator import ENGINES, calculate, from_hex
-from traffic68.machines import fields_360
+from traffic68.machines.arithmetic.routines import routine
+from traffic68.machines.arithmetic.words import HEXADECIMAL
 from traffic68.machines.compilers import COMPILERS
-from traffic68.machines.formats import parse_format
-from traffic68.machines.routines import routine
-from traffic68.machines.words import HEXADECIMAL
+from traffic68.machines.formats import fields_360
+from traffic68.machines.formats.edits import parse_format
 
 spelled = HEXADECIMAL.spelled
 each_compiler = pytest.mark.parametrize("compiler", COMPILERS)

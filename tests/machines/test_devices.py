@@ -3,11 +3,11 @@ from decimal import Decimal
 import pytest
 
 from support.calculator import from_hex
-from traffic68.machines import fields_360
+from traffic68.machines.arithmetic.words import DECIMAL, DOUBLE
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Devices, on_paper
-from traffic68.machines.formats import parse_format
+from traffic68.machines.formats import fields_360
+from traffic68.machines.formats.edits import parse_format
 from traffic68.machines.models import IBM_1620
-from traffic68.machines.words import DECIMAL, DOUBLE
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import pytest
 
 from support import vectors
 from support.calculator import ENGINES, calculate, from_hex, value_1620, word_1620
-from traffic68.machines import fields_1620
-from traffic68.machines.formats import parse_format
-from traffic68.machines.ibm1620 import HUGE
-from traffic68.machines.words import DECIMAL, HEXADECIMAL, hexadecimal_bits
+from traffic68.machines.arithmetic.ibm1620 import HUGE
+from traffic68.machines.arithmetic.words import DECIMAL, HEXADECIMAL, hexadecimal_bits
+from traffic68.machines.formats import fields_1620
+from traffic68.machines.formats.edits import parse_format
 
 each_engine = pytest.mark.parametrize("engine", ENGINES)
 

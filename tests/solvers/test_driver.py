@@ -9,9 +9,10 @@ import pytest
 from support.random_problems import random_map, random_network
 from traffic68 import InputError, Network, Trips, read_network, solve
 from traffic68.problems.map_network import network_of
-from traffic68.solvers import maximum_principle, modern
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import Routing
+from traffic68.solvers.modern import method as modern
+from traffic68.solvers.principle import method as maximum_principle
 from traffic68.solvers.progress import Status
 
 METHODS = {"modern": modern, "maximum-principle": maximum_principle}

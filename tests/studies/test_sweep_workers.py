@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from traffic68 import sweep
-from traffic68.studies import sweep_workers
+from traffic68.studies.sweep import workers as sweep_workers
 from traffic68.studies.sweep_interpreters import Interpreters
 
 # It has no __main__ guard, on purpose. A fork beside another thread deadlocks only now and then,
@@ -19,7 +19,7 @@ from traffic68.studies.sweep_interpreters import Interpreters
 SCRIPT = """
 import os, sys, threading
 import traffic68
-from traffic68.studies import sweep_workers
+from traffic68.studies.sweep import workers as sweep_workers
 
 def keep_replaying():
     while not finished.wait(0.01):

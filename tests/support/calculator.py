@@ -6,12 +6,12 @@ from functools import cache
 
 from numba import njit
 
-from traffic68.machines import ibm1620_library, indicators, s360
+from traffic68.machines.arithmetic import ibm1620_library, indicators, s360
+from traffic68.machines.arithmetic.routines import BILLIONTH
+from traffic68.machines.arithmetic.words import DECIMAL
 from traffic68.machines.compilers import COMPILERS
-from traffic68.machines.routines import BILLIONTH
-from traffic68.machines.storage import layout_of
-from traffic68.machines.uncompiled import ArithmeticUnit, CoreView, run_block
-from traffic68.machines.words import DECIMAL
+from traffic68.machines.engines.python import ArithmeticUnit, CoreView, run_block
+from traffic68.machines.engines.storage import layout_of
 
 ENGINES = ("numba", "python")
 

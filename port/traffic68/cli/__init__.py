@@ -6,12 +6,12 @@ from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
+from traffic68.base.errors import InputError
 from traffic68.cli import compiling
 from traffic68.cli.arguments import parse
 from traffic68.cli.files import guarded
 from traffic68.cli.streams import finish_output, flush_or_abandon, standard_streams
 from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say, warn
-from traffic68.errors import InputError
 
 
 def command() -> int:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypedDict
 
-from traffic68.version import __version__
+from traffic68.base.version import __version__
 
 STANDARD_OUTPUT = Path("-")
 

@@ -7,7 +7,7 @@ from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import FAILED, OK, print_json
 from traffic68.machines.models import ARITHMETICS
 from traffic68.problems.inputs import read_input
-from traffic68.studies.comparing import compare
+from traffic68.studies.compare.comparison import compare
 
 
 def run(arguments: Namespace) -> int:
@@ -20,11 +20,11 @@ def run(arguments: Namespace) -> int:
     else:
         print(comparison)
     if arguments.html:
-        from traffic68.pictures.pages import comparison_page
+        from traffic68.views.web.pages import comparison_page
 
         files.write_text(arguments.html, comparison_page(comparison))
     if arguments.plot:
-        from traffic68.pictures.results import comparison_picture
+        from traffic68.views.plots.results import comparison_picture
 
         files.write_picture(arguments.plot, comparison_picture(comparison))
     return OK if comparison.solution.converged else FAILED

@@ -19,12 +19,12 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
-from traffic68.bundled import data_path
+from traffic68.base.bundled import data_path
+from traffic68.base.errors import InputError
+from traffic68.base.sources import watching_reads
 from traffic68.cli.arguments import STANDARD_OUTPUT
 from traffic68.cli.replacing import replacing
 from traffic68.cli.terminal import say
-from traffic68.errors import InputError
-from traffic68.sources import watching_reads
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,7 +138,7 @@ def write_text(path: Path, text: str) -> None:
 
 def write_picture(path: Path, figure: "Figure") -> None:
     """Write a picture in the format that its name ends in. Standard output gets SVG."""
-    from traffic68.pictures.canvas import render
+    from traffic68.views.plots.canvas import render
 
     _write(path, render(figure, path.suffix.lower()[1:] or "svg"))
 

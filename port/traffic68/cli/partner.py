@@ -9,8 +9,8 @@ import sys
 import threading
 
 from traffic68.decks.layout import PROGRAMS
-from traffic68.jit import marked_in
-from traffic68.machines.storage import layout_of
+from traffic68.jit.marks import marked_in
+from traffic68.machines.engines.storage import layout_of
 
 
 def _compile(task: str) -> None:

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from traffic68.cli import files
 from traffic68.cli.terminal import OK, say, warn
-from traffic68.studies.punching import punch
-from traffic68.text import STAND_IN
+from traffic68.studies.punch import punch
+from traffic68.views.tables import STAND_IN
 
 
 def run(arguments: Namespace) -> int:

@@ -5,19 +5,19 @@ from argparse import Namespace
 from os.path import isfile
 from pathlib import Path
 
+from traffic68.base.errors import InputError
 from traffic68.cli import compiling, files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.replay_output import Printout, Watch
 from traffic68.cli.terminal import FAILED, OK, REFUSED, print_json, say, warn
 from traffic68.decks.deck import Deck
-from traffic68.errors import InputError
 from traffic68.machines.console import HELP, Console, Operator, Schedule, parse_switches
 from traffic68.machines.status import Status
 from traffic68.problems.inputs import read_input
 from traffic68.problems.problem import Problem
-from traffic68.programs.results import Run
-from traffic68.programs.summary import summary
-from traffic68.studies.replaying import read_schedule, run_input
+from traffic68.running.results import Run
+from traffic68.studies.replay import read_schedule, run_input
+from traffic68.views.text.runs import summary
 
 
 def run(arguments: Namespace) -> int:
@@ -117,7 +117,7 @@ def _write_files(arguments: Namespace, result: Run) -> None:
     if arguments.plot:
         files.write_picture(arguments.plot, result.plot())
     if arguments.html:
-        from traffic68.pictures.pages import replay_page
-        from traffic68.studies.playback import playback
+        from traffic68.studies.playback.frames import playback
+        from traffic68.views.web.pages import replay_page
 
         files.write_text(arguments.html, replay_page(playback(result)))

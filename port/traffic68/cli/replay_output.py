@@ -11,9 +11,9 @@ from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.computer import Computer
 from traffic68.machines.devices import PRINTER, TYPEWRITER, Devices, Write, carriage
 from traffic68.machines.models import IBM_360
+from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem
-from traffic68.problems.to_deck import deck_of
-from traffic68.programs.variables import variables_named
+from traffic68.running.variables import variables_named
 
 _MOST_SYSTEM_MESSAGES = 20
 

@@ -2,11 +2,11 @@
 
 from argparse import Namespace
 
+from traffic68.base.errors import InputError
 from traffic68.cli import compiling, files
 from traffic68.cli.terminal import OK, print_json
-from traffic68.errors import InputError
-from traffic68.studies.reproducing import reproduce
-from traffic68.studies.reproduction_tables import as_text
+from traffic68.studies.reproduce.reproduction import reproduce
+from traffic68.views.text.reproduction import as_text
 
 
 def run(arguments: Namespace) -> int:
@@ -25,8 +25,8 @@ def run(arguments: Namespace) -> int:
     else:
         print(as_text(study, arguments.all))
     if arguments.html:
-        from traffic68.pictures.pages import reproduction_page
-        from traffic68.studies.playback import section5
+        from traffic68.studies.playback.frames import section5
+        from traffic68.views.web.pages import reproduction_page
 
         files.write_text(arguments.html, reproduction_page(study, section5()))
     return OK

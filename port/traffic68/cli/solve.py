@@ -5,14 +5,14 @@ import io
 from argparse import Namespace
 from functools import partial
 
+from traffic68.base.errors import InputError
 from traffic68.cli import compiling, files
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, say, warn
-from traffic68.cli.trace_text import trace_lines
-from traffic68.errors import InputError
 from traffic68.problems.network import Network
 from traffic68.solvers.solution import Solution
-from traffic68.studies.solution_text import solution_text
-from traffic68.studies.solving import read_network, solve
+from traffic68.studies.solve import read_network, solve
+from traffic68.views.text.solutions import solution_text
+from traffic68.views.text.trace import trace_lines
 
 
 def run(arguments: Namespace) -> int:
@@ -44,7 +44,7 @@ def run(arguments: Namespace) -> int:
     if arguments.flows:
         files.write_text(arguments.flows, _tntp_flows(solution))
     if where is not None:
-        from traffic68.pictures.results import solution_picture
+        from traffic68.views.plots.results import solution_picture
 
         files.write_picture(arguments.plot, solution_picture(solution, where))
     return OK if solution.converged else FAILED

@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from typing import TextIO
 
+from traffic68.base.errors import InputError
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.sweep_output import SweepOutput
 from traffic68.cli.terminal import INTERRUPTED, OK, StatusLine, say, warn
-from traffic68.errors import InputError
 from traffic68.problems.inputs import read_input
 from traffic68.studies.published import example_of_deck
-from traffic68.studies.sweep_figures import Against, Row
-from traffic68.studies.sweeping import Sweep, sweep
-from traffic68.text import STAND_IN
+from traffic68.studies.sweep.figures import Against, Row
+from traffic68.studies.sweep.sweep import Sweep, sweep
+from traffic68.views.tables import STAND_IN
 
 
 def run(arguments: Namespace) -> int:

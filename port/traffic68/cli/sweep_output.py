@@ -5,11 +5,11 @@ import json
 from collections import Counter
 from typing import TextIO
 
+from traffic68.base.version import __version__
 from traffic68.cli.terminal import say
-from traffic68.studies.sweep_figures import FIRST_LINK, Row, rank
-from traffic68.studies.sweeping import Sweep
-from traffic68.text import table_lines
-from traffic68.version import __version__
+from traffic68.studies.sweep.figures import FIRST_LINK, Row, rank
+from traffic68.studies.sweep.sweep import Sweep
+from traffic68.views.tables import table_lines
 
 _ROWS_BETWEEN_RANKINGS = 200
 

@@ -6,7 +6,7 @@ from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import OK, warn
 from traffic68.decks.reader import read_deck
-from traffic68.studies.punching import unpunch
+from traffic68.studies.punch import unpunch
 
 
 def run(arguments: Namespace) -> int:

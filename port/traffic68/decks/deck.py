@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from traffic68.decks.layout import Field, Form
+from traffic68.machines.arithmetic.words import Arithmetic, Word
 from traffic68.machines.compilers import G, Library
-from traffic68.machines.words import Arithmetic, Word
 
 
 @dataclass(frozen=True, slots=True)

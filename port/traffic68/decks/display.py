@@ -6,7 +6,7 @@ from typing import Any
 from traffic68.decks.deck import Card, Deck
 from traffic68.decks.fields import shown
 from traffic68.decks.layout import PROGRAMS, Form
-from traffic68.machines.words import DECIMAL
+from traffic68.machines.arithmetic.words import DECIMAL
 
 RULER = "".join(f"....+....{tens}" for tens in range(1, 9))
 

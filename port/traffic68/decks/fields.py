@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from traffic68.contexts import context_of
+from traffic68.base.contexts import context_of
 from traffic68.decks.layout import Field, Form
 from traffic68.machines.compilers import G, Library
 from traffic68.machines.faults import EXPONENT_IN_F, OUT_OF_RANGE

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from traffic68.contexts import own_context
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError
 from traffic68.decks.layout import Field, Form
-from traffic68.errors import InputError
 from traffic68.machines.models import IBM_360
 
 FieldValue = Decimal | int | float | str

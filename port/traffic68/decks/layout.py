@@ -8,9 +8,9 @@ from itertools import product
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from traffic68.machines.formats import Edit, parse_format
+from traffic68.base.values import Constant
+from traffic68.machines.formats.edits import Edit, parse_format
 from traffic68.machines.models import IBM_360, IBM_1620, Model
-from traffic68.values import Constant
 
 REDIMENSIONED = 99
 """The most rows or columns under ``--redimension``: the 360's size cards have a 2-column field."""

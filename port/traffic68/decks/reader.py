@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.sources import CONTROL_CHARACTER, Location, Source, read_source
 from traffic68.decks import checks
 from traffic68.decks.deck import Card, Deck, Job
 from traffic68.decks.display import under_template
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
 from traffic68.decks.layout import ASSIGNMENT, BUDGET, INVESTMENT, PROGRAMS, Form, Program
-from traffic68.errors import InputError, suggestion
 from traffic68.machines.compilers import Library, compiler_named
-from traffic68.sources import CONTROL_CHARACTER, Location, Source, read_source
 
 CARD_COLUMNS = 80
 MAX_CARDS = 1_000_000

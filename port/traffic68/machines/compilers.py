@@ -7,8 +7,8 @@ Which one Kansas State used is not known. Every entry was observed under emulati
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from traffic68.errors import InputError, suggestion
-from traffic68.machines import fields_360
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.values import Constant
 from traffic68.machines.faults import (
     DIVIDE_CHECK,
     EXPONENT_IN_F,
@@ -17,8 +17,8 @@ from traffic68.machines.faults import (
     OVERFLOW,
     UNDERFLOW,
 )
-from traffic68.machines.formats import FieldReader
-from traffic68.values import Constant
+from traffic68.machines.formats import fields_360
+from traffic68.machines.formats.edits import FieldReader
 
 
 @dataclass(frozen=True, eq=False)

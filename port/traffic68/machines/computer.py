@@ -5,17 +5,17 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
-from traffic68.machines import s360
+from traffic68.machines.arithmetic import s360
+from traffic68.machines.arithmetic.indicators import LOG, reserved, take
+from traffic68.machines.arithmetic.words import Arithmetic, Word
 from traffic68.machines.compilers import Compiler
 from traffic68.machines.console import Moment, Operator
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Write
+from traffic68.machines.engines.python import ArithmeticUnit, CoreView, run_block
+from traffic68.machines.engines.storage import layout_of
 from traffic68.machines.faults import DIVIDE_CHECK, OVERFLOW
-from traffic68.machines.indicators import LOG, reserved, take
 from traffic68.machines.models import IBM_1620, Model
 from traffic68.machines.status import Status
-from traffic68.machines.storage import layout_of
-from traffic68.machines.uncompiled import ArithmeticUnit, CoreView, run_block
-from traffic68.machines.words import Arithmetic, Word
 
 Core = TypeVar("Core")
 Result = TypeVar("Result")

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from traffic68.errors import InputError, suggestion
-from traffic68.machines.words import decimal_digits
+from traffic68.base.errors import InputError, suggestion
+from traffic68.machines.arithmetic.words import decimal_digits
 
 HELP = """\
   Enter or step   run to the next total      go [N]   run N totals, or to the end

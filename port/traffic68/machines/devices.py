@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from traffic68.machines import fields_360, fields_1620
-from traffic68.machines.formats import Edit, Format
+from traffic68.machines.arithmetic.words import HEXADECIMAL, Arithmetic, Word
+from traffic68.machines.formats import fields_360, fields_1620
+from traffic68.machines.formats.edits import Edit, Format
 from traffic68.machines.models import IBM_360, Model
-from traffic68.machines.words import HEXADECIMAL, Arithmetic, Word
 
 PUNCH, TYPEWRITER, PRINTER = "punch", "typewriter", "printer"
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from traffic68.errors import InputError, suggestion
-from traffic68.machines import fields_360, fields_1620
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.values import Constant
+from traffic68.machines.arithmetic.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
 from traffic68.machines.compilers import Compiler, compiler_named
-from traffic68.machines.formats import FieldReader
-from traffic68.machines.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
-from traffic68.values import Constant
+from traffic68.machines.formats import fields_360, fields_1620
+from traffic68.machines.formats.edits import FieldReader
 
 ARITHMETICS = ("period", "single", "double")
 

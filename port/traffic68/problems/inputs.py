@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from traffic68.contexts import own_context
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError
+from traffic68.base.sources import Location, Source, read_source
+from traffic68.base.validators import whole
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
-from traffic68.errors import InputError
-from traffic68.problems.columns import whole
-from traffic68.problems.from_deck import problem_of
+from traffic68.problems.cards.from_deck import problem_of
+from traffic68.problems.cards.to_deck import deck_of, stacked
 from traffic68.problems.problem import Problem
-from traffic68.problems.to_deck import deck_of, stacked
-from traffic68.problems.toml_reader import read_problems
-from traffic68.sources import Location, Source, read_source
+from traffic68.problems.toml.reader import read_problems
 
 Input = Location | bytes | Deck | Source
 """A path, ``-``, a bundled name, the bytes of a file, or a deck that has been read."""

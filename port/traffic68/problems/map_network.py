@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.errors import InputError
-from traffic68.problems.network import Floats, Investment, Network, Road, Trips
+from traffic68.base.errors import InputError
+from traffic68.base.validators import Floats
+from traffic68.problems.network import Investment, Network, Road, Trips
 from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, end_of, street_of
 
 

@@ -12,11 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
 
 import numpy as np
 
-from traffic68.errors import InputError
-from traffic68.problems.columns import Flags as Flags
-from traffic68.problems.columns import Floats as Floats
-from traffic68.problems.columns import Integers as Integers
-from traffic68.problems.columns import Numbers, flags, floats, number
+from traffic68.base.errors import InputError
+from traffic68.base.validators import Flags, Floats, Integers, Numbers, flags, floats, number
 from traffic68.problems.network_checks import INVESTMENT_COLUMNS, check_network
 from traffic68.problems.network_checks import LARGEST as LARGEST
 from traffic68.problems.numbering import (

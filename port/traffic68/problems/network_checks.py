@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from traffic68.contexts import silent_overflow
-from traffic68.errors import InputError
-from traffic68.problems.columns import Flags, Floats, Integers
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.errors import InputError
+from traffic68.base.validators import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     from traffic68.problems.network import Investment, Network

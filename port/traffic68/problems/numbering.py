@@ -14,8 +14,8 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.errors import InputError
-from traffic68.problems.columns import Integers, column
+from traffic68.base.errors import InputError
+from traffic68.base.validators import Integers, column
 
 Label = int | str
 By = Literal["index", "label"]

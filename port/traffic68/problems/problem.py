@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from traffic68.base.order import positions_in
 from traffic68.problems.network import Road
-from traffic68.problems.order import positions_in
 
 Node = tuple[int, int]
 """A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""

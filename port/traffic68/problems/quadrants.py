@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 
+from traffic68.base.errors import InputError
 from traffic68.decks.checks import SHARE_A_COLUMN, SHARE_A_ROW
 from traffic68.decks.layout import nodes
-from traffic68.errors import InputError
 from traffic68.problems.network import Road
 from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, street_of
 

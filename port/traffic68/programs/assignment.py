@@ -9,11 +9,11 @@ Departure: where the listing jumps to 19 for another job, ``main`` returns how t
 from typing import Annotated, Any
 
 from traffic68.decks.layout import nodes
+from traffic68.machines.arithmetic.routines import BILLIONTH
 from traffic68.machines.computer import Computer
-from traffic68.machines.formats import parse_format
-from traffic68.machines.routines import BILLIONTH
+from traffic68.machines.engines.storage import SIDE, Dimension, kernel
+from traffic68.machines.formats.edits import parse_format
 from traffic68.machines.status import Status
-from traffic68.machines.storage import SIDE, Dimension, kernel
 
 FORMATS = {
     1: parse_format("4I3"),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from traffic68.machines.computer import Computer, Halt
-from traffic68.machines.formats import parse_format
+from traffic68.machines.formats.edits import parse_format
 from traffic68.machines.status import Status
 
 FORMATS = {

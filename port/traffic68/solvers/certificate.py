@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traffic68.contexts import silent_overflow
-from traffic68.problems.network import Floats
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.validators import Floats
 from traffic68.solvers.costs import Costs, dot
 from traffic68.solvers.feasibility import CopyFlow, Routing, check_routing
 from traffic68.solvers.graph import Graph, require_routes

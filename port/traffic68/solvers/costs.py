@@ -14,9 +14,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.jit import helper, inlined
-from traffic68.problems.network import Floats, Investment, Network
-from traffic68.solvers.kernels import kernel
+from traffic68.base.validators import Floats
+from traffic68.jit.marks import helper, inlined
+from traffic68.problems.network import Investment, Network
+from traffic68.solvers.loops import kernel
 
 LEAST_PRICE = 1e-200
 """Stands for a price of nothing, by which one could not divide."""

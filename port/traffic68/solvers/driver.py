@@ -11,17 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.contexts import silent_overflow
-from traffic68.errors import InputError, suggestion
-from traffic68.jit import stopwatch
-from traffic68.problems.network import Floats, Network, Trips
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.order import positions_in
+from traffic68.base.validators import Floats
+from traffic68.jit.marks import stopwatch
+from traffic68.problems.network import Network, Trips
 from traffic68.problems.network_checks import LARGEST
-from traffic68.problems.order import positions_in
-from traffic68.solvers import maximum_principle, modern
 from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import Routing
 from traffic68.solvers.graph import graph_of
+from traffic68.solvers.modern import method as modern
+from traffic68.solvers.principle import method as maximum_principle
 from traffic68.solvers.progress import Progress, Status, Watcher, reported_gap
 from traffic68.solvers.shortest_paths import ShortestPaths
 from traffic68.solvers.solution import Shortfall, Solution, Step

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.errors import InputError
-from traffic68.problems.columns import Flags, Integers
-from traffic68.problems.network import Floats, Network
+from traffic68.base.errors import InputError
+from traffic68.base.validators import Flags, Floats, Integers
+from traffic68.problems.network import Network
 
 # Unsigned subscripts spare numba its check for negative ones, which costs a third of the time.
 Indices = NDArray[np.uint32]

@@ -10,11 +10,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from traffic68.jit import helper, inlined
-from traffic68.problems.columns import Flags
-from traffic68.problems.network import Floats
+from traffic68.base.validators import Flags, Floats
+from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.graph import NONE, Graph, Indices
-from traffic68.solvers.kernels import kernel
+from traffic68.solvers.loops import kernel
 from traffic68.solvers.threads import ThreadPool
 
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from traffic68.displayed import Displayed
-from traffic68.plain import plain
-from traffic68.problems.network import Floats, Network
+from traffic68.base.displayed import Displayed
+from traffic68.base.plain import plain
+from traffic68.base.validators import Floats
+from traffic68.base.version import __version__
+from traffic68.problems.network import Network
 from traffic68.solvers.progress import Status
-from traffic68.version import __version__
 
 _ENDINGS = {
     Status.STALLED: "it stalled at a gap of {gap:.1e}",
@@ -89,7 +90,7 @@ class Solution(Displayed):
         return f"<Solution of {self.network.name!r}: {self.criterion}, {self.status}, {result}>"
 
     def __str__(self) -> str:
-        from traffic68.studies.solution_text import solution_text
+        from traffic68.views.text.solutions import solution_text
 
         return solution_text(self)
 

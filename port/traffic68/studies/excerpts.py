@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from traffic68.machines.devices import Write
-from traffic68.programs.results import Run
+from traffic68.running.results import Run
 
 _AT_EITHER_END = 200  # statements, for the echo of the input and for the final tables
 _FEWEST_IN_A_PART = 6

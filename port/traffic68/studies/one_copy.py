@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from traffic68.problems.problem import Copy, Problem
-from traffic68.programs.results import JobResult
-from traffic68.studies.replaying import with_volumes_of
+from traffic68.running.results import JobResult
+from traffic68.studies.replay import with_volumes_of
 
 
 def copy_alone(problem: Problem, copies: Sequence[Copy], earlier: Sequence[JobResult]) -> Problem:

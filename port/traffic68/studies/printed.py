@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from traffic68.contexts import own_context
+from traffic68.base.contexts import own_context
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from traffic68.bundled import data_path
-from traffic68.errors import InputError, suggestion
+from traffic68.base.bundled import data_path
+from traffic68.base.errors import InputError, suggestion
 
 TomlTable = dict[str, Any]
 

@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, validators, sources, number formats and plain values."""

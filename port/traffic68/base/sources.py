@@ -1,0 +1,174 @@
+"""Turns a path, ``-`` or a bundled name into text, however the file was saved."""
+
+import codecs
+import io
+import os
+import re
+import reprlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+from traffic68.base.bundled import catalogue
+from traffic68.base.errors import InputError, suggestion
+
+Location = str | os.PathLike[str]
+
+MAX_BYTES = 256 * 2**20
+CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
+"""Any but the tab, which has an error of its own."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
+_TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
+_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
+_TELLING_START = 65536  # characters that are looked at to tell a file's kind
+_EBCDIC_BLANK = b"\x40"
+
+ReadWatcher = Callable[[str, os.stat_result], None]
+_watcher: ContextVar[ReadWatcher | None] = ContextVar("watcher", default=None)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Decoded text whose lines end in a line feed alone."""
+
+    name: str
+    text: str
+    path: Path | None = None
+    stand_in: bool = False
+
+    @property
+    def kind(self) -> str:
+        """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
+        start = self.text[:_TELLING_START]
+        if _is_assignment_deck(start):
+            return "deck"
+        if "<" in start and _TNTP_TAG.search(start):
+            return "tntp"
+        if "=" in start and _TOML_KEY.search(start):
+            return "problem"
+        suffix = self.path.suffix.lower() if self.path else ""
+        return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
+
+
+def _is_assignment_deck(text: str) -> bool:
+    """Its three cards of free text can look like anything, but cards 4, 6 and 7 cannot."""
+    cards = text.split("\n", 7)
+    return len(cards) > 7 and all(_SIZE_CARD.fullmatch(cards[n - 1][:72]) for n in (4, 6, 7))
+
+
+def read_source(where: Location | bytes | Source) -> Source:
+    """Read a file, standard input (``-``), a bundled name, or the bytes of a file."""
+    if isinstance(where, Source):
+        return where
+    check_location(where, "source")
+    if isinstance(where, bytes):
+        return Source("input", decode(where, "input"))
+    if where == "-":
+        name = "standard input"
+        if sys.stdin is None or sys.stdin.closed:
+            raise InputError(f"{name}: it is closed")
+        try:
+            return Source(name, decode(_read(sys.stdin.buffer, name), name))
+        except OSError as error:
+            raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    name, path = os.fspath(where), Path(where)
+    if "\n" in name or "\0" in name:
+        raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
+    try:
+        if name in catalogue() and not os.path.isfile(path):
+            return bundled_source(name)
+        _check_size(path.stat().st_size, name)
+        with path.open("rb") as file:
+            data = _read(file, name)
+    except FileNotFoundError:
+        if path.suffix or len(path.parts) > 1:
+            raise InputError(f"{name}: no such file") from None
+        hint = suggestion(name, catalogue())
+        raise InputError(f"{name}: no such file or bundled name. {hint}") from None
+    except OSError as error:
+        raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
+    return Source(name, decode(data, name), path)
+
+
+def check_location(where: object, argument: str) -> None:
+    if not isinstance(where, str | bytes | os.PathLike):
+        expected = "a path, a bundled name or the bytes of a file"
+        raise InputError(f"{argument}: expected {expected}, not {reprlib.repr(where)}")
+
+
+@contextmanager
+def watching_reads(watcher: ReadWatcher) -> Iterator[None]:
+    """Tell ``watcher`` the name and status of each file that is about to be read."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def _read(file: BinaryIO, name: str) -> bytes:
+    if watcher := _watcher.get():
+        with suppress(io.UnsupportedOperation):  # A stream in memory has no descriptor.
+            watcher(name, os.fstat(file.fileno()))
+    return file.read(MAX_BYTES + 1)
+
+
+@cache
+def bundled_source(name: str) -> Source:
+    """A bundled file, whatever the working folder holds."""
+    entry = catalogue()[name]
+    text = decode(entry.path.read_bytes(), name)
+    return Source(name, text, entry.path, entry.standing == "stand-in")
+
+
+def decode(data: bytes, name: str) -> str:
+    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and even out the line ends."""
+    _check_size(len(data), name)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{name}: byte {error.start} is not valid {encoding}") from None
+        # Only titles and comments can hold such bytes, so no number hangs on this guess.
+        text = data.decode("cp1252", errors="replace")
+    text = text.removesuffix("\0")
+    if "\0" in text:
+        raise InputError(f"{name}: not a text file (it holds NUL bytes)")
+    # Files that were joined end to end keep a byte-order mark at each seam.
+    text = text.replace("\ufeff", "").replace("\xa0", " ")
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85"):
+        if line_end[0] in text:  # Looking for one character is far quicker than for several.
+            text = text.replace(line_end, "\n")
+    before, control_z, after = text.partition("\x1a")
+    return before if control_z and not after.strip("\x1a \n") else text
+
+
+def _check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if start.count(_EBCDIC_BLANK) > max(len(start) / 8, start.count(b" ")):
+        return "cp037"
+    return "utf-8"

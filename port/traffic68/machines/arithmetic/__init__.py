@@ -1,0 +1,1 @@
+"""How each machine stores a REAL, and what its operations on one give."""

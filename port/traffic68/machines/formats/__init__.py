@@ -1,0 +1,1 @@
+"""FORMAT statements, and how each machine read and wrote a field."""

@@ -1,1 +1,0 @@
-"""Pictures and web pages. Only this package imports matplotlib, and only when it is asked for."""

@@ -1,0 +1,1 @@
+"""A problem as a deck: punching it, and finding it again on the cards."""

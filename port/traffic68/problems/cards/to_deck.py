@@ -1,0 +1,113 @@
+"""Punches one copy of a problem as a job."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.sources import Source
+from traffic68.decks.deck import Deck
+from traffic68.decks.keypunch import Draft, punch_card
+from traffic68.decks.layout import PROGRAMS
+from traffic68.decks.reader import read_deck
+from traffic68.problems.cards.assignment import assignment_cards
+from traffic68.problems.cards.from_deck import problem_of
+from traffic68.problems.cards.investment import investment_cards
+from traffic68.problems.problem import Copy, Problem, street_of
+from traffic68.problems.quadrants import Placement, place
+
+
+@own_context()
+def deck_of(problem: Problem, copy: Copy) -> Deck:
+    """The job for one copy, punched and read back."""
+    drafts = drafts_of(problem, copy)
+    if not problem.cards:
+        return _punched(problem, drafts)
+    deck = _punched(problem, _with_cards(problem, drafts))
+    # Punching can round values and renumber classes, so the plain deck is a second witness.
+    found = _substance(problem_of(deck, deck.jobs[0]))
+    if found == _substance(problem):
+        return deck
+    plain = _punched(problem, drafts)
+    if found != _substance(problem_of(plain, plain.jobs[0])):
+        raise InputError(
+            f"{problem.name}: [cards] contradicts the rest of the file. It only keeps what the map "
+            "leaves open, so after changing the map, delete the lines that it makes out of date"
+        )
+    return deck
+
+
+def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
+    """The deck whose jobs, punched from these problems of one file, have these texts."""
+    stand_in = any(problem.stand_in for problem in problems)
+    source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
+    return read_deck(source, program=problems[0].program, redimension=True)
+
+
+def _substance(problem: Problem) -> Problem:
+    """A problem without its labels and its control constants."""
+    copies = tuple(replace(copy, name="") for copy in problem.copies)
+    return replace(problem, copies=copies, title="", stand_in=False, control={}, cards={})
+
+
+@own_context()
+def drafts_of(problem: Problem, copy: Copy) -> list[Draft]:
+    """The job's cards in order, from the map and the control constants alone."""
+    if problem.has_turn_penalties:
+        raise InputError(
+            f"{problem.name}: turns: no listing with turn penalties survives, so there is no deck "
+            "to punch or replay; solve --method maximum-principle runs the report's method"
+        )
+    placement = place(problem, copy)
+    _check_coverage(problem, copy, placement)
+    write = assignment_cards if problem.time_cost is None else investment_cards
+    return [*write(problem, copy, placement), *_spare_cards(problem)]
+
+
+def _spare_cards(problem: Problem) -> Iterator[Draft]:
+    """The cards that sense switch 1 reads. A field that is not given is zero."""
+    form, cards = PROGRAMS[problem.program].spare, problem.control.get("switch_1_cards")
+    if form and isinstance(cards, list):
+        names = [field.name for field in form.fields]
+        for number, card in enumerate(cards, 1):
+            yield Draft(form, (number,), dict(zip(names, [*card, 0], strict=False)))
+
+
+def _punched(problem: Problem, drafts: list[Draft]) -> Deck:
+    cards = [punch_card(each.form, f"{problem.name}: {each.role}", each.values) for each in drafts]
+    return stacked([problem], ["\n".join(cards) + "\n"])
+
+
+def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:
+    """The drafts, with the fields that the file's ``[cards]`` gives put in."""
+    by_role = {draft.role: draft for draft in drafts}
+    for role, fields in problem.cards.items():
+        if role not in by_role:
+            hint = suggestion(role, by_role)
+            raise InputError(f"{problem.name}: cards: no card {role!r}. {hint}")
+        draft = by_role[role]
+        names = [field.name for field in draft.form.fields]
+        if unknown := [name for name in fields if name not in names]:
+            hint = suggestion(unknown[0], names)
+            raise InputError(f"{problem.name}: cards.{role}: no field {unknown[0]}. {hint}")
+        by_role[role] = draft._replace(values={**draft.values, **fields})
+    return list(by_role.values())
+
+
+def _check_coverage(problem: Problem, copy: Copy, placement: Placement) -> None:
+    """A deck has every link of its quadrants, and no other."""
+    punched = {road for cell in placement.cells() for road in placement.roads(*cell) if road}
+    usable = {road for road in problem.roads() if problem.may_use(copy, road)}
+    if missing := [road for road in punched - usable if not road.frontage]:
+        street = street_of(min(missing))
+        raise InputError(f"{problem.name}: the {street} is missing, and a deck has no gaps")
+    if extra := usable - punched:
+        raise InputError(
+            f"{problem.name}: a deck has no place for the link {min(extra)}. The listing has whole "
+            "quadrants, with frontage roads on the destination's row and column only; "
+            'map.frontage = "boundary" states that rule'
+        )
+    on_cards = {placement.node(*cell) for cell in placement.cells()}
+    for (row, column), _ in copy.travellers():
+        if (row, column) not in on_cards:
+            raise InputError(f"{problem.name}: origins: no street leaves node ({row},{column})")

@@ -1,0 +1,1 @@
+"""A problem as TNTP files. ``docs/tntp.md`` has the rules."""

@@ -1,0 +1,201 @@
+"""Runs a deck through its program, job after job, and collects what each left behind."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from traffic68.base.errors import InputError, suggestion
+from traffic68.decks.deck import Deck, Job
+from traffic68.decks.layout import PROGRAMS, Program
+from traffic68.decks.reader import as_read_by
+from traffic68.jit import marks as jit
+from traffic68.machines.computer import Computer, Halt
+from traffic68.machines.console import Operator, Schedule
+from traffic68.machines.devices import Devices, Write
+from traffic68.machines.status import Status
+from traffic68.running.grids import quadrant_of, words_of
+from traffic68.running.results import JobResult, Run
+from traffic68.running.snapshots import MAX_NUMBERS, Keeper, Snapshots
+from traffic68.running.variables import variables_named
+
+ENGINES = ("numba", "python")
+
+Listener = Callable[[Devices, Write], None]
+"""Told of each output statement as it happens."""
+Observer = Callable[[Computer[Any]], None]
+"""Shown the machine each time that a total has been written."""
+
+
+class Ending(NamedTuple):
+    status: Status
+    message: str
+    halted: bool
+    """Whether the machine has stopped, so that no stacked job can follow."""
+
+
+def run_deck(
+    deck: Deck,
+    arithmetic: str,
+    operator: Operator,
+    listener: Listener | None = None,
+    *,
+    compiler: str | None = None,
+    engine: str | None = None,
+    snapshots: bool = False,
+    observer: Observer | None = None,
+) -> Run:
+    """Replay every job on one machine, which starts with its storage cleared."""
+    ibm, devices = switch_on(deck, arithmetic, operator, listener, compiler=compiler, engine=engine)
+    deck = as_read_by(deck, compiler)
+    program = PROGRAMS[deck.program]
+    operator.look = lambda names: [each.shown(ibm) for each in variables_named(names, deck)]
+    results: list[JobResult] = []
+    writes: list[tuple[Write, ...]] = []
+    warnings = list(deck.warnings)
+    if not program.spare and (operator.switches or operator.waiting):
+        warnings.append(f"the {program.name} program tests no sense switches")
+    room = MAX_NUMBERS
+    for number, job in enumerate(deck.jobs, 1):
+        spare = [card.words(ibm.arithmetic) for card in job.spare_cards]
+        ibm.load(job.words(ibm.arithmetic), spare, number)
+        keeper = Keeper(ibm, program, job.quadrants, room) if snapshots else None
+        if observer:
+            ibm.observers.append(partial(observer, ibm))
+        ending = run_job(ibm, deck.program)
+        results.append(_collect(ibm, program, job, ending, keeper.snapshots() if keeper else None))
+        room = keeper.room if keeper else room
+        writes.append(tuple(ibm.writes))
+        warnings += _left_over(deck, number, len(ibm.spare_cards), results[-1].snapshots)
+        if left := len(deck.jobs) - number:
+            if program.pauses and not ending.halted:
+                operator.pause()
+            if ending.halted or operator.stopped:
+                warnings.append(f"the machine stopped in job {number}; {left} more did not run")
+                break
+    if operator.waiting:
+        moment, order = operator.waiting[0]
+        warnings.append(f"the run ended before the schedule reached '{moment} {order}'")
+    if operator.cards:
+        warnings.append(f"{len(operator.cards)} card(s) fed by the operator were never read")
+    return Run(
+        deck.name,
+        arithmetic,
+        tuple(results),
+        tuple(warnings),
+        deck.stand_in,
+        (deck.text,),
+        tuple(writes),
+        devices,
+        compiler=ibm.compiler.name if ibm.compiler else None,
+        source=deck,
+    )
+
+
+def _left_over(deck: Deck, number: int, unread: int, kept: Snapshots | None) -> list[str]:
+    """Warnings about the cards that a job did not read, and the totals that were not kept."""
+    warnings = []
+    if unread:
+        first = deck.jobs[number - 1].spare_cards[-unread].number
+        warnings.append(
+            f"{deck.name}: {unread} card(s) after job {number}, from card {first} on, were "
+            "set aside unread: they start no job, and only sense switch 1 reads such cards"
+        )
+    if kept is not None and not kept.complete:
+        warnings.append(
+            f"job {number}: only the first {len(kept):,} totals have snapshots, "
+            f"because the limit is {MAX_NUMBERS:,} numbers"
+        )
+    return warnings
+
+
+def switch_on(
+    deck: Deck,
+    arithmetic: str,
+    operator: Operator | None = None,
+    listener: Listener | None = None,
+    *,
+    compiler: str | None = None,
+    engine: str | None = None,
+) -> tuple[Computer[Any], Devices]:
+    """A cleared machine with the deck's program loaded, and its output devices.
+
+    Its jobs should come from ``as_read_by(deck, compiler)``, since Basic reads cards its own way.
+    """
+    check_engine(engine)
+    program = PROGRAMS[deck.program]
+    words = program.model.arithmetic(arithmetic)
+    devices = Devices(program.model, words, program.listing.FORMATS)
+    ibm: Computer[Any] = Computer(
+        program.model,
+        words,
+        program.listing.Core,
+        program.dimension_for(deck.largest_side),
+        operator or Operator(frozenset(), Schedule()),
+        partial(listener, devices) if listener else None,
+        compiler=program.model.compiler(compiler, arithmetic),
+        uncompiled=engine == "python" or jit.is_disabled(),
+    )
+    return ibm, devices
+
+
+def check_engine(engine: str | None) -> None:
+    if engine is not None and engine not in ENGINES:
+        raise InputError(f"no engine {engine!r}. {suggestion(str(engine), ENGINES)}")
+
+
+def run_job(ibm: Computer[Any], program: str) -> Ending:
+    """Run the job in the reader."""
+    try:
+        status = ibm.start(PROGRAMS[program].listing.main)
+        ending = Ending(status, _explain(status, ibm.core.ITER), halted=False)
+    except Halt as halt:
+        is_reading = ibm.compiler and ibm.core.ITER == 0
+        when = "while the cards were read" if is_reading else f"at iteration {ibm.core.ITER}"
+        ending = Ending(halt.status, f"{when}, {halt}", halted=True)
+    if ibm.totals and not math.isfinite(ibm.totals[-1]):
+        cause = f"IEEE {ibm.arithmetic.name} overflowed or divided by zero"
+        message = f"the result is not finite: {cause} ({ending.message})"
+        return Ending(Status.NON_FINITE, message, ending.halted)
+    return ending
+
+
+def _explain(status: Status, iterations: int) -> str:
+    if status is Status.CONVERGED:
+        return f"converged in {iterations} iterations"
+    if status is Status.ITERATION_LIMIT:
+        return f"did not converge: it ended at the deck's limit of {iterations} iterations"
+    if iterations == 90:
+        return "dropped at iteration 90 without converging, so no final total was printed"
+    return f"dropped at iteration {iterations}, because LIN is more than 1"
+
+
+def _collect(
+    ibm: Computer[Any], program: Program, job: Job, ending: Ending, snapshots: Snapshots | None
+) -> JobResult:
+    core, arithmetic = ibm.core, ibm.arithmetic
+    variables = dict(program.with_each_total) if ibm.totals else {}
+    if ending.status is Status.CONVERGED:
+        variables |= program.on_converging
+    words = [getattr(core, variable) for variable in variables.values()]
+    numbers = arithmetic.floats(np.array(words + ibm.totals, arithmetic.dtype))
+    figures = dict(zip(variables, numbers.tolist(), strict=False))
+    history = numbers[len(words) :]
+    grids = words_of(core, program, job.quadrants)
+    return JobResult(
+        program=program.name,
+        status=ending.status,
+        message=ending.message,
+        iterations=core.ITER,
+        objective=float(history[-1]) if len(history) else None,
+        history=history,
+        history_iterations=np.array(ibm.total_iterations, np.int64),
+        tolerance_met_at=ibm.tolerance_met_at,
+        quadrants=tuple(quadrant_of(number, each, arithmetic) for number, each in grids.items()),
+        faults=dict(ibm.faults),
+        snapshots=snapshots,
+        operations=ibm.operations,
+        **figures,
+    )

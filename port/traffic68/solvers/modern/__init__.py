@@ -1,0 +1,1 @@
+"""The modern solver. ``method`` opens with a guide to these files."""

@@ -1,0 +1,220 @@
+"""The linear equations of a Newton step on many pairs at once.
+
+Let B say which links each pair's shift takes flow from and gives it to. The shifts d that even out
+the cost differences g, to first order, solve
+
+    (B diag(slope) B' + diag(damping)) d = g.
+
+Conjugate gradients solve this cheaply until congestion sets in. Under tenth powers the slopes then
+span ten orders of magnitude, and they crawl; from there on a sparse factorisation preconditions
+them.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from traffic68.base.validators import Flags, Floats
+from traffic68.jit.marks import helper
+from traffic68.solvers.costs import dot
+from traffic68.solvers.graph import NONE
+from traffic68.solvers.loops import kernel
+from traffic68.solvers.modern.pairs import Segments, segment
+
+_LEAST_DAMPING = 1e-13
+"""As a share of a pair's own curvature. Pairs can depend on each other, and with less than this the
+rounding in a factorisation could make a pivot zero or negative."""
+_PLAIN_STEPS, _PLAIN_STEPS_PER_PAIR = 300, 0.5
+"""Steps to try without a factorisation, whichever is more: about what a few of those would take."""
+_ACCURACY = 0.05
+"""The share of the differences that may be left. The equations are only right to first order."""
+_FACTORED_STEPS = 20
+"""Steps to try with an old factorisation. Each pair held since it was made costs about one."""
+
+
+class _Iterate(NamedTuple):
+    """The vectors of conjugate gradients. By pair, but for the last."""
+
+    shift: Floats
+    residual: Floats
+    direction: Floats
+    response: Floats  # the matrix times the direction
+    change: Floats  # by link
+
+
+def differences(segments: Segments, by_link: Floats) -> Floats:
+    """For each pair, the sum over side 0 less the sum over side 1."""
+    out = np.empty(len(segments.bounds) // 2)
+    _sum_all_sides(segments, by_link, -1.0, out)
+    return out
+
+
+def link_changes(segments: Segments, shift: Floats, links: int) -> Floats:
+    """What each link gains when every pair moves ``shift`` from side 0 to side 1."""
+    out = np.empty(links)
+    _spread_all(segments, shift, out)
+    return out
+
+
+class NewtonSystem:
+    """The equations for the ``free`` pairs. ``is_stiff`` says that they need a factorisation."""
+
+    def __init__(
+        self, segments: Segments, slope: Floats, damping: Floats, free: Flags, is_stiff: bool
+    ) -> None:
+        self._segments, self._slope = _join_series(segments, slope, free)
+        curvature = np.empty(len(free))
+        _sum_all_sides(self._segments, self._slope, 1.0, curvature)
+        self._damping = damping + _LEAST_DAMPING * curvature
+        # A pair of flat and equal costs has no reason to move, and any damping will keep it still.
+        self._damping[self._damping == 0.0] = 1.0
+        diagonal = curvature + self._damping
+        self._precondition: Callable[[Floats], Floats] = lambda residual: residual / diagonal
+        self._factored_pairs = np.inf
+        self.is_stiff = is_stiff
+
+    def solve(
+        self, difference: Floats, shift: Floats, free: Flags, stake: Floats, enough: float
+    ) -> None:
+        """Improve the free pairs' ``shift``, with the others held where it has them.
+
+        It is close enough when the differences left, times the flow at ``stake``, are ``enough``.
+        """
+        enough = max(enough, _ACCURACY * dot(np.abs(difference) * free, stake))
+        held_since = self._factored_pairs - free.sum()
+        if not self.is_stiff or held_since < _FACTORED_STEPS:
+            plain_steps = max(_PLAIN_STEPS, int(_PLAIN_STEPS_PER_PAIR * len(free)))
+            steps = _FACTORED_STEPS if self.is_stiff else plain_steps
+            if self._conjugate_gradients(difference, shift, free, stake, enough, steps):
+                return
+        self.is_stiff = True
+        self._factorise(free)
+        self._conjugate_gradients(difference, shift, free, stake, enough, _FACTORED_STEPS)
+
+    def _conjugate_gradients(
+        self,
+        difference: Floats,
+        shift: Floats,
+        free: Flags,
+        stake: Floats,
+        enough: float,
+        steps: int,
+    ) -> bool:
+        """Returns whether the ``steps`` were enough."""
+        segments, slope, damping = self._segments, self._slope, self._damping
+        change = link_changes(segments, shift, len(slope))
+        residual = (difference + differences(segments, slope * change) - damping * shift) * free
+        iterate = _Iterate(shift, residual, np.zeros(len(shift)), np.empty(len(shift)), change)
+        size, excess = np.inf, dot(np.abs(residual), stake)
+        for _ in range(steps):
+            if excess <= enough:
+                return True
+            scaled = self._precondition(residual)
+            size, excess = _step(segments, slope, damping, free, stake, scaled, size, iterate)
+        return False
+
+    def _factorise(self, free: Flags) -> None:
+        # Imported here, because it takes longer to load than most problems take to solve.
+        from scipy import sparse  # type: ignore[import-untyped]
+        from scipy.sparse.linalg import splu  # type: ignore[import-untyped]
+
+        bounds, link = self._segments
+        sign = np.repeat(np.tile([1.0, -1.0], len(free)), np.diff(bounds))
+        rows = sparse.csr_matrix(
+            (sign * np.sqrt(self._slope[link]), link, bounds[::2]), (len(free), len(self._slope))
+        )[free]
+        matrix = rows @ rows.T + sparse.diags(self._damping[free])
+        # It is symmetric and positive definite: order it by minimum degree, and do not pivot.
+        factors = splu(
+            matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+        )
+        factored = np.flatnonzero(free)
+
+        def precondition(residual: Floats) -> Floats:
+            scaled = np.zeros(len(residual))
+            scaled[factored] = factors.solve(residual[factored])
+            return scaled
+
+        self._precondition, self._factored_pairs = precondition, len(factored)
+
+
+def _join_series(segments: Segments, slope: Floats, free: Flags) -> tuple[Segments, Floats]:
+    """Links that lie in just the same free pairs act as one link, with the sum of their slopes."""
+    # Under shifts that have nothing in common, only such links change by the same amount.
+    unrelated = np.sin(np.arange(1.0, len(free) + 1) ** 2)
+    signature = np.abs(link_changes(segments, unrelated * free, len(slope)))
+    signatures, leader, group = np.unique(signature, return_index=True, return_inverse=True)
+    joined_slope = np.bincount(group, slope).astype(float)
+    matters = (signatures > 0) & (joined_slope > 0)
+    new_link = np.full(len(slope), NONE)
+    new_link[leader[matters]] = np.arange(matters.sum())
+    link = new_link[segments.link]
+    is_kept = (link != NONE) & np.repeat(free, np.diff(segments.bounds[::2]))
+    bounds = np.append(0, np.cumsum(is_kept))[segments.bounds].astype(np.uint32)
+    return Segments(bounds, link[is_kept]), joined_slope[matters]
+
+
+@kernel
+def _step(
+    segments: Segments,
+    slope: Floats,
+    damping: Floats,
+    free: Flags,
+    stake: Floats,
+    scaled: Floats,
+    last_size: float,
+    iterate: _Iterate,
+) -> tuple[float, float]:
+    """One step of conjugate gradients, given the residual as the preconditioner ``scaled`` it.
+
+    Returns that residual's size, and the excess cost left: none, if there is only rounding.
+    """
+    shift, residual, direction, response, change = iterate
+    size = curvature = excess = 0.0
+    for pair in range(len(shift)):
+        size += residual[pair] * scaled[pair]
+    for pair in range(len(shift)):
+        direction[pair] = scaled[pair] + size / last_size * direction[pair] if free[pair] else 0.0
+    _spread(segments, direction, change)
+    for link in range(len(change)):
+        change[link] *= slope[link]
+    _sum_sides(segments, change, -1.0, response)
+    for pair in range(len(shift)):
+        response[pair] = damping[pair] * direction[pair] - response[pair] if free[pair] else 0.0
+        curvature += direction[pair] * response[pair]
+    if not (0.0 < size < np.inf and 0.0 < curvature < np.inf):
+        return size, 0.0
+    length = size / curvature
+    for pair in range(len(shift)):
+        shift[pair] += length * direction[pair]
+        residual[pair] -= length * response[pair]
+        excess += abs(residual[pair]) * stake[pair]
+    return size, excess
+
+
+@helper
+def _sum_sides(segments: Segments, by_link: Floats, sign: float, out: Floats) -> None:
+    for pair in range(len(out)):
+        first = second = 0.0
+        for at in segment(segments, pair, 0):
+            first += by_link[segments.link[at]]
+        for at in segment(segments, pair, 1):
+            second += by_link[segments.link[at]]
+        out[pair] = first + sign * second
+
+
+@helper
+def _spread(segments: Segments, shift: Floats, out: Floats) -> None:
+    for link in range(len(out)):
+        out[link] = 0.0
+    for pair in range(len(shift)):
+        amount = shift[pair]
+        for at in segment(segments, pair, 0):
+            out[segments.link[at]] -= amount
+        for at in segment(segments, pair, 1):
+            out[segments.link[at]] += amount
+
+
+# The same loops, for Python to call.
+_sum_all_sides, _spread_all = kernel(_sum_sides), kernel(_spread)

@@ -1,0 +1,157 @@
+"""Pairs of alternative segments, each shared by all the bushes that have it (Bar-Gera, 2010).
+
+Many destinations face the same choice between the same two segments. Merged, they are one variable
+with one cost difference, and on a city's network there are twenty times fewer of those. A bush's
+part in a pair is a *member*. A pair's two segments are its *sides*, 0 and 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from traffic68.base.validators import Floats
+from traffic68.jit.marks import inlined
+from traffic68.solvers.graph import NONE, Indices
+from traffic68.solvers.loops import kernel
+from traffic68.solvers.modern.bushes import Bushes
+from traffic68.solvers.modern.pair_search import Found
+
+_DUST = 1e-14
+"""A flow that a shift leaves below this share of the shift is only its rounding error."""
+
+
+class Segments(NamedTuple):
+    """The links of each pair. Read them through `segment`."""
+
+    bounds: Indices  # where each side of each pair starts in `link`; then where the last ends
+    link: Indices  # the segments, end to end
+
+
+class Pairs(NamedTuple):
+    """`Segments`, and the flows on them. Those are read by `movable`, and changed by `move`."""
+
+    bounds: Indices
+    link: Indices
+    first_member: Indices  # by pair: the start of a linked list of its members
+    volume: Floats  # by pair: the flow on both sides, when it was found
+    next_member: Indices  # by member
+    first_cell: Indices  # by member: where its part of `cell` starts
+    cell: Indices  # for each link of each member: its place in `bush_flow`
+    bush_flow: Floats  # the bushes' own flows, flattened
+
+
+@inlined
+def segment(pairs: Segments | Pairs, pair: int, side: int) -> range:
+    """The places in ``pairs.link`` of one side of a pair."""
+    return range(pairs.bounds[2 * pair + side], pairs.bounds[2 * pair + side + 1])
+
+
+@inlined
+def _cells(pairs: Pairs, pair: int, member: int, side: int) -> range:
+    """The places in ``pairs.cell`` of one side of a member."""
+    start, base = pairs.first_cell[member], pairs.bounds[2 * pair]
+    return range(
+        np.uint32(start + (pairs.bounds[2 * pair + side] - base)),
+        np.uint32(start + (pairs.bounds[2 * pair + side + 1] - base)),
+    )
+
+
+@inlined
+def _member_flow(pairs: Pairs, pair: int, member: int, side: int) -> float:
+    """What one bush sends along the whole of a side."""
+    least = np.inf
+    for at in _cells(pairs, pair, member, side):
+        least = min(least, pairs.bush_flow[pairs.cell[at]])
+    return least
+
+
+@inlined
+def movable(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
+    """The flow that could leave a side, counted no further than ``wanted``."""
+    total, member = 0.0, pairs.first_member[pair]
+    while member != NONE and total < wanted:
+        total += _member_flow(pairs, pair, member, side)
+        member = pairs.next_member[member]
+    return min(total, wanted)
+
+
+@inlined
+def move(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
+    """Move flow from a side to the other, in one bush after another. Returns how much could go."""
+    left, member = wanted, pairs.first_member[pair]
+    while member != NONE and left > 0.0:
+        amount = min(left, _member_flow(pairs, pair, member, side))
+        if amount > 0.0:
+            for at in _cells(pairs, pair, member, side):
+                rest = pairs.bush_flow[pairs.cell[at]] - amount
+                pairs.bush_flow[pairs.cell[at]] = rest if rest > _DUST * amount else 0.0
+            for at in _cells(pairs, pair, member, 1 - side):
+                pairs.bush_flow[pairs.cell[at]] += amount
+            left -= amount
+        member = pairs.next_member[member]
+    return wanted - left
+
+
+def merge(found: list[Found], bushes: Bushes) -> Pairs:
+    """The distinct pairs among those found, in the order of their first appearance."""
+    length = np.concatenate([each.length for each in found])
+    cell = np.concatenate([each.cell for each in found])
+    members = len(length)
+    pairs = Pairs(
+        bounds=np.zeros(2 * members + 1, np.uint32),
+        link=np.empty(len(cell), np.uint32),
+        first_member=np.empty(members, np.uint32),
+        volume=np.zeros(members),
+        next_member=np.empty(members, np.uint32),
+        first_cell=np.empty(members, np.uint32),
+        cell=cell,
+        bush_flow=bushes.flow.ravel(),
+    )
+    hash_table = np.full(2 * members + 1, NONE)
+    count = _merge(pairs, length, bushes.link.ravel(), hash_table)
+    return pairs._replace(
+        bounds=pairs.bounds[: 2 * count + 1],
+        link=pairs.link[: pairs.bounds[2 * count]],
+        first_member=pairs.first_member[:count],
+        volume=pairs.volume[:count],
+    )
+
+
+@kernel
+def _merge(pairs: Pairs, length: Indices, bush_link: Indices, hash_table: Indices) -> int:
+    """Fill in ``pairs`` from its cells, and count them."""
+    count = next_cell = 0
+    for member in range(len(length)):
+        # Write the member as a new pair. If it proves to be an old one, the next overwrites it.
+        start = int(pairs.bounds[2 * count])
+        middle = start + int(length[member, 0])
+        end = middle + int(length[member, 1])
+        pairs.bounds[2 * count + 1], pairs.bounds[2 * count + 2] = middle, end
+        pairs.first_cell[member], code = next_cell, 0
+        for at in range(start, end):
+            pairs.link[at] = bush_link[pairs.cell[next_cell]]
+            code = (31 * code + int(pairs.link[at])) & 0xFFFF_FFFF
+            next_cell += 1
+        place = code % len(hash_table)
+        while hash_table[place] != NONE and not _is_same(pairs, int(hash_table[place]), count):
+            place = (place + 1) % len(hash_table)
+        if hash_table[place] == NONE:
+            hash_table[place], pairs.first_member[count] = count, NONE
+            count += 1
+        pair = int(hash_table[place])
+        pairs.next_member[member], pairs.first_member[pair] = pairs.first_member[pair], member
+        for side in range(2):
+            pairs.volume[pair] += _member_flow(pairs, pair, member, side)
+    return count
+
+
+@inlined
+def _is_same(pairs: Pairs, one: int, other: int) -> bool:
+    start, other_start = pairs.bounds[2 * one], pairs.bounds[2 * other]
+    length = pairs.bounds[2 * one + 2] - start
+    if length != pairs.bounds[2 * other + 2] - other_start:
+        return False
+    step = 0
+    while step < length and pairs.link[start + step] == pairs.link[other_start + step]:
+        step += 1
+    return bool(step == length)

@@ -1,0 +1,1 @@
+"""A replay against the proven optimum. Start at ``comparison``."""

@@ -1,0 +1,238 @@
+"""Holds a replay against the proven optimum, and measures why the two differ.
+
+Each cause is the change that one experiment makes. They form a chain from the period run's total
+down to the optimum: run in double precision; price that run by the report's equations; let it run
+on; and solve exactly, copy by copy and then jointly.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from itertools import permutations
+from typing import Any, TypedDict
+
+import numpy as np
+
+from traffic68.base.displayed import Displayed
+from traffic68.base.errors import InputError
+from traffic68.base.plain import plain
+from traffic68.machines.compilers import COMPILERS
+from traffic68.machines.models import ARITHMETICS
+from traffic68.problems.inputs import Input, read_input, stated
+from traffic68.problems.map_network import network_of
+from traffic68.problems.problem import Problem
+from traffic68.running.runner import check_engine
+from traffic68.solvers.solution import Solution
+from traffic68.studies.compare import verdict as comparison_verdict
+from traffic68.studies.compare.departures import cost_of_s4, departures
+from traffic68.studies.compare.legacy_runs import NOT_RUN, LegacyRun, Subject
+from traffic68.studies.compare.running_on import RunOn, run_on
+from traffic68.studies.solve import solve
+from traffic68.views.text import comparisons as comparison_tables
+
+_LINKS_SHOWN = 5
+_ALL_ORDERS_UP_TO = 4  # copies
+
+
+class Difference(TypedDict):
+    """The volume on one link: the period run's, the optimum's, and the first less the second."""
+
+    link: str
+    legacy: float
+    optimum: float
+    difference: float
+
+
+class Loading(TypedDict):
+    """The best total that the copies can reach when they are loaded in one order."""
+
+    order: list[str]
+    objective: float
+    excess: float
+    relative_excess: float
+    status: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Displayed):
+    """``runs`` is by arithmetic, and is empty where no listing can run the problem."""
+
+    problem: Problem
+    solution: Solution
+    runs: dict[str, LegacyRun]
+    causes: dict[str, float]
+    """The period run's excess, in parts that add up to it; see ``docs/compare.md``."""
+    differences: tuple[Difference, ...]
+    """The links on which the period run is furthest from the optimum."""
+    orders: tuple[Loading, ...]
+    notes: tuple[str, ...]
+    compilers: dict[str, LegacyRun] = field(default_factory=dict)
+    """On the 360, the period run under each compiler that does not give G's."""
+    run_on: RunOn | None = None
+    """The experiment that tells stopping early from the method's own shortfall."""
+
+    @property
+    def optimum(self) -> float:
+        return self.solution.objective
+
+    @property
+    def verdict(self) -> str:
+        return comparison_verdict.verdict(self)
+
+    def named_runs(self) -> dict[str, LegacyRun]:
+        """Every run, under the name of its row in the table."""
+        others = {f"compiler {name.title()}": run for name, run in self.compilers.items()}
+        return self.runs | others
+
+    def totals(self) -> list[dict[str, str | float | None]]:
+        """A row for each run, ready for ``pandas.DataFrame``."""
+        columns = ["compiler", "status", "iterations", "objective", "excess", "relative_excess"]
+        columns += ["gap", "lost_vehicles"]
+        return [
+            {"run": name} | {column: getattr(run, column) for column in columns}
+            for name, run in self.named_runs().items()
+        ]
+
+    def parts(self) -> list[dict[str, str | float]]:
+        """A row for each of `causes`."""
+        return [{"cause": cause, "amount": amount} for cause, amount in self.causes.items()]
+
+    def links(self) -> list[Difference]:
+        """A row for each link, or none where no listing can run the problem."""
+        return _links(self.runs["period"], self.solution) if self.runs else []
+
+    def to_dict(self) -> dict[str, Any]:
+        """The comparison as ``--json`` gives it."""
+        result = {
+            "input": self.problem.name,
+            "stand_in": self.problem.stand_in,
+            "optimum": self.optimum,
+            "verdict": self.verdict,
+            "compiler": self.runs["period"].compiler if self.runs else None,
+            "runs": {name: run.to_dict() for name, run in self.runs.items()},
+            "compilers": {name: run.to_dict() for name, run in self.compilers.items()},
+            "causes": self.causes,
+            "run_on": asdict(self.run_on) if self.run_on else None,
+            "differences": self.differences,
+            "orders": self.orders,
+            "notes": self.notes,
+        }
+        return {**plain(result), "solution": self.solution.to_dict()}
+
+    def __repr__(self) -> str:
+        period = f"period {self.runs['period'].objective:.8g}, " if self.runs else ""
+        return f"<Comparison of {self.problem.name}: {period}optimum {self.optimum:.8g}>"
+
+    def __str__(self) -> str:
+        return comparison_tables.text(self)
+
+
+def compare(
+    source: Input | Problem,
+    *,
+    job: int | None = None,
+    engine: str | None = None,
+    program: str | None = None,
+    as_punched: bool = False,
+    redimension: bool = False,
+) -> Comparison:
+    """Replay a deck or a problem file in every arithmetic, solve it, and explain the gap."""
+    check_engine(engine)
+    read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
+    problem, notes = stated(read, job)
+    solution = solve(network_of(problem))
+    orders = tuple(_orders(problem, solution))
+    subject = Subject(read, int(job or 1) - 1, problem, solution, engine)
+    try:
+        runs = {arithmetic: subject.replay(arithmetic) for arithmetic in ARITHMETICS}
+    except InputError as refusal:
+        return Comparison(problem, solution, {}, {}, (), orders, (*notes, str(refusal)))
+    period = runs["period"]
+    if period.status == NOT_RUN:
+        raise InputError(f"{problem.name}: {period.message}")
+
+    causes, ran_on = _causes(subject, period, runs["double"], orders)
+    notes += (*period.run.warnings, *solution.network.notes, *departures(subject, period.state))
+    if math.isfinite(period.objective) and not causes:
+        notes += ("the excess is not split into causes, since the double run cannot be priced",)
+    return Comparison(
+        problem,
+        solution,
+        runs,
+        causes,
+        _largest_differences(period, solution),
+        orders,
+        tuple(dict.fromkeys(notes)),
+        _other_compilers(subject, period),
+        ran_on,
+    )
+
+
+def _causes(
+    subject: Subject, period: LegacyRun, double: LegacyRun, orders: tuple[Loading, ...]
+) -> tuple[dict[str, float], RunOn | None]:
+    """Nothing is given if any link of the chain is missing."""
+    stopped = subject.cost_as_stated(double.state)
+    if not math.isfinite(period.objective + double.objective + stopped):
+        return {}, None
+    optimum = subject.solution.objective
+    best_in_sequence = orders[0]["objective"] if orders else optimum
+    limited_by_s4 = cost_of_s4(subject, double.state)
+    within_reach = best_in_sequence + limited_by_s4
+    ran_on = run_on(subject, double, within_reach)
+    if not math.isfinite(ran_on.cost + within_reach):
+        return {}, None
+    causes = {
+        "arithmetic": period.objective - double.objective,
+        "different_problem": double.objective - stopped + limited_by_s4,
+        "stopping_early": stopped - ran_on.cost,
+        "method": ran_on.cost - within_reach,
+    }
+    if orders:
+        causes["sequence"] = best_in_sequence - optimum
+    return causes, ran_on
+
+
+def _other_compilers(subject: Subject, period: LegacyRun) -> dict[str, LegacyRun]:
+    if period.compiler is None:
+        return {}
+    runs = {name: subject.replay("period", name) for name in COMPILERS if name != period.compiler}
+    return {name: run for name, run in runs.items() if not _are_alike(run, period)}
+
+
+def _are_alike(one: LegacyRun, other: LegacyRun) -> bool:
+    return (
+        one.status == other.status
+        and np.array_equal(one.history, other.history)
+        and np.array_equal(one.flow, other.flow)
+    )
+
+
+def _links(run: LegacyRun, best: Solution) -> list[Difference]:
+    volumes = zip(best.network.roads, run.flow.tolist(), best.flow.tolist(), strict=True)
+    return [
+        Difference(link=str(road), legacy=legacy, optimum=optimum, difference=legacy - optimum)
+        for road, legacy, optimum in volumes
+    ]
+
+
+def _largest_differences(run: LegacyRun, best: Solution) -> tuple[Difference, ...]:
+    differing = [link for link in _links(run, best) if abs(link["difference"]) > 0]
+    return tuple(sorted(differing, key=lambda link: -abs(link["difference"]))[:_LINKS_SHOWN])
+
+
+def _orders(problem: Problem, joint: Solution) -> Iterator[Loading]:
+    """Every order of a few copies; of more, the file's and its reverse. The file's comes first."""
+    names = [copy.name for copy in problem.copies]
+    if len(names) == 1:
+        return
+    for order in permutations(names) if len(names) <= _ALL_ORDERS_UP_TO else (names, names[::-1]):
+        loaded = solve(joint.network, order=order)
+        excess = loaded.objective - joint.objective
+        yield Loading(
+            order=list(order),
+            objective=loaded.objective,
+            excess=excess,
+            relative_excess=excess / (joint.objective or 1.0),
+            status=loaded.status,
+        )

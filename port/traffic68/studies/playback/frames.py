@@ -1,0 +1,186 @@
+"""Everything that the player shows of a run: each job's state at each total, and its optimum.
+
+This is the step that solves. `traffic68.pictures.pages.replay_page` only draws the result.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from traffic68.base.errors import InputError
+from traffic68.base.sources import bundled_source
+from traffic68.decks.deck import Deck
+from traffic68.problems.inputs import stated
+from traffic68.problems.map_network import network_of
+from traffic68.problems.network import Road
+from traffic68.problems.problem import Problem
+from traffic68.running.results import JobResult, Run
+from traffic68.running.snapshots import Snapshots
+from traffic68.solvers.solution import Solution
+from traffic68.studies.excerpts import in_parts
+from traffic68.studies.one_copy import copy_alone
+from traffic68.studies.playback.forks import Choice, Fork, choices_at, forks_of
+from traffic68.studies.replay import OnMap, on_map, replay
+from traffic68.studies.solve import solve
+
+# These limits keep a page to a few megabytes. The jobs shown share the last two equally.
+MAX_JOBS = 12
+MAX_FRAMES = 300
+MAX_LINKS = 5000
+"""A larger map is not drawn."""
+MAX_LABELLED = 12
+"""Beyond this many rows or columns, widths alone show the volumes."""
+MAX_WIDTHS = 300_000
+"""Links times frames. A link with labels takes the room of `_ROOM_FOR_LABELS` without."""
+MAX_STATEMENTS = 6000
+_ROOM_FOR_LABELS = 6
+
+_GAP = 1e-10  # Enough for the eight digits shown. The last digits can take most of a solve.
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The moment at which one total was written."""
+
+    iteration: int
+    inner_pass: int
+    total: float
+    previous_total: float | None
+    step: float
+    next_step: float
+    switches: tuple[bool, ...]
+    state: OnMap
+    choices: Sequence[Choice]
+    """One for each of the job's forks, or none if no splits were revised after this total."""
+
+
+@dataclass(frozen=True)
+class JobPlayback:
+    """One stacked job or one copy. ``problem`` has that one copy."""
+
+    name: str
+    result: JobResult
+    problem: Problem
+    roads: Sequence[Road]
+    """The links to draw."""
+    forks: Sequence[Fork]
+    best: Solution | None
+    """The proven optimum, if there is one."""
+    frames: Sequence[Frame]
+    output: Sequence[str]
+    """What was written up to each frame since the one before. The last part runs to the end."""
+    notes: Sequence[str]
+
+    @property
+    def labelled(self) -> bool:
+        return is_labelled(self.problem)
+
+
+@dataclass(frozen=True)
+class Playback:
+    run: Run
+    jobs: Sequence[JobPlayback]
+    notes: Sequence[str]
+
+
+def playback(run: Run) -> Playback:
+    """Solve each job of a run that was made with ``snapshots=True``, and pick its frames."""
+    count = min(len(run.jobs), MAX_JOBS)
+    jobs = [
+        _job(run, index, name, problem, count)
+        for index, (name, problem) in zip(range(count), _problems(run), strict=False)
+    ]
+    notes = list(run.warnings)
+    if count < len(run.jobs):
+        notes.insert(0, f"only the first {count} of the {len(run.jobs):,} jobs are shown")
+    return Playback(run, jobs, notes)
+
+
+def section5() -> list[Playback]:
+    """The report's three examples of investment, for the page of the reproduction."""
+    names = ("example1", "example2", "example3")
+    return [playback(replay(bundled_source(name), snapshots=True)) for name in names]
+
+
+def is_labelled(problem: Problem) -> bool:
+    return max(problem.rows, problem.columns) <= MAX_LABELLED
+
+
+def _problems(run: Run) -> Iterator[tuple[str, Problem]]:
+    """What each job is called, and the problem that it was set."""
+    read = run.source
+    assert read is not None
+    if isinstance(read, Deck):
+        for number in range(1, len(run.jobs) + 1):
+            yield f"Job {number}", stated(read, number).problem
+        return
+    copies = read.copies_in(run.order)
+    for index, copy in enumerate(copies):
+        yield f"Copy {copy.name or index + 1}", copy_alone(read, copies, run.jobs[:index])
+
+
+def _job(run: Run, index: int, name: str, problem: Problem, sharing: int) -> JobPlayback:
+    result = run.jobs[index]
+    kept = result.snapshots
+    if kept is None:
+        raise InputError(f"{run.name}: to be played, a run must be made with snapshots=True")
+    best, notes = _optimum(problem)
+    roads = sorted(on_map(problem, problem.copies, [result]).flows)
+    if len(roads) > MAX_LINKS:
+        notes.append(f"the map has {len(roads):,} links, and a page draws {MAX_LINKS:,} at most")
+        roads = []
+    room = len(roads) * (_ROOM_FOR_LABELS if is_labelled(problem) else 1)
+    shown = _frames_to_show(len(kept), min(MAX_FRAMES, MAX_WIDTHS // sharing // (room or 1)))
+    if len(shown) < len(result.history):
+        notes.append(f"of the {len(result.history):,} totals written, {len(shown):,} are shown")
+    forks = forks_of(problem) if best and is_labelled(problem) else []
+
+    def frame(at: int) -> Frame:
+        then = [replace(result, quadrants=kept.at(at))] if roads else []
+        state = on_map(problem, problem.copies, then)
+        choices = choices_at(kept, at, forks, best.network, state) if best else []
+        return _frame(kept, at, state, choices)
+
+    frames = [frame(at) for at in shown]
+    output = in_parts(run, index, kept.statements[shown[:-1]].tolist(), MAX_STATEMENTS // sharing)
+    return JobPlayback(name, result, problem, roads, forks, best, frames, output, notes)
+
+
+def _optimum(problem: Problem) -> tuple[Solution | None, list[str]]:
+    """The solution if it is proven, or else a note that says why there is none."""
+    try:
+        solution = solve(network_of(problem), gap=_GAP)
+    except InputError as refusal:
+        return None, [f"no optimum is proven: {refusal}"]
+    if not solution.converged:
+        return None, [f"no optimum is proven: {solution.message}"]
+    return solution, []
+
+
+def _frames_to_show(count: int, most: int) -> list[int]:
+    """Most happens at the start, so half are the first totals, and half are spread to the last."""
+    most = max(most, 3)
+    if count <= most:
+        return list(range(count))
+    first = most // 2
+    return [
+        *range(first),
+        *np.linspace(first, count - 1, most - first).round().astype(int).tolist(),
+    ]
+
+
+def _frame(kept: Snapshots, at: int, state: OnMap, choices: Sequence[Choice]) -> Frame:
+    iteration = int(kept.iterations[at])
+    first_pass = int(np.searchsorted(kept.iterations, iteration))
+    return Frame(
+        iteration=iteration,
+        inner_pass=at - first_pass + 1,
+        total=float(kept.totals[at]),
+        previous_total=float(kept.totals[at - 1]) if at else None,
+        step=float(kept.steps[at]),
+        next_step=float(kept.steps[min(at + 1, len(kept) - 1)]),
+        switches=tuple(kept.switches[at].tolist()),
+        state=state,
+        choices=choices,
+    )

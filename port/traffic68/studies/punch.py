@@ -1,0 +1,61 @@
+"""Problem files to decks, and back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError
+from traffic68.decks.deck import Deck
+from traffic68.decks.layout import PROGRAMS
+from traffic68.decks.reader import read_deck
+from traffic68.problems.cards.to_deck import deck_of, stacked
+from traffic68.problems.inputs import Input, read_input
+from traffic68.problems.problem import Copy, Problem
+from traffic68.problems.toml.writer import unpunched
+
+_CELLS_CLEARED = 6  # Between jobs, the listing clears only this many of each boundary's volumes.
+
+
+@own_context()
+def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
+    """The deck for a problem file; its ``text`` is the cards.
+
+    Several copies become stacked jobs. Each needs the volumes of those before, so they are replayed
+    in period arithmetic on the way.
+    """
+    read = read_input(source, redimension=True)
+    if isinstance(read, Deck):
+        deck = read
+    else:
+        copies = read.copies_in(order)
+        deck = deck_of(read, copies[0]) if len(copies) == 1 else _stacked_copies(read, copies)
+    largest = deck.largest_side
+    notes = []
+    if largest > PROGRAMS[deck.program].dimension:
+        notes.append("the grid is beyond the listing's DIMENSION, so replay needs --redimension")
+    if isinstance(read, Problem) and len(read.copies) > 1 and largest > _CELLS_CLEARED + 1:
+        notes.append(
+            "stacked, quadrants this large see boundary volumes left by the job before; "
+            "replay --keep writes a separate deck for each copy"
+        )
+    return replace(deck, warnings=(*deck.warnings, *notes))
+
+
+def _stacked_copies(problem: Problem, copies: list[Copy]) -> Deck:
+    from traffic68.studies.replay import run_input
+
+    run = run_input(problem, "period", order=[copy.name for copy in copies])
+    if len(run.decks) < len(problem.copies):
+        raise InputError(
+            f"{problem.name}: job {len(run.decks)} leaves no total for the next copy's cards: "
+            f"{run.jobs[-1].message}"
+        )
+    return stacked([problem], run.decks)
+
+
+@own_context()
+def unpunch(source: Input, *, program: str | None = None, as_punched: bool = False) -> str:
+    """The text of a problem file that punches back to the same values as this deck."""
+    if not isinstance(source, Deck):
+        source = read_deck(source, program=program, as_punched=as_punched, redimension=True)
+    return unpunched(source)

@@ -1,0 +1,178 @@
+"""Replays a deck or a problem file. Several copies are run as the author ran them, by hand."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from traffic68.base.order import positions_in
+from traffic68.base.sources import read_source
+from traffic68.decks.deck import Deck
+from traffic68.decks.layout import PROGRAMS
+from traffic68.machines.console import Operator, Schedule, parse_switches
+from traffic68.machines.formats.fields_360 import as_printed
+from traffic68.problems.cards.to_deck import deck_of
+from traffic68.problems.inputs import Input, read_input
+from traffic68.problems.map_network import network_of
+from traffic68.problems.network import Road
+from traffic68.problems.problem import Copy, Problem, street_of
+from traffic68.problems.quadrants import links_of, place
+from traffic68.running.results import JobResult, Run
+from traffic68.running.runner import Listener, Observer, run_deck
+
+
+class OnMap(NamedTuple):
+    """A replay's volumes, and its added investment per unit of length, on the roads of the map."""
+
+    flows: dict[Road, float]
+    investments: dict[Road, float]
+
+
+def replay(
+    source: Input,
+    *,
+    program: str | None = None,
+    arithmetic: str = "period",
+    compiler: str | None = None,
+    engine: str | None = None,
+    snapshots: bool = False,
+    switches: str | Iterable[int] = "",
+    schedule: str | os.PathLike[str] = "",
+    order: Sequence[str] = (),
+    as_punched: bool = False,
+    redimension: bool = False,
+) -> Run:
+    """Run a deck, or a problem file, through its 1968 program.
+
+    ``arithmetic`` is ``period``, ``single`` or ``double``. For the 360 in period arithmetic,
+    ``compiler`` is ``g`` (the default), ``h`` or ``basic``. ``engine`` is ``numba`` (the default)
+    or ``python``. ``snapshots`` keeps each job's storage at every total.
+
+    ``switches`` are on from the start, and ``schedule`` is the operator's orders, as text or a
+    Path. ``order`` names a file's copies.
+
+    A job that fails is a result, with its status; only input that is refused raises `InputError`.
+    """
+    read = read_input(
+        source, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
+    )
+    operator = Operator(parse_switches(switches), read_schedule(schedule))
+    return run_input(
+        read,
+        arithmetic,
+        operator,
+        order=order,
+        compiler=compiler,
+        engine=engine,
+        snapshots=snapshots,
+    )
+
+
+def read_schedule(schedule: str | os.PathLike[str]) -> Schedule:
+    if isinstance(schedule, str):
+        return Schedule.parse(schedule)
+    source = read_source(schedule)
+    return Schedule.parse(source.text, source.name)
+
+
+def run_input(
+    read: Deck | Problem,
+    arithmetic: str,
+    operator: Operator | None = None,
+    listener: Listener | None = None,
+    order: Sequence[str] = (),
+    *,
+    compiler: str | None = None,
+    engine: str | None = None,
+    snapshots: bool = False,
+    observer: Observer | None = None,
+) -> Run:
+    """Each copy of a problem is a run of its own, punched from the results of those before."""
+    run = partial(
+        run_deck,
+        arithmetic=arithmetic,
+        operator=operator or Operator(frozenset(), Schedule()),
+        listener=listener,
+        compiler=compiler,
+        engine=engine,
+        snapshots=snapshots,
+        observer=observer,
+    )
+    if isinstance(read, Deck):
+        positions_in(["1"], order, read.name)
+        return run(read)
+    copies = read.copies_in(order)
+    for copy in copies[1:]:
+        deck_of(read, copy)  # A copy that cannot be punched is refused before any is run.
+    problem = read
+    if len(copies) > 1 and read.background and "TPREVT" not in read.control:
+        problem = replace(read, control=read.control | {"TPREVT": _background_time(read)})
+    runs: list[Run] = []
+    for copy in copies:
+        deck = deck_of(problem, copy)
+        runs.append(run(_noting_size(deck)))
+        (job,) = runs[-1].jobs
+        if len(runs) == len(copies):
+            break
+        if job.total_with_previous_copies is None or not job.ok:
+            note = f"copy {copy.name} printed no final total, so the copies after it were not run"
+            runs[-1] = replace(runs[-1], warnings=(*runs[-1].warnings, note))
+            break
+        control = problem.control | {"TPREVT": as_printed(job.total_with_previous_copies)}
+        problem = replace(with_volumes_of(problem, copy, job), control=control)
+    return replace(sum(runs[1:], runs[0]), source=read, order=tuple(order))
+
+
+def with_volumes_of(problem: Problem, copy: Copy, job: JobResult) -> Problem:
+    """The problem with a finished copy's volumes added to its background, as AHV and AVV."""
+    background = dict(problem.background)
+    for road, volume in on_map(problem, [copy], [job]).flows.items():
+        background[road] = round(background.get(road, 0.0) + volume, 4)  # The fields are F12.4.
+    return replace(problem, background=background)
+
+
+def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
+    """Lay the jobs' quadrants back on the map, and add up their volumes."""
+    result = OnMap(defaultdict(float), {})
+    for copy, job in zip(copies, jobs, strict=False):
+        placement, quadrants = place(problem, copy), {q.number: q for q in job.quadrants}
+        # Of two quadrants' accounts of a shared node, the one that the total counts comes last.
+        for k, i, j in {placement.node(*cell): cell for cell in placement.cells()}.values():
+            roads: Sequence[Road | None] = placement.roads(k, i, j)
+            if placement.frontage_roads:
+                roads = [road for road, _ in links_of(problem, placement, (k, i, j))]
+            built = quadrants[k].investments
+            for side, road in enumerate(roads):
+                if road:
+                    result.flows[road] += float(quadrants[k].flows[side, i - 1, j - 1])
+                if road and built is not None:
+                    result.investments[road] = _per_length(problem, road, built[side, i - 1, j - 1])
+    return result
+
+
+def _per_length(problem: Problem, road: Road, punched: float) -> float:
+    if problem.budget is None:
+        return float(punched)
+    link = problem.improvable[street_of(road)]
+    return float(punched) / (link.length or np.inf) + max(link.minimum - link.k3, 0.0)
+
+
+def _background_time(problem: Problem) -> float:
+    from traffic68.solvers.costs import Costs
+
+    network = network_of(problem)
+    return float(f"{Costs(network, 'system').value(np.zeros(len(network.tail))):.8g}")
+
+
+def _noting_size(deck: Deck) -> Deck:
+    dimension = PROGRAMS[deck.program].dimension
+    if deck.largest_side <= dimension:
+        return deck
+    note = (
+        f"{deck.name}: the grid is beyond the listing's DIMENSION of {dimension}, which was lifted"
+    )
+    return replace(deck, warnings=(*deck.warnings, note))

@@ -1,0 +1,1 @@
+"""The report's published figures, recomputed and judged. Start at ``reproduction``."""

@@ -1,0 +1,148 @@
+"""Recomputes the quantities that the report publishes, under the names of ``published.toml``."""
+
+from collections.abc import Mapping
+
+from traffic68.base.errors import InputError
+from traffic68.base.sources import bundled_source
+from traffic68.machines.console import Operator, Schedule
+from traffic68.problems.inputs import Input, read_input, stated
+from traffic68.problems.map_network import network_of
+from traffic68.problems.network import Road
+from traffic68.problems.problem import Problem
+from traffic68.solvers.principle.trace import trace
+from traffic68.studies.published import figures_of, record
+from traffic68.studies.replay import on_map, run_input
+from traffic68.studies.solve import solve
+
+Quantities = dict[str, float]
+
+ALSO_NEEDED = {"section4-1.percent-over-no-penalty": ("section4-2",)}
+"""The figures that compare two examples whose inputs are lost, and the other example of each."""
+
+
+def bundled_problem(name: str) -> Problem:
+    return stated(read_input(bundled_source(name)), None).problem
+
+
+def existing_facilities(problem: Problem) -> float:
+    """What has been invested in the streets already."""
+    return sum(link.k3 * link.length for link in problem.improvable.values())
+
+
+def section2() -> Quantities:
+    """Every state, adjoint and Hamiltonian of the worked example, from its equations."""
+    found: Quantities = {}
+    for number, step in enumerate(trace(bundled_problem("section2")), 1):
+        found[f"total-{number}"] = step.total
+        for (n, m), states in step.x.items():
+            found |= {f"x{i}-{n}-{m}-at-{number}": x for i, x in enumerate(states, 1)}
+            found |= {f"z{i}-{n}-{m}-at-{number}": z for i, z in enumerate(step.z[n, m], 1)}
+            for (first, second), (_, hamiltonian) in step.corners.get((n, m), {}).items():
+                found[f"H-{n}-{m}-corner-{first}{second}-at-{number}"] = hamiltonian
+    return found
+
+
+def section5() -> dict[str, Quantities]:
+    """The three bundled decks, replayed in the 1620's arithmetic, and what follows from them."""
+    found: dict[str, Quantities] = {}
+    for name in ("example1", "example2", "example3"):
+        (job,) = run_input(read_input(bundled_source(name)), "period").jobs
+        (grid,) = job.quadrants
+        assert job.objective and job.investment_cost and job.travel_cost and job.tolerance_met_at
+        assert grid.investments is not None
+        found[name] = {
+            "total": job.objective,
+            "investment": job.investment_cost,
+            "travel": job.travel_cost,
+            "iterations": job.tolerance_met_at,
+            "first-link-volume": float(grid.flows[0, 0, 0]),
+            "first-link-investment": float(grid.investments[0, 0, 0]),
+        }
+    first, second, third = found.values()
+    second["existing"] = existing_facilities(bundled_problem("example2"))
+    second["total-with-existing"] = second["total"] + second["existing"]
+    second["percent-over-example1"] = 100 * (second["total-with-existing"] / first["total"] - 1)
+    third["percent-less-investment"] = 100 * (1 - third["investment"] / second["investment"])
+    third["percent-more-cost"] = 100 * (third["total"] / second["total"] - 1)
+    return found
+
+
+def from_own_inputs(inputs: Mapping[str, Input]) -> dict[str, Quantities]:
+    """Sections 3 and 4, from problem files that someone has entered from the printed figures."""
+    found = {}
+    for name, source in inputs.items():
+        problem = _checked(name, stated(read_input(source), None).problem)
+        if name.startswith("section3"):
+            found[name] = _section3(name, problem)
+        else:
+            found[name] = _section4(problem)
+    with_turns, without = found.get("section4-1", {}), found.get("section4-2", {})
+    if "total" in with_turns and "total" in without:
+        with_turns["percent-over-no-penalty"] = 100 * (with_turns["total"] / without["total"] - 1)
+    return found
+
+
+def _checked(name: str, problem: Problem) -> Problem:
+    if problem.stand_in:
+        raise InputError(f"{problem.name}: a stand-in cannot take the place of the report's inputs")
+    actual = {
+        "size": [problem.rows, problem.columns],
+        "destination": list(problem.copies[0].destination),
+        "copies": len(problem.copies),
+        "turn_penalties": problem.has_turn_penalties,
+        "program": problem.program,
+    }
+    for key, wanted in {"program": "assignment", **record()["examples"][name]["requires"]}.items():
+        if actual[key] != wanted:
+            raise InputError(f"{problem.name}: {key} is {actual[key]}, but {name} has {wanted}")
+    return problem
+
+
+def _section3(name: str, problem: Problem) -> Quantities:
+    (job,) = run_input(problem, "period").jobs
+    found: Quantities = {f"iteration-{n}": total for n, total in enumerate(job.history.tolist(), 1)}
+    if job.status == "converged" and job.objective is not None:
+        found |= {"total": job.objective, "iterations": job.iterations}
+        found |= _flows(on_map(problem, problem.copies, [job]).flows, "")
+    for iteration in _iterations_quoted(name):
+        if iteration <= job.iterations:
+            operator = Operator(frozenset(), Schedule.parse(f"{iteration + 1} stop"))
+            early = run_input(problem, "period", operator).jobs
+            found |= _flows(on_map(problem, problem.copies, early).flows, f"-at-{iteration}")
+    return found
+
+
+def _iterations_quoted(example: str) -> set[int]:
+    """The iterations at which the report quotes a link's volume."""
+    endings = (figure.quantity.partition("-at-")[2] for figure in figures_of(example))
+    return {int(ending) for ending in endings if ending}
+
+
+def _section4(problem: Problem) -> Quantities:
+    found: Quantities = {}
+    results: list[tuple[float | None, int]]
+    if problem.has_turn_penalties:
+        # No listing survives, so these totals come from the method in clean form.
+        loaded = solve(network_of(problem), method="maximum-principle", order=(), gap=1e-9)
+        results = [(step.objective, step.iterations) for step in loaded.steps]
+        flows = dict(zip(loaded.network.roads, loaded.flow.tolist(), strict=False))
+    else:
+        jobs = run_input(problem, "period").jobs
+        results = [(job.total_with_previous_copies, job.iterations) for job in jobs]
+        flows = on_map(problem, problem.copies, jobs).flows
+    for number, (total, iterations) in enumerate(results, 1):
+        if total is not None:
+            found |= {f"copy-{number}-total": total, f"copy-{number}-iterations": iterations}
+    if "copy-3-total" in found:
+        found |= {"total": found.pop("copy-3-total"), **_flows(flows, "")}
+    return found
+
+
+def _flows(flows: Mapping[Road, float], suffix: str) -> Quantities:
+    """A street's flow is that of its main road and its frontage road together."""
+    found: Quantities = {}
+    for road, volume in flows.items():
+        link = f"{road.row}-{road.column}-{road.heading}{suffix}"
+        found[f"{'frontage' if road.frontage else 'main'}-{link}"] = volume
+        found[f"flow-{link}"] = found.get(f"flow-{link}", 0.0) + volume
+    return found

@@ -1,0 +1,1 @@
+"""One deck run many times over, with its fields varied. Start at ``sweep``."""

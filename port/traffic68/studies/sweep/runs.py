@@ -1,0 +1,189 @@
+"""The runs of a sweep. A `Plan` is small and can be pickled, so any worker can run any part."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError
+from traffic68.base.sources import Source
+from traffic68.decks.deck import Card, Deck, Job
+from traffic68.decks.layout import PROGRAMS, Program
+from traffic68.decks.reader import read_deck
+from traffic68.machines.computer import Computer
+from traffic68.machines.console import Moment, Operator, Order, Schedule
+from traffic68.machines.models import IBM_360, IBM_1620
+from traffic68.problems.cards.from_deck import problem_of
+from traffic68.problems.map_network import network_of
+from traffic68.running.runner import run_job, switch_on
+from traffic68.studies.solve import solve
+from traffic68.studies.sweep.axes import Axis
+from traffic68.studies.sweep.figures import COSTS, FIRST_LINK, Row, Targets, matched, misses
+from traffic68.studies.sweep.values import Listed
+
+Settings = dict[Axis, int | Decimal]
+"""The value of each swept field in one run."""
+
+
+class Machine(NamedTuple):
+    arithmetic: str
+    compiler: str | None
+    """None, but for the 360 in period arithmetic."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that decides the rows. A run is known by its index alone."""
+
+    source: Source
+    program: str
+    axes: tuple[Axis, ...]
+    machines: tuple[Machine, ...]
+    engine: str | None
+    switches: frozenset[int]
+    targets: Targets
+    sample: int | None
+    seed: int
+    solves_each: bool
+    """Whether a swept field changes the problem, so that each run has its own optimum."""
+    optimum: float | None = None
+
+    @cached_property
+    def _wheels(self) -> list[tuple[int, list[Axis]]]:
+        """The runs are counted as on an odometer: each wheel's size, and the axes that it turns.
+
+        A list has a wheel to itself. The drawn fields share one, in the place of the first of them.
+        """
+        drawn = [axis for axis in self.axes if not isinstance(axis.values, Listed)]
+        wheels = []
+        for axis in self.axes:
+            if isinstance(axis.values, Listed):
+                wheels.append((len(axis.values), [axis]))
+            elif self.sample and axis is drawn[0]:
+                wheels.append((self.sample, drawn))
+        return wheels
+
+    @property
+    def runs(self) -> int:
+        return math.prod(size for size, _ in self._wheels) * len(self.machines)
+
+    def settings(self, index: int) -> tuple[Settings, Machine]:
+        """Run number ``index``: the first axis changes slowest, and the machine fastest."""
+        index, machine = divmod(index, len(self.machines))
+        positions: dict[Axis, int] = {}
+        for size, axes in reversed(self._wheels):
+            index, position = divmod(index, size)
+            positions |= dict.fromkeys(axes, position)
+        settings = {axis: axis.value(positions[axis], self.seed) for axis in self.axes}
+        return settings, self.machines[machine]
+
+
+def optimum_of(deck: Deck, job: Job) -> float | None:
+    """The proven optimum, or None where the cards do not state a convex problem."""
+    try:
+        solution = solve(network_of(problem_of(deck, job)), threads=1)
+    except InputError:
+        return None
+    return solution.objective if solution.converged else None
+
+
+def run_part(plan: Plan, first: int, last: int) -> list[Row]:
+    """Rows ``first`` up to ``last``. Each run has a machine to itself."""
+    with own_context():
+        return [_row(plan, index) for index in range(first, last)]
+
+
+def _row(plan: Plan, index: int) -> Row:
+    settings, (arithmetic, compiler) = plan.settings(index)
+    program, deck = PROGRAMS[plan.program], _deck(plan.source, plan.program, compiler)
+    job = deck.jobs[0]
+    changed = _changed_cards(job, settings)
+    operator = Operator(plan.switches, _feeding(settings))
+    ibm, _ = switch_on(deck, arithmetic, operator, compiler=compiler, engine=plan.engine)
+    _load(ibm, job, changed)
+    ending = run_job(ibm, plan.program)
+
+    optimum = plan.optimum
+    if plan.solves_each:
+        cards = tuple(changed.get(at, card) for at, card in enumerate(job.cards))
+        optimum = optimum_of(deck, Job(cards))
+    figures = _figures(ibm, program)
+    total = figures["total"]
+
+    row: Row = {
+        axis.name: value if axis.is_whole else float(value) for axis, value in settings.items()
+    }
+    row |= {
+        "arithmetic": arithmetic,
+        "status": ending.status.value,
+        "iterations": ibm.core.ITER,
+        "tolerance_met_at": ibm.tolerance_met_at,
+        **{name: figures[name] for name in COSTS if name in figures},
+        "excess": None if total is None or optimum is None else total - optimum,
+    }
+    if plan.targets:
+        # The 1620 programs punch their table when the tolerance is first met, and then run on.
+        table_at = ibm.tolerance_met_at if program.model is IBM_1620 else None
+        row |= misses(row, plan.targets, table_at or ibm.core.ITER)
+        row |= {name: figures[name] for name in FIRST_LINK if name in plan.targets}
+        row["matched"] = len(matched(row, plan.targets))
+    if program.model is IBM_360:
+        row["compiler"] = compiler
+    return row
+
+
+@lru_cache(maxsize=8)
+def _deck(source: Source, program: str, compiler: str | None) -> Deck:
+    """The deck was checked when the sweep was planned, so nothing is refused here."""
+    return read_deck(source, program=program, as_punched=True, redimension=True, compiler=compiler)
+
+
+def _changed_cards(job: Job, settings: Settings) -> dict[int, Card]:
+    """The cards that differ from the job's, by their index in it."""
+    changed: dict[int, Card] = {}
+    for axis, value in settings.items():
+        for at, position in axis.places:
+            card = changed.get(at, job.cards[at])
+            values = (*card.values[:position], value, *card.values[position + 1 :])
+            changed[at] = replace(card, values=values)
+    return changed
+
+
+def _load(ibm: Computer[Any], job: Job, changed: Mapping[int, Card]) -> None:
+    """Only the changed cards are converted afresh, and just as the reader would convert them."""
+    words = list(job.words(ibm.arithmetic))
+    for at, card in changed.items():
+        words[at] = card.words(ibm.arithmetic)
+    ibm.load(words, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
+
+
+def _feeding(settings: Settings) -> Schedule:
+    """Switch 1 is on just for the iterations at which there is a card."""
+    cards = {axis.iteration: Decimal(value) for axis, value in settings.items() if axis.iteration}
+    switch_1 = frozenset({1})
+    orders = []
+    for iteration, value in sorted(cards.items()):
+        orders.append((Moment(1, iteration), Order("on", switch_1)))
+        orders.append((Moment(1, iteration), Order("card", card=(value,))))
+        orders.append((Moment(1, iteration + 1), Order("off", switch_1)))
+    return Schedule(tuple(orders))
+
+
+def _figures(ibm: Computer[Any], program: Program) -> dict[str, float | None]:
+    """What the job left in storage, by column. None stands for what it never computed."""
+    core = ibm.core
+    words = {"total": ibm.totals[-1] if ibm.totals else 0}
+    if program.investments:
+        words |= {
+            "investment": getattr(core, program.with_each_total["investment_cost"]),
+            "travel": getattr(core, program.with_each_total["travel_cost"]),
+            "first_link_volume": getattr(core, program.flows[0])[1, 1],
+            "first_link_investment": getattr(core, program.investments[0])[1, 1],
+        }
+    if not ibm.totals:
+        return dict.fromkeys(words)
+    numbers = {name: float(ibm.arithmetic.exact(word)) for name, word in words.items()}
+    return {name: number if math.isfinite(number) else None for name, number in numbers.items()}

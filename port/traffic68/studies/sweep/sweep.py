@@ -1,0 +1,224 @@
+"""Runs a deck many times over, with fields varied, on any executor."""
+
+import operator
+from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import InputError, suggestion
+from traffic68.base.sources import Source
+from traffic68.decks.deck import Deck
+from traffic68.decks.layout import PROGRAMS
+from traffic68.machines.compilers import COMPILERS
+from traffic68.machines.console import parse_switches
+from traffic68.machines.models import ARITHMETICS, Model
+from traffic68.problems.cards.controls import CONTROLS
+from traffic68.problems.cards.to_deck import deck_of
+from traffic68.problems.inputs import Input, read_input
+from traffic68.problems.problem import Problem
+from traffic68.running.runner import ENGINES
+from traffic68.solvers.threads import available_cores
+from traffic68.studies.sweep.axes import Axis, axis_of
+from traffic68.studies.sweep.figures import Against, Row, Share, Tally, rank, targets_of
+from traffic68.studies.sweep.runs import Machine, Plan, optimum_of
+from traffic68.studies.sweep.values import MAX_RUNS, Interval, Values
+from traffic68.studies.sweep.workers import rows_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Sweep", "rank", "sweep"]
+
+_MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """Iterate over it to run it. Rows come as they are ready, always in the same order.
+
+    Each row is a flat dict, so ``pandas.DataFrame(sweep)`` is the table.
+    """
+
+    name: str
+    stand_in: bool
+    warnings: tuple[str, ...]
+    _plan: Plan
+    _executor: Executor | None
+    _workers: int
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(axis.name for axis in self._plan.axes)
+
+    @property
+    def against(self) -> dict[str, float]:
+        return {name: target.value for name, target in self._plan.targets.items()}
+
+    @property
+    def compilers(self) -> tuple[str, ...]:
+        """Empty unless the 360 runs in period arithmetic."""
+        return tuple(each.compiler for each in self._plan.machines if each.compiler)
+
+    @property
+    def sample(self) -> int | None:
+        """The number of random draws, if any field is drawn."""
+        return self._plan.sample
+
+    @property
+    def seed(self) -> int | None:
+        return self._plan.seed if self.sample else None
+
+    def __len__(self) -> int:
+        return self._plan.runs
+
+    def __iter__(self) -> Generator[Row, None, None]:
+        return rows_of(self._plan, self._executor, self._workers)
+
+    def __getstate__(self) -> dict[str, object]:
+        """An executor cannot be pickled. The rows are the same on workers of our own."""
+        return vars(self) | {"_executor": None}
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self  # Nothing in it changes, and so a copy keeps the executor.
+
+    __copy__ = __deepcopy__
+
+    def __repr__(self) -> str:
+        shown = self.fields if len(self.fields) <= 8 else (*self.fields[:7], "...")
+        over = f" over {', '.join(shown)}" if shown else ""
+        return f"<Sweep of {self.name}: {len(self):,} runs{over}>"
+
+    def matches(self, rows: Iterable[Row] | None = None) -> dict[str, Share]:
+        """How many runs give each figure of ``against``, and ``all`` of them together.
+
+        Pass the ``rows`` if you have them already; otherwise the sweep is run.
+        """
+        tally = self.tally()
+        for row in self if rows is None else rows:
+            tally.add(row)
+        return tally.shares()
+
+    def plot(self, rows: Iterable[Row] | None = None) -> "Figure":
+        """The picture of ``rows``, as a matplotlib Figure. Without them, the sweep is run."""
+        from traffic68.views.plots.sweeps import sweep_picture
+
+        title = f"{self.name} (a stand-in)" if self.stand_in else self.name
+        drawn = list(self if rows is None else rows)
+        if not drawn:
+            raise InputError("there are no rows to plot")
+        return sweep_picture(title, self.fields, drawn)
+
+    def tally(self) -> Tally:
+        """For `matches` as the rows arrive: ``add`` each one, and ask for the ``shares``."""
+        return Tally(self._plan.targets)
+
+
+def sweep(
+    source: Input | Problem,
+    fields: Mapping[str, Values],
+    *,
+    arithmetic: str | Sequence[str] = "period",
+    compiler: str | Sequence[str] | None = None,
+    engine: str | None = None,
+    sample: int | None = None,
+    seed: int | None = None,
+    against: Against | None = None,
+    switches: str | Iterable[int] = "",
+    executor: Executor | None = None,
+    workers: int | None = None,
+) -> Sweep:
+    """Plan a replay for every combination of the fields' values, such as ``{"AKK": "1:5:.5"}``.
+
+    ``arithmetic`` is a list too, and so is ``compiler``, for the 360 in period arithmetic.
+    Fields given as ``"LOW..HIGH"`` are drawn together, ``sample`` times, from ``seed`` (0).
+    ``against`` is a published example's name, or figures for ``total``, ``investment``, ``travel``,
+    ``iterations``, ``first_link_volume`` and ``first_link_investment``. Without an ``executor``,
+    ``workers`` processes (one a core) share the runs; with one, ``workers`` says how many it has.
+    """
+    if workers is not None and not 1 <= _whole("workers", workers) <= _MOST_WORKERS:
+        raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+    with own_context():
+        deck = _one_job(source)
+        axes = tuple(axis_of(deck, name, values) for name, values in fields.items())
+        if len({axis.name for axis in axes}) < len(axes):
+            raise InputError("a field is named twice")
+        program, controls = PROGRAMS[deck.program], CONTROLS[deck.program]
+        plan = Plan(
+            source=Source(deck.name, deck.text),
+            program=deck.program,
+            axes=axes,
+            machines=_machines(program.model, arithmetic, compiler),
+            engine=None if engine is None else _known("engine", engine, ENGINES),
+            switches=parse_switches(switches),
+            targets=targets_of(against, program),
+            sample=_checked_sample(axes, sample, seed),
+            seed=0 if seed is None else _whole("seed", seed),
+            solves_each=any(axis.places and axis.name not in controls for axis in axes),
+        )
+        if plan.runs > MAX_RUNS:
+            raise InputError(f"these values make more than the limit of {MAX_RUNS:,} runs")
+        if not plan.solves_each:
+            plan = replace(plan, optimum=optimum_of(deck, deck.jobs[0]))
+    return Sweep(
+        deck.name, deck.stand_in, deck.warnings, plan, executor, workers or available_cores()
+    )
+
+
+def _one_job(source: Input | Problem) -> Deck:
+    deck = read_input(source)
+    if isinstance(deck, Problem) and len(deck.copies) == 1:
+        deck = deck_of(deck, deck.copies[0])
+    if isinstance(deck, Problem) or len(deck.jobs) > 1:
+        raise InputError(f"{deck.name}: a sweep takes one job; replay --keep writes a deck a copy")
+    return deck
+
+
+def _machines(
+    model: Model, arithmetic: str | Sequence[str], compiler: str | Sequence[str] | None
+) -> tuple[Machine, ...]:
+    """Each arithmetic under each compiler, or just once where there is no choice of compiler."""
+    arithmetics = _listed("arithmetic", arithmetic, ARITHMETICS)
+    asked = [] if compiler is None else _listed("compiler", compiler, COMPILERS)
+    machines: list[Machine] = []
+    for name in arithmetics:
+        default = model.compiler(None, name)
+        compilers: Sequence[str | None] = (asked or [default.name]) if default else [None]
+        machines += [Machine(name, each) for each in compilers]
+    if asked and not any(machine.compiler for machine in machines):
+        model.compiler(asked[0], arithmetics[0])  # Refuses, and says where a compiler applies.
+    return tuple(machines)
+
+
+def _listed(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
+    """A list of choices, or the same as text with commas."""
+    names = given.split(",") if isinstance(given, str) else list(given)
+    return [_known(what, name, choices) for name in names or [""]]
+
+
+def _known(what: str, given: str, choices: Collection[str]) -> str:
+    name = str(given).strip().lower()
+    if name not in choices:
+        raise InputError(f"no {what} {given!r}. {suggestion(name, choices)}")
+    return name
+
+
+def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) -> int | None:
+    drawn = [axis.name for axis in axes if isinstance(axis.values, Interval)]
+    if not drawn:
+        if sample is not None or seed is not None:
+            raise InputError("--sample and --seed need a field to draw, such as AKK=1..5")
+        return None
+    if sample is None:
+        raise InputError(f"{drawn[0]}: LOW..HIGH is drawn at random; --sample N says how often")
+    if _whole("sample", sample) < 1:
+        raise InputError(f"--sample must be at least 1, not {sample}")
+    return int(sample)
+
+
+def _whole(what: str, value: int) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be a whole number, not {value!r}") from None

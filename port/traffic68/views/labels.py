@@ -1,0 +1,57 @@
+"""The words and numbers on a map, which the drawn pictures and the player share."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from traffic68.base.validators import Floats
+from traffic68.problems.network import Network, Road
+from traffic68.problems.problem import Node, Problem
+
+ARROWS = {"east": "→", "west": "←", "south": "↓", "north": "↑"}
+
+
+def heading(problem: Problem | Network) -> str:
+    """The file's name without its folders, its title, and whether it is a stand-in."""
+    text = file_name(problem.name)
+    if isinstance(problem, Problem) and problem.title:
+        text += f", “{problem.title}”"
+    return f"{text} (a stand-in)" if problem.stand_in else text
+
+
+def file_name(path: str) -> str:
+    return path.replace("\\", "/").rpartition("/")[2]
+
+
+def amount(volume: float) -> str:
+    """Whole vehicles, but a tenth where there are few, and an exponent from a million up."""
+    if not abs(volume) < 1e6:  # also true of NaN
+        return f"{volume:.1e}"
+    has_tenths = 0.05 <= abs(volume) < 9.95 and volume != int(volume)
+    return f"{volume:.1f}" if has_tenths else f"{round(volume):,}"
+
+
+def in_brackets(dollars: float) -> str:
+    """An investment, as the report's figures give it."""
+    return f"({dollars:.2f})" if abs(dollars) < 1e4 else f"({amount(dollars)})"
+
+
+def chopped_to_cents(dollars: float) -> float:
+    """As the 1620 punched an investment, and as the report prints it."""
+    binary_error = 1e-6  # 13.63 may be stored as 13.6299999...
+    return float(np.floor(100 * dollars + binary_error)) / 100
+
+
+def by_road(network: Network, values: Floats | None) -> dict[Road, float]:
+    """The links after the roads are turns, and are left out."""
+    return {} if values is None else dict(zip(network.roads, values.tolist(), strict=False))
+
+
+def destination_names(problem: Problem) -> dict[Node, str]:
+    """What fits in each destination's square: short names of copies, or else their numbers."""
+    if len(problem.copies) == 1:
+        return {problem.copies[0].destination: ""}
+    names: dict[Node, list[str]] = defaultdict(list)
+    for number, copy in enumerate(problem.copies, 1):
+        names[copy.destination].append(copy.name if len(copy.name) in (1, 2) else str(number))
+    return {node: ",".join(found[:2]) for node, found in names.items()}

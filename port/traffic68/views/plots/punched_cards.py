@@ -1,0 +1,110 @@
+"""A deck as punched cards, with the holes that a keypunch would have made."""
+
+import math
+from string import ascii_uppercase, digits
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+
+from traffic68.decks.deck import Card, Deck
+from traffic68.machines.models import IBM_360, Model
+from traffic68.views.plots.canvas import GREY, INK, Picture, caption, own_style, panel, printable
+
+MAX_CARDS = 60
+ROWS = (12, 11, *range(10))
+"""From the top of the card down."""
+
+_LETTERS = [
+    (zone, digit) for zone in (12, 11, 0) for digit in range(1, 10) if (zone, digit) != (0, 1)
+]
+_COMMON: dict[str, tuple[int, ...]] = {
+    **{digit: (int(digit),) for digit in digits},
+    **dict(zip(ascii_uppercase, _LETTERS, strict=True)),
+    "-": (11,),
+    "/": (0, 1),
+    ".": (12, 3, 8),
+    ",": (0, 3, 8),
+    "$": (11, 3, 8),
+    "*": (11, 4, 8),
+}
+# The 1620 had the 026 keypunch's FORTRAN characters; the 360's 029 moved several of them.
+_026 = _COMMON | {"+": (12,), "=": (3, 8), "@": (4, 8), "(": (0, 4, 8), ")": (12, 4, 8)}
+# Each of the 029's signs is a zone (or none), one of the digits 2 to 7, and an 8.
+_029_SIGNS = {(): ":#@'=\"", (12,): "¢.<(+|", (11,): "!$*);¬", (0,): " ,%_>?"}
+_029 = _COMMON | {"&": (12,)}
+_029 |= {
+    sign: (*zone, digit, 8)
+    for zone, signs in _029_SIGNS.items()
+    for digit, sign in enumerate(signs, 2)
+    if sign != " "
+}
+
+# A real card's dimensions, in inches.
+_WIDTH, _HEIGHT = 7.375, 3.25
+_TO_FIRST_COLUMN, _BETWEEN_COLUMNS, _BETWEEN_ROWS = 0.251, 0.087, 0.25
+_HOLE_WIDTH, _HOLE_HEIGHT = 0.055, 0.125
+_OUTLINE = ((0.18, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.31))  # one corner is cut
+
+# How the cards are laid out, in the same inches, and how much smaller they are drawn.
+_CARDS_ACROSS = 3
+_MARGIN, _STEP_ACROSS, _STEP_DOWN = 0.3, 7.65, 3.7
+_SCALE = 0.72
+
+
+def holes(character: str, model: Model) -> tuple[int, ...]:
+    """The rows punched for a character; none for a blank, or one that the keypunch lacked."""
+    return (_029 if model is IBM_360 else _026).get(character.upper(), ())
+
+
+@own_style()
+def deck_picture(deck: Deck) -> Figure:
+    every = [card for job in deck.jobs for card in job.cards + job.spare_cards]
+    cards = every[:MAX_CARDS]
+    across = min(_CARDS_ACROSS, len(cards))
+    down = math.ceil(len(cards) / across)
+    width, height = across * _STEP_ACROSS + _MARGIN, down * _STEP_DOWN + 0.2
+    figure = Picture(figsize=(width * _SCALE, height * _SCALE + 0.5))
+    axes = panel(figure, 0, 0, width * _SCALE, height * _SCALE)
+    axes.set(xlim=(0, width), ylim=(height, 0))
+    axes.set_axis_off()
+    for index, card in enumerate(cards):
+        row, column = divmod(index, across)
+        _draw_card(axes, card, _MARGIN + column * _STEP_ACROSS, _MARGIN + row * _STEP_DOWN)
+    name = f"{deck.name} (a stand-in)" if deck.stand_in else deck.name
+    extent = f"{len(every):,} cards"
+    if len(cards) < len(every):
+        extent = f"the first {len(cards)} of {extent}"
+    caption(figure, f"{name}: {deck.program} program, {extent}")
+    return figure
+
+
+def _draw_card(axes: Axes, card: Card, left: float, top: float) -> None:
+    def x_of(column: int) -> float:
+        return left + _TO_FIRST_COLUMN + (column - 1) * _BETWEEN_COLUMNS
+
+    def y_of(row: int) -> float:
+        return top + (1 + ROWS.index(row)) * _BETWEEN_ROWS
+
+    outline = [(left + x, top + y) for x, y in _OUTLINE]
+    axes.add_patch(Polygon(outline, fc="#f4ecd2", ec=GREY, lw=0.6))
+    axes.text(left, top - 0.06, f"{card.number}. {card.role}", size=8, color=INK)
+    for row in range(10):
+        axes.plot([x_of(1), x_of(80)], [y_of(row)] * 2, color="#cfc4a0", lw=0.4, zorder=1)
+        axes.text(left + 0.11, y_of(row), str(row), size=5, color=GREY, ha="center", va="center")
+    for column in range(10, 81, 10):
+        axes.text(x_of(column), top + _HEIGHT - 0.04, str(column), size=5, color=GREY, ha="center")
+    punched = []
+    for column, character in enumerate(card.text, 1):
+        if not character.isspace():
+            x, y, typed = x_of(column), top + 0.145, printable(character.upper())
+            axes.text(x, y, typed, size=6.5, family="monospace", ha="center", parse_math=False)
+            punched += [_hole(x, y_of(row)) for row in holes(character, card.form.model)]
+    axes.add_collection(PolyCollection(punched, facecolors=INK, linewidths=0, zorder=2))
+
+
+def _hole(x: float, y: float) -> list[tuple[float, float]]:
+    left, right = x - _HOLE_WIDTH / 2, x + _HOLE_WIDTH / 2
+    top, bottom = y - _HOLE_HEIGHT / 2, y + _HOLE_HEIGHT / 2
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]

@@ -1,0 +1,174 @@
+"""The picture of a replay, a solution or a comparison."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.numbers import number
+from traffic68.base.validators import Floats
+from traffic68.decks.deck import Deck
+from traffic68.problems.inputs import stated
+from traffic68.problems.problem import Copy, Problem
+from traffic68.running.results import JobResult, Run
+from traffic68.solvers.solution import Solution
+from traffic68.studies.compare.comparison import Comparison
+from traffic68.studies.replay import on_map
+from traffic68.views.labels import by_road, chopped_to_cents, heading
+from traffic68.views.plots.canvas import (
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    Picture,
+    caption,
+    legend_above,
+    own_style,
+    panel,
+)
+from traffic68.views.plots.maps import MapPicture
+from traffic68.views.plots.networks import draw_network
+
+# In inches.
+_TITLE_HEIGHT = 0.65
+_CURVE_WIDTH, _CURVE_HEIGHT = 4.6, 3.0
+
+_MARKERS_ON_A_CURVE = 12
+_NEAREST_SHOWN = 1e-16  # A logarithmic axis has no zero, and a double cannot be nearer than this.
+
+
+def run_picture(run: Run) -> Figure:
+    """The map as a replay left it: a deck's last job, or all the copies of a problem."""
+    read, last = run.source, run.jobs[-1]
+    assert read is not None
+    subtitle = f"{run.arithmetic} arithmetic, {last.status}"
+    if isinstance(read, Deck):
+        problem, jobs, total = stated(read, len(run.jobs)).problem, run.jobs[-1:], last.objective
+        if len(run.jobs) > 1:
+            subtitle = f"job {len(run.jobs)}, {subtitle}"
+    else:
+        problem, jobs, total = read, run.jobs, last.total_with_previous_copies or last.objective
+    if total:
+        subtitle += f", total {total:,.2f}"
+    return replay_picture(problem, problem.copies_in(run.order), jobs, subtitle)
+
+
+@own_style()
+def replay_picture(
+    problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult], subtitle: str
+) -> Figure:
+    flows, built = on_map(problem, copies, jobs)
+    chopped = {road: chopped_to_cents(dollars) for road, dollars in built.items()}
+    return _with_map(MapPicture(problem, flows, chopped), f"{heading(problem)}\n{subtitle}")
+
+
+@own_style()
+def solution_picture(solution: Solution, where: Problem | Floats | None) -> Figure:
+    """``where`` is the map, or for a general network the positions of its nodes, if it has any."""
+    network = solution.network
+    if not solution.converged or solution.steps:
+        what = f"flows at a gap of {solution.gap:.1e}"
+    else:
+        what = "system optimum" if solution.criterion == "system" else "user equilibrium"
+    subtitle = f"{what}, total cost {number(solution.total_cost, ',.2f')}"
+    if isinstance(where, Problem):
+        flows, built = by_road(network, solution.flow), by_road(network, solution.investment)
+        title = f"{heading(where)}\n{subtitle}"
+        figure = _with_map(MapPicture(where, flows, built), title, with_curve=True)
+    else:
+        figure = Picture(figsize=(7.5 + _CURVE_WIDTH, 8.0))
+        axes = panel(figure, 0.2, 0.4, 7.1, 7.6 - _TITLE_HEIGHT)
+        draw_network(axes, network, where, solution.flow)
+        caption(figure, f"{heading(network)}\n{subtitle}")
+    curves = {solution.method: solution.gap_history}
+    _draw_curves(_beside_map(figure), curves, "iteration", "relative gap")
+    return figure
+
+
+@own_style()
+def comparison_map(comparison: Comparison, with_curve: bool = False) -> Figure:
+    best, problem = comparison.solution, comparison.problem
+    optimum, total = by_road(best.network, best.flow), number(best.objective, ",.2f")
+    if run := comparison.runs.get("period"):
+        picture = MapPicture(problem, by_road(best.network, run.flow), optimum=optimum)
+        subtitle = f"1968 program {number(run.objective, ',.2f')}, optimum [{total}]"
+    else:
+        picture, subtitle = MapPicture(problem, optimum), f"optimum {total}"
+    return _with_map(picture, f"{heading(problem)}\n{subtitle}", with_curve)
+
+
+@own_style()
+def comparison_picture(comparison: Comparison) -> Figure:
+    figure = comparison_map(comparison, with_curve=True)
+    _draw_convergence(_beside_map(figure), comparison)
+    return figure
+
+
+@own_style()
+def convergence_picture(comparison: Comparison) -> Figure:
+    """How near each run's totals, and the modern solver's, come to the optimum."""
+    figure = Picture(figsize=(5.4, 4.3))
+    _draw_convergence(panel(figure, 0.85, 0.55, 4.3, 2.8), comparison)
+    caption(figure, heading(comparison.problem))
+    return figure
+
+
+def _draw_convergence(axes: Axes, comparison: Comparison) -> None:
+    histories = {name: run.history for name, run in comparison.named_runs().items()}
+    if len(comparison.problem.copies) > 1:
+        histories = {}  # Each copy's totals cover its own links, so they do not near the optimum.
+    best = comparison.solution
+    scale = best.objective or 1.0
+    with silent_overflow():  # A total that overflowed is left off the curve.
+        distances = {
+            name: np.maximum(np.abs(history - best.objective) / scale, _NEAREST_SHOWN)
+            for name, history in {**histories, "modern": best.history}.items()
+        }
+    _draw_curves(axes, distances, "totals written", "relative distance from the optimum")
+
+
+def _draw_curves(axes: Axes, curves: Mapping[str, Floats], across: str, up: str) -> None:
+    """Dashes, markers and shades change at different rates, so that no two curves look alike."""
+    for index, (name, values) in enumerate(curves.items()):
+        is_finite = np.isfinite(values)
+        every = max(1, len(values) // _MARKERS_ON_A_CURVE)
+        first = (index * every // len(curves)) % every  # Curves that coincide show both markers.
+        axes.plot(
+            np.arange(1, len(values) + 1),
+            np.where(is_finite, values, math.nan),
+            linestyle=DASHES[index % len(DASHES)],
+            marker=MARKERS[index % len(MARKERS)],
+            markevery=(first, every),
+            markersize=4,
+            markerfacecolor=INK if index == 0 else "white",
+            color=INK if index % 3 == 0 else GREY,
+            linewidth=1,
+            label=name if is_finite.any() else f"{name} (no finite total)",
+        )
+    if any(np.isfinite(values).any() for values in curves.values()):
+        axes.set_yscale("log")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axes.set_xlabel(across, size=8.5)
+    axes.set_ylabel(up, size=8.5)
+    axes.grid(color="#e6e6e6", linewidth=0.5)
+    legend_above(axes, columns=2)
+
+
+def _with_map(picture: MapPicture, title: str, with_curve: bool = False) -> Figure:
+    map_width, map_height = width, height = picture.size
+    if with_curve:
+        width, height = map_width + _CURVE_WIDTH, max(map_height, _CURVE_HEIGHT + 1.4)
+    figure = Picture(figsize=(width, height + _TITLE_HEIGHT))
+    picture.draw(figure, 0, (height - map_height) / 2)
+    caption(figure, title)
+    return figure
+
+
+def _beside_map(figure: Figure) -> Axes:
+    width, height = figure.get_size_inches()
+    left, bottom = width - _CURVE_WIDTH + 0.8, (height - _TITLE_HEIGHT - _CURVE_HEIGHT) / 2
+    return panel(figure, left, bottom, _CURVE_WIDTH - 1.1, _CURVE_HEIGHT)

@@ -1,0 +1,1 @@
+"""Results in words and tables, which the terminal, the notebook and the pages all use."""

@@ -1,0 +1,1 @@
+"""Self-contained web pages, from the Jinja2 templates in ``templates/``."""

@@ -1,0 +1,109 @@
+"""Self-contained web pages, with nothing to fetch. They draw results, and never solve."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from markupsafe import Markup
+
+from traffic68.decks.layout import PROGRAMS
+from traffic68.machines.compilers import COMPILERS
+from traffic68.studies.compare.comparison import Comparison
+from traffic68.studies.excerpts import excerpt
+from traffic68.studies.playback.frames import JobPlayback, Playback
+from traffic68.studies.reproduce.reproduction import Reproduction
+from traffic68.studies.reproduce.verdicts import RULES
+from traffic68.views.labels import file_name, heading
+from traffic68.views.text import comparisons as comparison_tables
+from traffic68.views.text import reproduction as reproduction_tables
+from traffic68.views.web.player import Player
+from traffic68.views.web.rendering import render_template
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STATEMENTS_SHOWN = 3000  # of each printout
+
+
+class Drawing(NamedTuple):
+    """One of matplotlib's pictures, ready for a page."""
+
+    svg: Markup
+    inches: float
+    caption: str
+
+
+class Redrawn(NamedTuple):
+    """One of section 5's examples, whose figure is lost."""
+
+    player: Player
+    drawing: Drawing
+    verdict: str
+    """On its published total."""
+
+
+def replay_page(playback: Playback) -> str:
+    """The page that plays a run: ``replay_page(playback(run))``. It does not load matplotlib."""
+    run = playback.run
+    is_one_problem = len({job.problem.title for job in playback.jobs}) == 1
+    return render_template(
+        "replay.html",
+        name=file_name(run.name),
+        title=playback.jobs[0].problem.title if is_one_problem else "",
+        run=run,
+        program=PROGRAMS[run.jobs[0].program],
+        compiler=COMPILERS[run.compiler].title if run.compiler else None,
+        players=[Player(job) for job in playback.jobs],
+        notes=playback.notes,
+    )
+
+
+def comparison_page(comparison: Comparison) -> str:
+    from traffic68.views.plots.results import comparison_map, convergence_picture
+
+    runs = comparison.named_runs()
+    return render_template(
+        "comparison.html",
+        name=heading(comparison.problem),
+        comparison=comparison,
+        subject=comparison_tables.subject(comparison),
+        tables=comparison_tables.tables(comparison),
+        drawings=[
+            _drawing(comparison_map(comparison), "map", "Volumes on each link."),
+            _drawing(convergence_picture(comparison), "curves", "Convergence against the optimum."),
+        ],
+        printouts={row: excerpt(each.run, _STATEMENTS_SHOWN) for row, each in runs.items()},
+    )
+
+
+def reproduction_page(study: Reproduction, examples: Sequence[Playback]) -> str:
+    """``examples`` is what `playback.section5` gives."""
+    from traffic68.views.plots.verdicts import verdicts_picture
+
+    jobs = [example.jobs[0] for example in examples]
+    text = "Every figure that the report publishes, by example and by verdict."
+    return render_template(
+        "reproduction.html",
+        study=study,
+        words=reproduction_tables,
+        rules=RULES,
+        overview=_drawing(verdicts_picture(study), "verdicts", text),
+        examples=[_redrawn(study, job, number) for number, job in enumerate(jobs, 1)],
+    )
+
+
+def _redrawn(study: Reproduction, job: JobPlayback, number: int) -> Redrawn:
+    from traffic68.views.plots.results import replay_picture
+
+    problem, result = job.problem, job.result
+    subtitle = f"investment {result.investment_cost:,.4f}, total {result.objective:,.4f}"
+    picture = replay_picture(problem, problem.copies, [result], subtitle)
+    drawing = _drawing(picture, f"map{number}", f"Example {number}, from our run.")
+    verdicts = {figure.id: figure.verdict for figure in study.figures}
+    return Redrawn(Player(job), drawing, verdicts[f"example{number}.total"])
+
+
+def _drawing(figure: "Figure", prefix: str, caption: str) -> Drawing:
+    from traffic68.views.plots.canvas import inline_svg
+
+    # matplotlib has escaped the text inside.
+    return Drawing(Markup(inline_svg(figure, prefix)), figure.get_figwidth(), caption)

@@ -1,0 +1,186 @@
+"""Puts each frame of a job into words and widths.
+
+The template shows the last of these scenes, and the page's script swaps in any other. So every
+number is formatted here, once, and the script does no arithmetic.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple, TypedDict
+
+from traffic68.base.numbers import NEGLIGIBLE, number, percent
+from traffic68.decks.layout import PROGRAMS, Program
+from traffic68.problems.network import Road
+from traffic68.studies.playback.forks import Choice, Way
+from traffic68.studies.playback.frames import Frame, JobPlayback
+from traffic68.views.labels import ARROWS, amount
+from traffic68.views.web import player_charts as charts
+from traffic68.views.web.player_map import Look, PlayerMap
+
+_SHARE_SHOWN = 0.0005  # Shares are given to a tenth of a per cent.
+
+
+class Decision(NamedTuple):
+    """The cells of a fork's two rows, which row is the cheaper if either, and what followed."""
+
+    rows: list[list[str]]
+    cheaper: int | None
+    outcome: str
+    """The ``data-outcome`` of the sentence that says so."""
+
+
+class Scene(TypedDict):
+    texts: dict[str, str]
+    """By the ``data-text`` of the element that shows each."""
+    switches: tuple[bool, ...]
+    links: list[Look]
+    decisions: list[Decision]
+
+
+class Player:
+    """What the template needs for one job."""
+
+    def __init__(self, job: JobPlayback) -> None:
+        self.job, self.program = job, PROGRAMS[job.result.program]
+        self.map = PlayerMap(job)
+        self.optimum = job.best.objective if job.best else None
+        self.optimum_text = _figure(job.best.objective) if job.best else ""
+
+    @cached_property
+    def scenes(self) -> list[Scene]:
+        return [self._scene(frame) for frame in self.job.frames]
+
+    @cached_property
+    def totals(self) -> charts.Chart:
+        return charts.totals_chart(self.job.frames, self.optimum)
+
+    @cached_property
+    def steps(self) -> charts.Chart:
+        return charts.steps_chart(self.job.frames)
+
+    @cached_property
+    def moments(self) -> list[charts.Tick]:
+        return charts.moments(self.job.frames)
+
+    @property
+    def dips_below_optimum(self) -> bool:
+        least = -math.inf if self.optimum is None else self.optimum * (1 - NEGLIGIBLE)
+        return any(frame.total < least for frame in self.job.frames)
+
+    @cached_property
+    def ways(self) -> list[list[str]]:
+        """The names of each fork's two links."""
+        return [[_way_name(road) for road in fork.roads] for fork in self.job.forks]
+
+    @cached_property
+    def first_fork(self) -> int:
+        """The fork to open with: the one at which the split moves most often."""
+        moves = Counter(
+            index
+            for scene in self.scenes
+            for index, decision in enumerate(scene["decisions"])
+            if decision.outcome == "towards"
+        )
+        return moves.most_common(1)[0][0] if moves else 0
+
+    def _scene(self, frame: Frame) -> Scene:
+        when = f"Iteration {frame.iteration}"
+        if frame.inner_pass > 1:
+            when += f", pass {frame.inner_pass:,}"
+        texts = {
+            "when": when,
+            "total": _figure(frame.total),
+            "excess": self._excess(frame.total),
+            "step": f"{frame.step:.4g}",
+            "story": " ".join(self._story(frame)),
+        }
+        return Scene(
+            texts=texts,
+            switches=frame.switches,
+            links=self.map.looks(frame.state),
+            decisions=[_decision(choice) for choice in frame.choices],
+        )
+
+    def _excess(self, total: float) -> str:
+        if self.optimum is None or not math.isfinite(total):
+            return "-"
+        excess = total - self.optimum
+        share = abs(excess) / (self.optimum or 1.0)
+        if share < NEGLIGIBLE:
+            return "none"
+        relative = f" ({percent(share)})" if share < 100 else ""
+        return f"{'+' if excess > 0 else '-'}{_figure(abs(excess), beside=total)}{relative}"
+
+    def _story(self, frame: Frame) -> Iterator[str]:
+        yield _what_happened(frame)
+        if frame.next_step != frame.step:
+            yield _why_the_step_changes(frame, self.program)
+        result = self.job.result
+        is_last = frame is self.job.frames[-1]
+        if is_last and result.snapshots and result.snapshots.complete:
+            yield f"The job ends here: {result.message}."
+
+
+def _figure(value: float, beside: float | None = None) -> str:
+    """A total to the eight digits that the machines wrote, or a difference to its decimals."""
+    if not math.isfinite(value):
+        return "not finite"
+    if abs(value) >= 1e12:
+        return f"{value:.7e}"
+    whole_digits = len(f"{abs(value if beside is None else beside):.0f}")
+    decimals = max(8 - whole_digits, 0)
+    return f"{math.nextafter(value, 2 * value):,.{decimals}f}"  # The 360 rounded a tie upwards.
+
+
+def _what_happened(frame: Frame) -> str:
+    if frame.previous_total is None:
+        return "The vehicles are loaded with the starting splits, the same guess at every node."
+    cause = "The investments were revised" if frame.inner_pass > 1 else "The splits were revised"
+    change = frame.total - frame.previous_total
+    if not math.isfinite(change):
+        return "The arithmetic has overflowed or divided by zero, so the totals cannot be compared."
+    if change == 0:
+        return f"{cause}, and the total stayed the same."
+    verb = "rose" if change > 0 else "fell"
+    return f"{cause}, and the total {verb} by {_figure(abs(change), beside=frame.total)}."
+
+
+def _why_the_step_changes(frame: Frame, program: Program) -> str:
+    change = f"from {frame.step:.4g} to {frame.next_step:.4g}"
+    if program.spare:
+        return f"With switch 1 on, a card changes {program.step} {change}."
+    verb = "cut" if frame.next_step < frame.step else "raised to its floor,"
+    if frame.previous_total is None:
+        return f"A first total counts as a rise from zero, so {program.step} is {verb} {change}."
+    return f"After a rise, {program.step} is {verb} {change}."
+
+
+def _way_name(road: Road) -> str:
+    return f"{ARROWS[road.heading]} {'frontage' if road.frontage else road.heading}"
+
+
+def _decision(choice: Choice) -> Decision:
+    rows = [_cells(way) for way in choice]
+    difference = choice[0].cost - choice[1].cost
+    if _cost(choice[0].cost) == _cost(choice[1].cost) or not math.isfinite(difference):
+        return Decision(rows, None, "alike")
+    cheaper = 0 if difference < 0 else 1
+    way = choice[cheaper]
+    if math.isnan(way.share + way.next_share):
+        outcome = "empty"
+    elif abs(way.next_share - way.share) > _SHARE_SHOWN:
+        outcome = "towards" if way.next_share > way.share else "away"
+    else:
+        outcome = "already" if way.share > 1 - _SHARE_SHOWN else "stays"
+    return Decision(rows, cheaper, outcome)
+
+
+def _cells(way: Way) -> list[str]:
+    costs = map(_cost, (way.marginal_cost, way.adjoint, way.cost))
+    return [amount(way.volume), number(way.share, ".1%"), *costs, number(way.next_share, ".1%")]
+
+
+def _cost(cost: float) -> str:
+    return number(cost, "#.4g").removesuffix(".")

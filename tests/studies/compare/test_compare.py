@@ -1,0 +1,186 @@
+import json
+import math
+import re
+
+import numpy as np
+import pandas
+import pytest
+
+from support import altered, cards_of, deck, problem_text
+from support.random_decks import random_deck
+from traffic68 import InputError, compare, replay
+from traffic68.base.numbers import number, percent
+
+# How far from the optimum each bundled deck ends in period arithmetic; docs/compare.md explains.
+WITHIN = {
+    "example1": 1e-5,
+    "example2": 1e-5,
+    "linear": 1e-12,
+    "one-quadrant": 2e-5,
+    "two-quadrants": 2e-6,
+    "four-quadrants": 2e-6,
+}
+FALLS_SHORT = {
+    "example3": (0.0017, "mostly from stopping early"),
+    "heavy": (0.00088, "mostly because the method settles in the wrong place"),
+    "second-copy": (0.00066, "mostly from the machine's arithmetic"),
+}
+
+
+@pytest.mark.parametrize("name", [*WITHIN, *FALLS_SHORT])
+def test_the_bundled_decks_converge_on_the_optimum(name):
+    comparison = compare(name)
+    period = comparison.runs["period"]
+    assert period.status == "converged"
+    assert abs(comparison.causes["different_problem"]) < 0.01
+    assert abs(period.lost_vehicles) < 0.2
+    if name in WITHIN:
+        assert abs(period.relative_excess) < WITHIN[name]
+    else:
+        excess, cause = FALLS_SHORT[name]
+        assert period.relative_excess == pytest.approx(excess, rel=0.03)
+        assert cause in comparison.verdict
+
+
+@pytest.mark.parametrize("name", ["heavy", "second-copy"])
+def test_stopping_early_is_what_a_deck_with_no_tolerance_gains(name):
+    cards = cards_of(name)
+    cards[4] = "0.".rjust(12) + cards[4][12:]
+    stopped, run_on = (replay(each, arithmetic="double").jobs[0] for each in (name, deck(cards)))
+    gain = stopped.objective - run_on.objective
+    assert compare(name).causes["stopping_early"] == pytest.approx(gain, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("program", "typical"), [("assignment", 1e-4), ("investment", 1e-4), ("budget", 1e-2)]
+)
+def test_random_decks_end_near_the_optimum_and_never_truly_below(program, typical):
+    options = {"quadrants": (1, 2, 3, 4)} if program == "assignment" else {"limits": [99]}
+    shortfalls = []
+    for seed in range(40):
+        source = random_deck(program, seed, **options)
+        if replay(source, arithmetic="double").jobs[0].status == "converged":
+            comparison = compare(source)
+            causes = comparison.causes
+            shortfalls.append((causes["stopping_early"] + causes["method"]) / comparison.optimum)
+    assert len(shortfalls) >= 20
+    assert np.median(shortfalls) < typical
+    # Only vehicles in transit between quadrants can make one negative.
+    assert min(shortfalls) > -1e-4
+
+
+@pytest.mark.parametrize("name", ["two-quadrants", "four-quadrants"])
+def test_a_total_below_the_optimum_is_explained(name):
+    """Running on costs four-quadrants far more than its excess, and is still not its cause."""
+    comparison = compare(name)
+    assert "below the optimum, mostly from the machine's arithmetic" in comparison.verdict
+    assert "No routing of all the trips" in comparison.verdict
+    assert comparison.runs["period"].lost_vehicles > 0
+    assert comparison.runs["period"].passed_nearer is None
+
+
+def test_a_row_for_each_compiler_whose_run_differs(cli):
+    """The totals are those that IBM's compilers printed. Basic gives G's."""
+    result = json.loads(cli("compare", "heavy", "--json").out)
+    assert (result["compiler"], result["runs"]["period"]["compiler"]) == ("g", "g")
+    assert result["runs"]["period"]["objective"] == pytest.approx(34957.895, abs=0.001)
+    assert result["runs"]["double"]["compiler"] is None
+    assert list(result["compilers"]) == ["h"]
+    assert result["compilers"]["h"]["objective"] == pytest.approx(34927.066, abs=0.001)
+    assert "matters more than the arithmetic: H moves the total by 30.8281" in result["verdict"]
+    assert re.search(
+        r"compiler H +converged +37 +34,927.0664 +\+0.0745 +0.00021%", str(compare("heavy"))
+    )
+
+
+def test_the_compiler_is_not_blamed_where_it_matters_less():
+    comparison = compare("second-copy")
+    assert list(comparison.compilers) == ["h"]
+    assert "compiler" not in comparison.verdict
+    assert not compare("linear").compilers
+    assert compare("example1").to_dict()["compiler"] is None
+
+
+def test_a_deck_that_only_one_compiler_cannot_read():
+    comparison = compare(altered("linear", card5="      1.0E-5          1.          0."))
+    assert comparison.compilers["basic"].status == "unreadable-card"
+    assert "Under Basic the job ends another way" in comparison.verdict
+
+
+def test_a_failed_run_is_shown_as_such():
+    assert compare("heavy").to_dict()["runs"]["single"]["objective"] is None
+    dropped = compare(altered("linear", card8="  2"))
+    assert "failed to converge: dropped at iteration 1" in dropped.verdict
+    assert "the method breaks down" in dropped.verdict
+    assert re.search(r"period +dropped +1 ", str(dropped))
+
+
+def test_the_replays_warnings_are_notes():
+    assert "set aside unread" in compare("example2-switches-123").notes[0]
+
+
+def test_the_gap_of_a_runs_own_flows_bounds_its_excess():
+    period = compare("example2-switches-123").runs["period"]
+    assert period.gap > period.relative_excess > 1e-3
+    assert abs(period.lost_vehicles) < 0.001
+
+
+def test_a_job_behind_a_halt():
+    stacked = deck(cards_of("error-run-out") + cards_of("example2"))
+    with pytest.raises(InputError, match=r"job 2 never runs.*ERROR RUN OUT"):
+        compare(stacked, job=2)
+
+
+def test_the_links_that_differ_most():
+    comparison = compare("second-copy")
+    links, worst = comparison.links(), comparison.differences
+    assert [link["link"] for link in worst[:2]] == ["(2,2) east", "(1,2) east"]
+    assert len(worst) == 5
+    assert worst[0]["difference"] == pytest.approx(184.44 - 421.64, abs=0.02)
+    assert abs(worst[4]["difference"]) == sorted(abs(link["difference"]) for link in links)[-5]
+    assert re.search(r"\(2,2\) east +184.44 +421.64 +-237.20", str(comparison))
+
+
+def test_the_order_of_copies():
+    comparison = compare("section4-1-stand-in")
+    assert not comparison.runs
+    assert len(comparison.orders) == 6
+    assert all(order["excess"] > 0 for order in comparison.orders)
+    assert "their order matters" in comparison.verdict
+
+
+def test_an_overflow_under_several_copies_is_no_proof():
+    comparison = compare(problem_text("section4-1-stand-in", ("[300, 300,", "[1e99, 300,")))
+    assert comparison.verdict.startswith("No proof")
+
+
+def test_as_text_and_as_tables(cli):
+    comparison = compare("heavy")
+    assert cli("compare", "heavy").out == f"{comparison}\n"
+    assert "This is a stand-in" in str(comparison)
+    assert repr(comparison) == "<Comparison of heavy: period 34957.895, optimum 34926.992>"
+    totals = pandas.DataFrame(comparison.totals()).set_index("run")
+    assert list(totals.index) == ["period", "single", "double", "compiler H"]
+    assert totals.iterations["compiler H"] == 37
+    parts = pandas.DataFrame(comparison.parts()).set_index("cause")
+    assert parts.amount["method"] == pytest.approx(31.07, abs=0.01)
+    assert pandas.DataFrame(comparison.links()).legacy.sum() == pytest.approx(
+        comparison.runs["period"].flow.sum()
+    )
+
+
+def test_how_figures_are_written():
+    assert [number(x, "+,.2f") for x in (1234.5, -0.001, -0.5, None, math.inf)] == [
+        "+1,234.50",
+        "0.00",
+        "-0.50",
+        "-",
+        "-",
+    ]
+    assert [percent(x) for x in (0.00088, 0.5, -0.0123, 1e-12, math.nan)] == [
+        "0.088%",
+        "50%",
+        "-1.2%",
+        "0%",
+        "-",
+    ]

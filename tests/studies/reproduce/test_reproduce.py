@@ -1,0 +1,243 @@
+import decimal
+import re
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+
+import pandas
+import pytest
+
+from support import SHARED, problem_text
+from traffic68 import InputError, replay, reproduce
+from traffic68.problems.network import Road
+from traffic68.studies import published
+from traffic68.studies.reproduce import recompute as experiments
+from traffic68.studies.reproduce.verdicts import verdict
+from traffic68.views.text.reproduction import answer
+
+
+@pytest.fixture(scope="module")
+def study():
+    return reproduce()
+
+
+def own(name):
+    """A stand-in, passed off as someone's reading of the printed figures."""
+    return problem_text(f"{name}-stand-in", ("stand_in = true", ""))
+
+
+def judged(study, figure):
+    (found,) = (each for each in study.figures if each.id == figure)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("figure", "expected", "note"),
+    [
+        ("section2.total-2", "fitted", "inferred from these same"),
+        ("section2.z2-1-1-at-1", "differs", "Slips"),
+        ("example1.total", "reproduced", "AKK = 5"),
+        ("example1.iterations", "fitted", "AKK = 5"),
+        ("example1.first-link-volume", "fitted", "(1,1) east"),
+        *(
+            (f"example2.{quantity}", "differs", "below the optimum")
+            for quantity in ("total", "investment", "travel", "iterations")
+        ),
+        ("example2.existing", "restated", "sum of Table 1"),
+        ("example2.percent-over-example1", "fitted", "AKK = .8"),
+        ("example3.total", "fitted", "within 0.1%, but not equal"),
+        ("example3.percent-less-investment", "fitted", "more than 30"),
+        ("example3.investment", "restated", "The budget"),
+        ("example3.iterations", "differs", "fitted to the total alone"),
+    ],
+)
+def test_verdicts(study, figure, expected, note):
+    found = judged(study, figure)
+    assert found.verdict == expected
+    assert note in found.note
+    assert found.difference == found.computed - found.published
+
+
+def test_only_what_chose_nothing_is_reproduced(study):
+    quantities = ("total", "investment", "travel", "first-link-investment")
+    reproduced = [each.id for each in study.figures if each.verdict == "reproduced"]
+    assert reproduced == [f"example1.{quantity}" for quantity in quantities]
+
+
+def test_verdicts_follow_the_record_of_choices(monkeypatch):
+    cost_too = published.Choice("example1", "From the cost.", ("example1.total",), (), None)
+    monkeypatch.setattr(published, "choices", lambda: (cost_too,))
+    study = reproduce()
+    total, count = judged(study, "example1.total"), judged(study, "example1.iterations")
+    assert (total.verdict, total.note, count.verdict) == ("fitted", "From the cost.", "reproduced")
+    assert judged(study, "example3.total").verdict == "differs"
+
+
+def test_lost_inputs_show_no_number(study):
+    lost = [each for each in study.figures if each.id.startswith(("section3", "section4"))]
+    assert len(lost) == study.counts["inputs-lost"] > 70
+    assert {(each.verdict, each.computed) for each in lost} == {("inputs-lost", None)}
+
+
+@pytest.mark.parametrize(
+    ("figure", "computed", "expected"),
+    [
+        ("example1.first-link-investment", 13.6399, "reproduced"),
+        ("example1.first-link-investment", 13.625, "reproduced"),
+        ("example1.first-link-investment", 13.64, "differs"),
+        ("example1.first-link-investment", float("inf"), "differs"),
+        ("example2.total", 2603.99, "fitted"),
+        ("example2.total", 2604, "differs"),
+        ("example2.existing", 274, "differs"),
+        ("example3.total", 2639.38, "fitted"),
+        ("example3.total", 2642, "fitted"),
+        ("example3.total", 2642.1, "differs"),
+        ("example3.total", 2636.7, "differs"),
+        ("example3.iterations", 18, "fitted"),
+        ("example3.percent-less-investment", 45, "fitted"),
+        ("example3.percent-less-investment", 29.99, "differs"),
+    ],
+)
+def test_the_rule(figure, computed, expected):
+    assert verdict(published.figures()[figure], computed) == expected
+
+
+def test_the_figures_that_compare_examples(study):
+    computed = {each.id: each.computed for each in study.figures}
+    one, two, three = (replay(f"example{n}").jobs[0] for n in (1, 2, 3))
+    expected = {
+        "example2.total-with-existing": two.objective + 272,
+        "example2.percent-over-example1": 100
+        * (two.objective + 272 - one.objective)
+        / one.objective,
+        "example3.percent-more-cost": 100 * (three.objective - two.objective) / two.objective,
+        "example3.percent-less-investment": 100 - 100 * 300 / two.investment_cost,
+    }
+    assert {name: computed[name] for name in expected} == pytest.approx(expected)
+
+
+def test_the_contradictions_are_computed(study):
+    found = {each.id: each.values for each in study.contradictions}
+    assert found["table1-figure5"]["optimum_by_figure"] == pytest.approx(2833.29, abs=0.005)
+    assert found["table1-figure6"]["existing_by_table"] == 272
+    assert found["table1-figure6"]["existing_by_figure"] == 272
+    below = found["example2-below-optimum"]
+    assert below["lower_bound"] == pytest.approx(2604.1553, abs=0.0001)
+    assert below["optimum_with_minimum_10"] == pytest.approx(2600.9378, abs=0.0001)
+    assert found["section2-adjoints"] == {"printed": 33, "computed": 53}
+    assert found["section3-total"] == {"table": 27777, "figure": 27776}
+    assert found["section4-node"] == {"entering": 3726, "leaving": 3750}
+
+
+def test_the_contradictions_name_every_place_and_weigh_the_scan(study):
+    found = {each.id: each for each in study.contradictions}
+    assert "(1,3) is 8 in Table 1 and 10 in Figure 6" in found["table1-figure6"].claim
+    assert "(2,2) is 10 in Table 1 and 8 in Figure 6" in found["table1-figure6"].claim
+    assert "6 of 14 adjoints and 8 of 16 Hamiltonians" in found["section2-adjoints"].finding
+    assert [name for name, each in found.items() if "scan" not in each.finding] == []
+
+
+def test_the_answer_accounts_for_every_figure_in_three_sentences(study):
+    text = answer(study)
+    counts = study.counts
+    numbers = [len(study.figures), counts["reproduced"], 5, 1]  # Section 5, example 1.
+    numbers += [counts["fitted"] + counts["restated"], *list(counts.values())[1:]]
+    assert [int(each) for each in re.findall(r"\d+", text)] == numbers
+    assert text.count(".") == 3
+
+
+def test_the_study_in_a_notebook_and_on_the_terminal(study, cli):
+    assert cli("reproduce").out == f"{study}\n"
+    assert answer(study) in " ".join(str(study).split())
+    assert re.search(r"total cost +2,603.99 +2,604.1703 +\+0.1803 +differs", str(study))
+    assert "Section 2. Worked from the equations" in str(study)
+    assert "example2.existing" in cli("reproduce", "--all").out
+    assert len(repr(study)) < 100
+    table = pandas.DataFrame(study.table())
+    assert table.groupby("verdict").size().to_dict() == study.counts
+
+
+def test_the_callers_decimal_context_changes_nothing(study):
+    traps = [decimal.Inexact, decimal.Rounded, decimal.FloatOperation]
+    with decimal.localcontext(prec=2, rounding=decimal.ROUND_UP, Emax=2, traps=traps):
+        within = reproduce()
+        assert (within.to_dict(), str(within)) == (study.to_dict(), str(study))
+
+
+@pytest.mark.external
+def test_every_recorded_number_stands_in_its_section_of_the_report():
+    text = (SHARED / "report.txt").read_text()
+    headings = {
+        "section2": "## 2. TRAFFIC ASSIGNMENT",
+        "section3": "### 3. TRAFFIC ASSIGNMENT",
+        "section4": "#### 4. TRAFFIC ASSIGNMENT",
+        "example": "\n5. MINIMIZATION",
+        "the end": "## ACKNOWLEDGEMENTS",
+    }
+    for (prefix, start), (_, end) in pairwise(headings.items()):
+        section = text[text.rindex(start) : text.rindex(end)].replace(",", "")
+        numbers = set(re.findall(r"\d+(?:\.\d+)?", section))
+        own = [each for each in published.figures().values() if each.id.startswith(prefix)]
+        assert own
+        assert [each.id for each in own if str(each.value) not in numbers] == []
+
+
+def test_own_inputs_are_judged_by_the_same_rule(monkeypatch):
+    text, figure = own("section3-example1"), "section3-example1.total"
+    total = replay(text).jobs[0].objective
+    study = reproduce({"section3-example1": text})
+    assert (judged(study, figure).verdict, judged(study, figure).computed) == ("differs", total)
+    assert (
+        judged(study, "section3-example1.iteration-1").computed == replay(text).jobs[0].history[0]
+    )
+    assert judged(study, "section3-example2.total").verdict == "inputs-lost"
+    as_if_printed = replace(published.figures()[figure], value=Decimal(int(total)))
+    monkeypatch.setitem(published.figures(), figure, as_if_printed)
+    assert judged(reproduce({"section3-example1": text}), figure).verdict == "reproduced"
+
+
+def test_a_figure_that_compares_two_lost_examples_needs_both():
+    study = reproduce({"section4-1": own("section4-1")})
+    assert judged(study, "section4-1.total").verdict == "differs"
+    assert judged(study, "section4-1.percent-over-no-penalty").verdict == "inputs-lost"
+
+
+def test_own_inputs_reach_the_link_values_and_percentages():
+    names = ("section3-example2", "section4-1", "section4-2")
+    computed = {each.id: each.computed for each in reproduce({n: own(n) for n in names}).figures}
+    assert computed["section3-example2.flow-1-1-east-at-5"] + computed[
+        "section3-example2.flow-1-1-south-at-5"
+    ] == pytest.approx(10)
+    assert computed["section3-example2.frontage-1-3-south"] is not None
+    assert (
+        computed["section4-2.total"]
+        == computed["section4-2.total-in-comparison"]
+        > computed["section4-2.copy-2-total"]
+    )
+    assert 0 < computed["section4-1.percent-over-no-penalty"] < 10
+    text = own("section3-example2")
+    at_5 = replay(text, snapshots=True).jobs[0].snapshots.at(4)
+    assert computed["section3-example2.flow-1-1-east-at-5"] == at_5[-1].flows[0, 0, 0]
+
+
+def test_a_streets_flow_includes_its_frontage_road():
+    main, frontage = Road(3, 2, "east"), Road(3, 2, "east", frontage=True)
+    assert experiments._flows({main: 30.0, frontage: 12.0}, "-at-5") == {
+        "main-3-2-east-at-5": 30,
+        "frontage-3-2-east-at-5": 12,
+        "flow-3-2-east-at-5": 42,
+    }
+
+
+@pytest.mark.parametrize(
+    ("inputs", "cause"),
+    [
+        ({"section3-example1": "section3-example1-stand-in"}, "a stand-in cannot"),
+        ({"section3-example1": "one-quadrant"}, "a stand-in cannot"),
+        ({"section3-example1": own("section3-example2")}, r"size is \[5, 5\]"),
+        ({"section3-exampel1": "x"}, "Did you mean section3-example1"),
+    ],
+)
+def test_inputs_that_cannot_be_the_reports_are_refused(inputs, cause):
+    with pytest.raises(InputError, match=cause):
+        reproduce(inputs)
