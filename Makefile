@@ -13,6 +13,7 @@ lint: .venv/ready-to-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # Needs gfortran and Chromium, and the listings and public networks in $TRAFFIC68_SHARED (../shared).
 external: .venv/ready-to-test

@@ -12,6 +12,7 @@ from support import ROOT
 from traffic68 import reproduce, solve, sweep
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
+SOURCE = ("port", "tests", "docs", "legacy", "benchmarks")
 FINDINGS = ROOT / "docs" / "findings.md"
 BLOCK = re.compile(r"(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)^```")
 
@@ -56,6 +57,14 @@ def test_the_examples_run(page, cli, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_are_named_exist(page):
+    files = [str(path) for folder in SOURCE for path in (ROOT / folder).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", page.read_text())
+    missing = [name for name in named if not any(file.endswith(f"/{name}") for file in files)]
+    assert [name for name in missing if "NAME" not in name] == []
 
 
 def test_the_headline_table_is_current():

@@ -1,5 +1,6 @@
 """The package as it is installed and started: the wheel, the cache, and what gets imported."""
 
+import inspect
 import os
 import re
 import subprocess
@@ -42,16 +43,17 @@ def test_a_deck_on_standard_input():
     assert result.stdout == reference("example1.punch").encode()
 
 
-def test_programs_and_solvers_do_not_know_each_other():
-    for one, other in (("programs", "solvers"), ("solvers", "programs"), ("solvers", "machines")):
-        sources = list((ROOT / "port" / "traffic68" / one).rglob("*.py"))
-        assert sources
-        assert not [path for path in sources if f"traffic68.{other}" in path.read_text()]
-
-
 def test_every_public_name_loads():
     assert all(getattr(traffic68, name) for name in traffic68.__all__)
     assert not hasattr(traffic68, "replya")
+
+
+@pytest.mark.parametrize("name", [name for name in traffic68.__all__ if name[0].islower()])
+def test_a_public_function_explains_each_parameter_and_its_result(name):
+    function = getattr(traffic68, name)
+    explained = " ".join(re.findall(r"(?m)^    ([\w, ]+):", inspect.getdoc(function)))
+    assert {*re.findall(r"\w+", explained)} >= {*inspect.signature(function).parameters}
+    assert "Returns:" in function.__doc__
 
 
 def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):

@@ -13,8 +13,7 @@ import numpy as np
 
 import traffic68
 from traffic68.base.validators import Floats
-from traffic68.studies.printed import Printed
-from traffic68.studies.published import figures
+from traffic68.studies.published import Printed, figures
 from traffic68.studies.sweep.figures import Row
 
 CONSTANTS = ("AKK1", "S1", "AK2", "SS2", "S3", "S4", "DDZ")

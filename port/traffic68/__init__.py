@@ -13,7 +13,8 @@ from traffic68.base.version import __version__
 if TYPE_CHECKING:
     from traffic68.decks.deck import Deck
     from traffic68.decks.reader import read_deck
-    from traffic68.problems.network import Investment, Network, Trips
+    from traffic68.problems.network import Investment, Network
+    from traffic68.problems.trips import Trips
     from traffic68.running.results import JobResult, Run
     from traffic68.solvers.solution import Solution
     from traffic68.studies.compare.comparison import Comparison, compare

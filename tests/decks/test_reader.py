@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import DECKS, altered, cards_of, deck
 from support.random_decks import JOBS, random_deck
 from traffic68 import InputError, read_deck, replay
-from traffic68.base.bundled import catalogue
+from traffic68.base.sources import catalogue
 from traffic68.decks.fields import read_card
 from traffic68.decks.keypunch import TOLERANCE, exact, punch_card
 from traffic68.decks.layout import BUDGET_STEPS, INVESTMENT_START, ROAD_CLASS

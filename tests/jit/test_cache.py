@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 
+import grimp
 import pytest
 
 from support import ROOT
@@ -81,6 +82,15 @@ def test_a_callee_in_a_subfolder_counts_too(project):
     for factor, printed in ((4, "28 2.0"), (6, "42 3.0")):
         (deeper / "moved.py").write_text(CALLEE.format(factor))
         assert project.run() == (printed, 2)
+
+
+@pytest.mark.parametrize("folder", code_cache.NEVER_IMPORTED_BY)
+def test_the_digest_leaves_out_only_what_is_never_imported(folder):
+    graph = grimp.build_graph("traffic68", cache_dir=None)
+    graph.remove_import(importer="traffic68.base.values", imported="traffic68.views.show")
+    imported = graph.find_upstream_modules(f"traffic68.{folder}", as_package=True)
+    assert "traffic68.jit.marks" in imported
+    assert not {name.split(".")[1] for name in imported} & {*code_cache.NEVER_IMPORTED_BY[folder]}
 
 
 def test_damaged_files_are_replaced(project):

@@ -13,7 +13,7 @@ from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import Routing
 from traffic68.solvers.modern import method as modern
 from traffic68.solvers.principle import method as maximum_principle
-from traffic68.solvers.progress import Status
+from traffic68.solvers.progress import SolveStatus
 
 METHODS = {"modern": modern, "maximum-principle": maximum_principle}
 COPIES = "section4-2-stand-in"
@@ -42,7 +42,7 @@ def sabotage(method, monkeypatch):
 def boasts(honest, costs, paths, progress):
     progress.limit = 1
     routing = honest(costs, paths, progress)
-    progress.status, progress.gaps[-1] = Status.CONVERGED, 1e-15
+    progress.status, progress.gaps[-1] = SolveStatus.CONVERGED, 1e-15
     return routing
 
 
@@ -54,7 +54,7 @@ def loses_its_vehicles(honest, *arguments):
 
 def gives_up_at_the_optimum(honest, costs, paths, progress):
     routing = honest(costs, paths, progress)
-    progress.status = Status.STALLED
+    progress.status = SolveStatus.STALLED
     return routing
 
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from traffic68.problems.network import Network, Road, Trips
-from traffic68.problems.problem import Copy, Improvable, Problem, RoadClass, Street
+from traffic68.problems.network import Network
+from traffic68.problems.problem import Copy, Improvable, Problem, Road, RoadClass, Street
+from traffic68.problems.trips import Trips
 
 KINDS = ("constant", "nonlinear", "turns", "copies", "bounds", "unbuilt", "budget", "budget-copies")
 

@@ -1,6 +1,7 @@
-"""The one exception that callers need to catch, and a helper for its messages."""
+"""The one exception that callers need to catch, and its commonest messages."""
 
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -8,9 +9,21 @@ class InputError(ValueError):
     """Input was refused. The message names the place and the cause."""
 
 
+def unexpected(argument: str, expected: str, value: object) -> InputError:
+    return InputError(f"{argument}: expected {expected}, not {reprlib.repr(value)}")
+
+
+def known(what: str, name: str, choices: Collection[str], place: str = "") -> str:
+    """The name, if it is one of the choices. Otherwise: "no engine 'pyton'. Did you mean ..."."""
+    if not isinstance(name, str) or name not in choices:
+        refusal = f"no {what} {name!r}. {suggestion(str(name), choices)}"
+        raise InputError(f"{place}: {refusal}" if place else refusal)
+    return name
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The sentence that follows an unknown name: the nearest known one, or all of them."""
-    known = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(word.lower(), known, n=1):
-        return f"Did you mean {known[close[0]]}?"
-    return f"Expected one of: {', '.join(known.values())}."
+    spellings = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(word.lower(), spellings, n=1):
+        return f"Did you mean {spellings[close[0]]}?"
+    return f"Expected one of: {', '.join(spellings.values())}."

@@ -1,20 +1,18 @@
-"""Tables of text, which the terminal, the web pages and notebooks all show."""
+"""How numbers are written, alike on the terminal, in a notebook, in a picture and on a page."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    pass
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from decimal import ROUND_HALF_UP, Decimal
+
+from traffic68.base.contexts import context_of
 
 NEGLIGIBLE = 1e-9
 """A smaller share of a total counts as none: the period machines carried eight digits at most."""
 _TOO_LONG = 1e15  # to write without an exponent
-
-
-class Table(NamedTuple):
-    """``align`` has ``<`` or ``>`` for each column."""
-
-    heading: tuple[str, ...]
-    rows: Sequence[tuple[str, ...]]
-    align: str
 
 
 def number(value: float | None, style: str = ",.4f") -> str:
@@ -47,3 +45,26 @@ def distance(total: float, optimum: float) -> str:
         return "at the optimum"
     side = "above" if excess > 0 else "below"
     return f"{number(abs(excess))} ({percent(share)}) {side} the optimum"
+
+
+def as_printed(number: float) -> float:
+    """A number to the eight digits of the totals' FORMAT. Python would round a tie to even."""
+    return float(context_of(8, ROUND_HALF_UP).plus(Decimal.from_float(number)))
+
+
+def eight_digits(number: float) -> str:
+    """A total, to the digits that either machine wrote."""
+    return f"{as_printed(number):,.8g}"
+
+
+def amount(volume: float) -> str:
+    """Whole vehicles, but a tenth where there are few, and an exponent from a million up."""
+    if not abs(volume) < 1e6:  # also true of NaN
+        return f"{volume:.1e}"
+    has_tenths = 0.05 <= abs(volume) < 9.95 and volume != int(volume)
+    return f"{volume:.1f}" if has_tenths else f"{round(volume):,}"
+
+
+def in_brackets(dollars: float) -> str:
+    """An investment, as the report's figures give it."""
+    return f"({dollars:.2f})" if abs(dollars) < 1e4 else f"({amount(dollars)})"

@@ -1,11 +1,11 @@
-"""Turns a path, ``-`` or a bundled name into text, however the file was saved."""
+"""Finds a source by its path, ``-`` or its bundled name, and decodes it however it was saved."""
 
 import codecs
 import io
 import os
 import re
-import reprlib
 import sys
+import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -14,8 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
-from traffic68.base.bundled import catalogue
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import InputError, suggestion, unexpected
 
 Location = str | os.PathLike[str]
 
@@ -37,6 +36,37 @@ _EBCDIC_BLANK = b"\x40"
 
 ReadWatcher = Callable[[str, os.stat_result], None]
 _watcher: ContextVar[ReadWatcher | None] = ContextVar("watcher", default=None)
+
+
+@dataclass(frozen=True)
+class Bundled:
+    """A bundled deck or problem file, and where its numbers came from."""
+
+    name: str
+    path: Path
+    program: str
+    standing: str
+    provenance: str
+
+
+def data_path(relative: str) -> Path:
+    """A wheel holds the data inside the package; a checkout holds it at the top level."""
+    package = Path(__file__).resolve().parents[1]
+    inside = package / "data" / relative
+    return inside if inside.exists() else package.parents[1] / relative
+
+
+@cache
+def catalogue() -> dict[str, Bundled]:
+    """Everything bundled, by name."""
+    folder = data_path("cards")
+    index = tomllib.loads((folder / "index.toml").read_text(encoding="utf-8"))
+    return {
+        name: Bundled(
+            name, folder / row["file"], row["program"], row["standing"], row["provenance"]
+        )
+        for name, row in index.items()
+    }
 
 
 @dataclass(frozen=True)
@@ -104,8 +134,7 @@ def read_source(where: Location | bytes | Source) -> Source:
 
 def check_location(where: object, argument: str) -> None:
     if not isinstance(where, str | bytes | os.PathLike):
-        expected = "a path, a bundled name or the bytes of a file"
-        raise InputError(f"{argument}: expected {expected}, not {reprlib.repr(where)}")
+        raise unexpected(argument, "a path, a bundled name or the bytes of a file", where)
 
 
 @contextmanager

@@ -1,20 +1,33 @@
-"""Turns the columns of numbers that people pass into arrays of our own.
+"""Checks what callers pass: numbers, and columns of them, which become arrays of our own.
 
 A column may be a list, any other iterable, a pandas Series, or an array of any numeric type. The
 result is always a copy, so that a later change to the caller's data changes nothing here.
 """
 
-import reprlib
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
-from numbers import Real
-from typing import SupportsFloat, SupportsInt, cast
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsFloat
 
 import numpy as np
-from numpy.typing import NDArray
+
+from traffic68.base.errors import InputError, unexpected
+
+if TYPE_CHECKING:
+    pass
+
+from typing import TYPE_CHECKING
 
 from traffic68.base.contexts import silent_overflow
-from traffic68.base.errors import InputError
+
+if TYPE_CHECKING:
+    pass
+
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import SupportsInt, cast
+
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -22,6 +35,10 @@ Flags = NDArray[np.bool_]
 
 Numbers = Iterable[SupportsFloat] | SupportsFloat
 """A column of numbers, or one number that stands for every entry."""
+
+
+LARGEST = 1e100
+"""No coefficient or volume may exceed this, so that a first overloaded total stays finite."""
 
 
 def column(values: object, name: str) -> NDArray[np.generic]:
@@ -51,24 +68,35 @@ def floats(values: object, name: str) -> Floats:
             return array.astype(np.float64)
     if array.dtype.kind != "O":
         raise InputError(f"{name}: expected real numbers, not {array.dtype}")
-    numbers = [number(entry, name) for entry in array.flat]
+    numbers = [real_number(entry, name) for entry in array.flat]
     return np.array(numbers, np.float64).reshape(array.shape)
 
 
-def number(value: object, name: str, expected: str = "a real number") -> float:
+def sized(values: Floats, size: int) -> Floats:
+    """A column as it is, or a single number repeated."""
+    return values if values.ndim else np.full(size, values)
+
+
+def real_number(value: object, name: str, expected: str = "a real number") -> float:
     """One real number. Text is refused, even if it spells one."""
     if not isinstance(value, Real | Decimal | np.bool_):
-        raise InputError(f"{name}: expected {expected}, not {reprlib.repr(value)}")
+        raise unexpected(name, expected, value)
     try:
         return float(value)
     except (OverflowError, ValueError):
         raise InputError(f"{name}: a number is out of range") from None
 
 
-def whole(value: object, name: str) -> int:
+def finite(value: object, name: str) -> float:
+    if not math.isfinite(real := real_number(value, name)):
+        raise unexpected(name, "a finite number", value)
+    return real
+
+
+def whole_number(value: object, name: str) -> int:
     """One whole number, of any numeric type: pandas makes 3.0 of a row's 3."""
-    if not number(value, name, "a whole number").is_integer():
-        raise InputError(f"{name}: expected a whole number, not {reprlib.repr(value)}")
+    if not real_number(value, name, "a whole number").is_integer():
+        raise unexpected(name, "a whole number", value)
     return int(cast(SupportsInt, value))
 
 

@@ -3,18 +3,17 @@
 from argparse import Namespace
 from decimal import Decimal
 
-from traffic68.base.bundled import catalogue
 from traffic68.base.errors import InputError
-from traffic68.base.sources import read_source
+from traffic68.base.sources import catalogue, read_source
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.terminal import OK, print_json, warn
 from traffic68.decks.deck import Card, Deck
-from traffic68.decks.display import listing, machine_values
 from traffic68.decks.reader import read_deck
 from traffic68.problems.inputs import read_input
 from traffic68.studies.punch import punch
 from traffic68.views.tables import paragraph
+from traffic68.views.text.decks import listing, machine_values
 
 
 def run(arguments: Namespace) -> int:

@@ -19,9 +19,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
-from traffic68.base.bundled import data_path
 from traffic68.base.errors import InputError
-from traffic68.base.sources import watching_reads
+from traffic68.base.sources import data_path, watching_reads
 from traffic68.cli.arguments import STANDARD_OUTPUT
 from traffic68.cli.replacing import replacing
 from traffic68.cli.terminal import say

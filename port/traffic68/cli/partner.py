@@ -11,14 +11,15 @@ import threading
 from traffic68.decks.layout import PROGRAMS
 from traffic68.jit.marks import marked_in
 from traffic68.machines.engines.storage import layout_of
+from traffic68.running.listings import LISTINGS
 
 
 def _compile(task: str) -> None:
     name, arithmetic, side = task.split(":")
     program = PROGRAMS[name]
     words = program.model.arithmetic(arithmetic)
-    layout = layout_of(program.listing.Core, words, program.dimension_for(int(side)))
-    for block in reversed(marked_in(program.listing.__name__)):
+    layout = layout_of(LISTINGS[name].Core, words, program.dimension_for(int(side)))
+    for block in reversed(marked_in(LISTINGS[name].__name__)):
         layout.entry(block)
 
 

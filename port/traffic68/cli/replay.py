@@ -12,7 +12,7 @@ from traffic68.cli.replay_output import Printout, Watch
 from traffic68.cli.terminal import FAILED, OK, REFUSED, print_json, say, warn
 from traffic68.decks.deck import Deck
 from traffic68.machines.console import HELP, Console, Operator, Schedule, parse_switches
-from traffic68.machines.status import Status
+from traffic68.machines.faults import Status
 from traffic68.problems.inputs import read_input
 from traffic68.problems.problem import Problem
 from traffic68.running.results import Run

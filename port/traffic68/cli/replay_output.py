@@ -13,7 +13,7 @@ from traffic68.machines.devices import PRINTER, TYPEWRITER, Devices, Write, carr
 from traffic68.machines.models import IBM_360
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem
-from traffic68.running.variables import variables_named
+from traffic68.running.listings import variables_named
 
 _MOST_SYSTEM_MESSAGES = 20
 

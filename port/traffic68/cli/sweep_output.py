@@ -9,7 +9,7 @@ from traffic68.base.version import __version__
 from traffic68.cli.terminal import say
 from traffic68.studies.sweep.figures import FIRST_LINK, Row, rank
 from traffic68.studies.sweep.sweep import Sweep
-from traffic68.views.tables import table_lines
+from traffic68.views.tables import Table
 
 _ROWS_BETWEEN_RANKINGS = 200
 
@@ -94,7 +94,9 @@ class SweepOutput:
         order = "Nearest to the figures" if self._sweep.against else "Lowest totals"
         columns = list(best[0])
         cells = [[_cell(value) for value in row.values()] for row in best]
-        return "\n".join([f"{counts}. {order}:", *table_lines(columns, cells, ">" * len(columns))])
+        return "\n".join(
+            [f"{counts}. {order}:", *Table(columns, cells, ">" * len(columns)).lines()]
+        )
 
     def _shares(self) -> str:
         against = self._sweep.against
@@ -107,7 +109,7 @@ class SweepOutput:
             )
             for name, match in self._tally.shares().items()
         ]
-        lines = table_lines(("figure", "against", "runs", "share"), cells, "<>>>")
+        lines = Table(("figure", "against", "runs", "share"), cells, "<>>>").lines()
         return "\n".join([f"of {self.count:,} runs, these match to the digits given:", *lines])
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from traffic68.decks import layout
 from traffic68.decks.deck import Card, Job
-from traffic68.decks.fields import shown
+from traffic68.decks.fields import Finding, shown
 
 # Pairs of quadrants that share a boundary. The second of each is the one whose time counts it.
 SHARE_A_COLUMN = ((1, 2), (3, 4))
@@ -16,6 +16,11 @@ class Objection(NamedTuple):
     card: Card
     field: str
     cause: str
+
+    @property
+    def finding(self) -> Finding:
+        field = self.card.field(self.field)
+        return Finding(field.start, field.end, field, self.cause)
 
 
 def refusals(cards: Sequence[Card], redimension: bool) -> Iterator[Objection]:

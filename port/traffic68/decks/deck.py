@@ -1,6 +1,7 @@
 """A deck that has been read: its cards, grouped into jobs, with the value in every field."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -22,6 +23,14 @@ class Card:
 
     def __getitem__(self, name: str) -> Any:
         return self.values[self.form.fields.index(self.field(name))]
+
+    def items(self) -> Iterator[tuple[Field, Any]]:
+        return zip(self.form.fields, self.values, strict=True)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Card":
+        """The card with these values, by name, in whichever of the fields it has."""
+        changed = tuple(values.get(field.name, value) for field, value in self.items())
+        return replace(self, values=changed)
 
     def field(self, name: str) -> Field:
         return {each.name: each for each in self.form.fields}[name]
@@ -55,6 +64,10 @@ class Job:
     spare_cards: tuple[Card, ...] = ()
     _words: dict[Arithmetic, list[Any]] = field(default_factory=dict, repr=False, compare=False)
 
+    @property
+    def all_cards(self) -> tuple[Card, ...]:
+        return self.cards + self.spare_cards
+
     def words(self, arithmetic: Arithmetic) -> list[Any]:
         """`Card.words` for every card, worked out once."""
         if arithmetic not in self._words:
@@ -68,12 +81,8 @@ class Job:
     @cached_property
     def constants(self) -> dict[str, Any]:
         """The fields of the cards that come once a job, by name."""
-        return {
-            each.name: value
-            for card in self.cards
-            if not card.subscripts
-            for each, value in zip(card.form.fields, card.values, strict=True)
-        }
+        once = [card for card in self.cards if not card.subscripts]
+        return {field.name: value for card in once for field, value in card.items()}
 
     @cached_property
     def quadrants(self) -> dict[int, tuple[int, int]]:
@@ -108,5 +117,4 @@ class Deck:
     @cached_property
     def text(self) -> str:
         """The deck as a clean file."""
-        cards = (card for job in self.jobs for card in job.cards + job.spare_cards)
-        return "".join(f"{card.text}\n" for card in cards)
+        return "".join(f"{card.text}\n" for job in self.jobs for card in job.all_cards)

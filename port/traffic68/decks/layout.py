@@ -2,10 +2,7 @@
 
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from importlib import import_module
 from itertools import product
-from types import ModuleType
 from typing import Any, NamedTuple
 
 from traffic68.base.values import Constant
@@ -43,7 +40,7 @@ class Form(Constant):
 
 
 Slot = tuple[Form, tuple[int, ...]]
-Order = Generator[Slot, tuple[Any, ...], None]
+CardOrder = Generator[Slot, tuple[Any, ...], None]
 """Yields each card's form and subscripts in turn, and is sent the values on that card."""
 
 
@@ -104,7 +101,7 @@ def nodes(rows: int, columns: int) -> list[tuple[int, int]]:
     return list(product(range(1, rows + 1), range(1, columns + 1)))
 
 
-def _assignment_order() -> Order:
+def _assignment_order() -> CardOrder:
     yield DATE, ()
     yield TITLE, ()
     yield COPY, ()
@@ -122,7 +119,7 @@ def _assignment_order() -> Order:
                 yield QUADRANT_NODE, (k, i, j)
 
 
-def _investment_order() -> Order:
+def _investment_order() -> CardOrder:
     rows, columns, *_ = yield INVESTMENT_SIZE, ()
     yield INVESTMENT_CONSTANTS, ()
     yield INVESTMENT_START, ()
@@ -134,7 +131,7 @@ def _investment_order() -> Order:
         yield VERTICAL_LINK, node
 
 
-def _budget_order() -> Order:
+def _budget_order() -> CardOrder:
     rows, columns, *_ = yield BUDGET_SIZE, ()
     yield BUDGET_CONSTANTS, ()
     yield BUDGET_START, ()
@@ -152,7 +149,7 @@ class Program(Constant):
     model: Model
     dimension: int
     """The most rows or columns that its DIMENSION statement allows."""
-    order: Callable[[], Order]
+    order: Callable[[], CardOrder]
     """The cards of one job."""
     spare: Form | None
     """The card that sense switch 1 reads."""
@@ -176,10 +173,10 @@ class Program(Constant):
         """The listing's own DIMENSION, unless a grid needs more."""
         return self.dimension if largest_side <= self.dimension else REDIMENSIONED
 
-    @cached_property
-    def listing(self) -> ModuleType:
-        """The translation, with its ``main``, ``Core`` and ``FORMATS``. This imports numba."""
-        return import_module(f"traffic68.programs.{self.name}")
+    @property
+    def arrays(self) -> tuple[str, ...]:
+        """The arrays that a result reports, in the order in which they are read out."""
+        return (*self.flows, self.splits, *self.adjoints, *self.investments)
 
 
 ASSIGNMENT = Program(
@@ -220,3 +217,23 @@ BUDGET = replace(
     with_each_total={**INVESTMENT.with_each_total, "multiplier": "Z5"},
 )
 PROGRAMS = {program.name: program for program in (ASSIGNMENT, INVESTMENT, BUDGET)}
+
+RULER = "".join(f"....+....{tens}" for tens in range(1, 9))
+
+
+def template(form: Form) -> tuple[str, str]:
+    """Two lines that mark each field's columns: its name, and its FORMAT."""
+    names = edits = ""
+    for each in form.fields:
+        width = each.edit.width
+        name = each.name if len(each.name) < width else each.name.strip(")")[-1]
+        names = names.ljust(each.start) + name.rjust(width)
+        edits = edits.ljust(each.start) + f"{each.edit}|".rjust(width, "-")[-width:]
+    return names, edits
+
+
+def under_template(text: str, form: Form, start: int, end: int) -> str:
+    """A card with its template above it and carets below the columns in question."""
+    visible = "".join(c if c.isprintable() else "→" if c == "\t" else "?" for c in text[:100])
+    carets = " " * start + "^" * (end - start)
+    return "\n".join(f"    {line}".rstrip() for line in (*template(form), RULER, visible, carets))

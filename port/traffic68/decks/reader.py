@@ -1,16 +1,26 @@
-"""Reads a deck: cuts the text into cards, recognises the program, and deals the cards into jobs."""
+"""Reads a deck: cuts the text into cards, recognises the program, and sorts the cards into jobs."""
 
 import re
 from dataclasses import replace
 from functools import lru_cache
 
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import InputError, known
 from traffic68.base.sources import CONTROL_CHARACTER, Location, Source, read_source
 from traffic68.decks import checks
 from traffic68.decks.deck import Card, Deck, Job
-from traffic68.decks.display import under_template
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
-from traffic68.decks.layout import ASSIGNMENT, BUDGET, INVESTMENT, PROGRAMS, Form, Program
+from traffic68.decks.layout import (
+    ASSIGNMENT,
+    BUDGET,
+    INVESTMENT,
+    INVESTMENT_CONSTANTS,
+    INVESTMENT_NODE,
+    INVESTMENT_SIZE,
+    PROGRAMS,
+    Form,
+    Program,
+    under_template,
+)
 from traffic68.machines.compilers import Library, compiler_named
 
 CARD_COLUMNS = 80
@@ -29,18 +39,28 @@ def read_deck(
     redimension: bool = False,
     compiler: str | None = None,
 ) -> Deck:
-    """Read and check a deck from a path, ``-``, a bundled name or bytes.
+    """Read a deck of cards, and check it.
 
-    ``as_punched`` lets the machine read a field that is not a number, as it would have.
-    ``redimension`` admits grids beyond the listings' DIMENSION statements.
-    ``compiler`` says whose library reads the 360's cards; they differ only over faulty fields.
+    Args:
+        source: A path, ``-`` for standard input, a bundled name, or the bytes of a file.
+        program: ``assignment``, ``investment`` or ``budget``. By default the cards tell.
+        as_punched: Let the machine read a field that is not a number, as it would have.
+        redimension: Admit grids beyond the listings' DIMENSION, up to 99 x 99 a quadrant.
+        compiler: Whose library reads the 360's cards: ``g`` (the default), ``h`` or ``basic``.
+            They differ only over faulty fields.
+
+    Returns:
+        The deck. Its ``warnings`` name whatever the machine may read otherwise than was meant.
+
+    Raises:
+        InputError: The source is no deck, or a card is refused. The message shows its columns.
     """
     source = read_source(source)
     if source.kind != "deck":
         what = "a TNTP network" if source.kind == "tntp" else "a problem file"
         raise InputError(f"{source.name}: this is {what}, not a card deck")
-    if program is not None and program not in PROGRAMS:
-        raise InputError(f"no program {program!r}. {suggestion(program, PROGRAMS)}")
+    if program is not None:
+        known("program", program, PROGRAMS)
     read = _read_small if len(source.text) < 2**16 else _read
     return read(source, program, as_punched, redimension, compiler_named(compiler).library)
 
@@ -61,14 +81,14 @@ def _read(
 ) -> Deck:
     lines = _card_images(source)
     chosen = PROGRAMS[program] if program else _recognise(source.name, lines)
-    dealer = _Dealer(source.name, lines, chosen, as_punched, redimension, library)
+    reader = _DeckReader(source.name, lines, chosen, as_punched, redimension, library)
     jobs = []
-    while dealer.position < dealer.last_punched:
-        jobs.append(dealer.deal_job())
+    while reader.position < reader.last_punched:
+        jobs.append(reader.read_job())
     heading = jobs[0].cards[:3] if chosen is ASSIGNMENT else ()
     labelled = any("STAND-IN" in card.text.upper() for card in heading)
     stand_in = source.stand_in or labelled
-    return Deck(source.name, chosen.name, tuple(jobs), tuple(dealer.warnings), stand_in, library)
+    return Deck(source.name, chosen.name, tuple(jobs), tuple(reader.warnings), stand_in, library)
 
 
 _read_small = lru_cache(maxsize=32)(_read)
@@ -123,16 +143,29 @@ def _recognise(name: str, lines: list[str]) -> Program:
         if size_cards >= 2 or (size_cards and (words(cards[0]) or words(cards[1]))):
             return ASSIGNMENT
     if whole_numbers(cards[0], 20) or (re.search(r"\d", cards[1]) and not words(cards[1])):
-        counts = [len(re.findall(r"[^\s,]+", cards[n])) for n in (0, 1, 3)]
-        votes = (len(cards[0]) > 14 or counts[0] > 3, len(cards[1]) > 54, len(cards[3]) > 34)
-        return BUDGET if 2 * votes[0] + votes[1] + votes[2] >= 2 else INVESTMENT
+        return BUDGET if _is_for_budget(cards) else INVESTMENT
     raise InputError(
         f"{name}: cards 1 to 7 do not look like a deck for any of the three programs; "
         "name one with --program to see what it objects to"
     )
 
 
-class _Dealer:
+def _is_for_budget(cards: list[str]) -> bool:
+    """The budget program's first, second and fourth cards each have one field more."""
+
+    def overruns(card: str, form: Form) -> bool:
+        """By half a field or more."""
+        return len(card) >= form.fields[-1].end + form.fields[-1].edit.width // 2
+
+    size, constants, _, fourth = cards[:4]
+    numbers = len(re.findall(r"[^\s,]+", size))
+    has_four_sizes = numbers > 3 or len(size) > INVESTMENT_SIZE.fields[-1].end + 2
+    return has_four_sizes or (
+        overruns(constants, INVESTMENT_CONSTANTS) and overruns(fourth, INVESTMENT_NODE)
+    )
+
+
+class _DeckReader:
     """Hands the lines, in order, to the forms that a program asks for."""
 
     def __init__(
@@ -152,7 +185,7 @@ class _Dealer:
             self.last_punched -= 1
         self.warnings: list[str] = []
 
-    def deal_job(self) -> Job:
+    def read_job(self) -> Job:
         """The next job. Filler in front of it is skipped only if it cannot be the job's own."""
         first, warnings = self.position, len(self.warnings)
         refusals: dict[int, InputError] = {}
@@ -165,20 +198,19 @@ class _Dealer:
                 )
                 self.warnings.append(f"{self.name}: {cards} blank or job control, and skipped")
             try:
-                return self._deal_job()
+                return self._read_job()
             except InputError as refusal:
                 refusals[self.position] = refusal
         raise refusals[max(refusals)]  # The reading that got furthest.
 
-    def _deal_job(self) -> Job:
+    def _read_job(self) -> Job:
         cards: list[Card] = []
         order = self.program.order()
         slot = next(order)
         while True:
-            cards.append(self._deal(*slot))
-            for card, name, cause in checks.refusals(cards, self.redimension):
-                field = card.field(name)
-                raise self._refusal(card, Finding(field.start, field.end, field, cause))
+            cards.append(self._read_card(*slot))
+            for objection in checks.refusals(cards, self.redimension):
+                raise self._refusal(objection.card, objection.finding)
             try:
                 slot = order.send(cards[-1].values)
             except StopIteration:
@@ -190,11 +222,9 @@ class _Dealer:
             )
         spare: list[Card] = []
         while (form := self.program.spare) and self._at_spare_card(form):
-            spare.append(self._deal(form, (len(spare) + 1,)))
+            spare.append(self._read_card(form, (len(spare) + 1,)))
         job = Job(tuple(cards), tuple(spare))
-        for card, name, cause in checks.doubts(job):
-            field = card.field(name)
-            self.warnings.append(self._say(card, Finding(field.start, field.end, field, cause)))
+        self.warnings += [self._say(doubt.card, doubt.finding) for doubt in checks.doubts(job)]
         return job
 
     def _at_spare_card(self, form: Form) -> bool:
@@ -206,7 +236,7 @@ class _Dealer:
         is_control = _is_filler(line) and not _is_blank(line)
         return len(line) <= form.fields[-1].end and not starts_a_job and not is_control
 
-    def _deal(self, form: Form, subscripts: tuple[int, ...]) -> Card:
+    def _read_card(self, form: Form, subscripts: tuple[int, ...]) -> Card:
         number = self.position + 1
         if self.position == len(self.lines):
             raise InputError(

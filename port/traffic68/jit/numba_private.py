@@ -19,7 +19,7 @@ import llvmlite
 import numba
 import numpy as np
 
-from traffic68.jit import cache as code_cache
+from traffic68.jit.cache import load, save, source_digest
 
 _CHANGED = (ImportError, AttributeError, TypeError)  # What a changed interface raises.
 
@@ -91,13 +91,13 @@ def has_code_on_disk(dispatcher: Any) -> bool:
 
 
 class _Cache:
-    """What a numba dispatcher asks of a cache, answered from `code_cache`."""
+    """What a numba dispatcher asks of a cache, answered from `traffic68.jit.cache`."""
 
     def __init__(self, function: Callable[..., object]) -> None:
         source = Path(function.__code__.co_filename)
         self._name = f"{source.stem}.{function.__name__}"
         # Taken on import, so that an edit made while we run is not credited to the old code.
-        self._digest = code_cache.source_digest(source)
+        self._digest = source_digest(source)
         try:
             self.cache_path = _private("caching", "FunctionCache")(function).cache_path
         except RuntimeError:  # No folder is writable.
@@ -106,7 +106,7 @@ class _Cache:
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             path = self._path(signature, context.codegen())
-            if path and (code := code_cache.load(path, self._digest)):
+            if path and (code := load(path, self._digest)):
                 # numba would load its whole library here; finished code needs only the allocator.
                 _private("runtime", "rtsys").initialize(context)
                 return _private("compiler", "CompileResult")._rebuild(context, *pickle.loads(code))
@@ -119,7 +119,7 @@ class _Cache:
             path = self._path(signature, result.codegen)
             if path and not result.library.has_dynamic_globals:  # Those are this process's alone.
                 code = _private("serialize", "dumps")(result._reduce())
-                code_cache.save(path, self._digest, code)
+                save(path, self._digest, code)
         except _CHANGED:
             _warn("every run compiles afresh")
 

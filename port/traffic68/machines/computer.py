@@ -13,12 +13,11 @@ from traffic68.machines.console import Moment, Operator
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Write
 from traffic68.machines.engines.python import ArithmeticUnit, CoreView, run_block
 from traffic68.machines.engines.storage import layout_of
-from traffic68.machines.faults import DIVIDE_CHECK, OVERFLOW
+from traffic68.machines.faults import DIVIDE_CHECK, OVERFLOW, Status
 from traffic68.machines.models import IBM_1620, Model
-from traffic68.machines.status import Status
 
 Core = TypeVar("Core")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 CardWords = tuple[tuple[Any, ...], tuple[str, ...]]
 """A card as the reader delivers it: its words, and the errors met in reading them."""
@@ -87,12 +86,12 @@ class Computer(Generic[Core]):
         """Run a main program on the job in the reader."""
         with reserved():
             if self.compiler:
-                s360.adopt(self.compiler)
+                s360.adopt(self.compiler.powers_from_high_bit, self.compiler.long_billionth)
             return main(self)
 
-    def run(self, block: Callable[[Core], Result]) -> Result:
+    def run(self, block: Callable[[Core], Returned]) -> Returned:
         """Execute a block of the listing on this storage, and then deal with its faults."""
-        result: Result
+        result: Returned
         if self._view is None:
             result = self._entry(block)(self._address)
         else:

@@ -111,10 +111,10 @@ class Schedule:
 class Operator:
     """Sets the switches at the start, and then follows a schedule."""
 
-    def __init__(self, switches: frozenset[int], schedule: Schedule) -> None:
+    def __init__(self, switches: Iterable[int] = (), schedule: Schedule | None = None) -> None:
         self.switches = set(switches)
         self.cards: deque[tuple[Decimal, ...]] = deque()
-        self.waiting = deque(schedule.orders)
+        self.waiting = deque(schedule.orders if schedule else ())
         self.done: list[tuple[Moment, Order]] = []
         self.stopped = False
         self.look: Callable[[str], list[str]] | None = None

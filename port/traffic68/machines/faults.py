@@ -1,4 +1,6 @@
-"""The faults that the two machines report, under the names that a job's ``faults`` uses."""
+"""The faults that the two machines report, and the ways in which a job can end."""
+
+from enum import StrEnum
 
 OVERFLOW = "exponent overflow"
 UNDERFLOW = "exponent underflow"
@@ -34,3 +36,21 @@ ER_MESSAGES = {
     "G6": "underflow in a power",
 }
 """The 1620 names a fault by its code."""
+
+
+class Status(StrEnum):
+    """How a job ended. ``docs/replay.md`` explains each."""
+
+    CONVERGED = "converged"
+    ITERATION_LIMIT = "iteration-limit"
+    STOPPED = "stopped"
+    ERROR_RUN_OUT = "error-run-out"
+    DROPPED = "dropped"
+    FAULT_LIMIT = "fault-limit"
+    UNREADABLE_CARD = "unreadable-card"
+    NON_FINITE = "non-finite"
+    WATCHDOG = "watchdog"
+    OUT_OF_CARDS = "out-of-cards"
+
+    def __repr__(self) -> str:
+        return repr(self.value)

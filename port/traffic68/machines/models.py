@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import InputError, known
 from traffic68.base.values import Constant
 from traffic68.machines.arithmetic.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
 from traffic68.machines.compilers import Compiler, compiler_named
@@ -22,9 +22,8 @@ class Model(Constant):
 
     def arithmetic(self, choice: str) -> Arithmetic:
         """The arithmetic called ``period``, ``single`` or ``double``."""
-        if choice not in ARITHMETICS:
-            raise InputError(f"no arithmetic {choice!r}. {suggestion(str(choice), ARITHMETICS)}")
-        return {"period": self.period, "single": SINGLE, "double": DOUBLE}[choice]
+        choices = dict(zip(ARITHMETICS, (self.period, SINGLE, DOUBLE), strict=True))
+        return choices[known("arithmetic", choice, choices)]
 
     def compiler(self, choice: str | None, arithmetic: str = "period") -> Compiler | None:
         """The compiler of this name, or G; None where this model and arithmetic have no choice."""

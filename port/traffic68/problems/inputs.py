@@ -5,19 +5,19 @@ from typing import NamedTuple
 from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError
 from traffic68.base.sources import Location, Source, read_source
-from traffic68.base.validators import whole
+from traffic68.base.validators import whole_number
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
 from traffic68.problems.cards.from_deck import problem_of
 from traffic68.problems.cards.to_deck import deck_of, stacked
 from traffic68.problems.problem import Problem
-from traffic68.problems.toml.reader import read_problems
+from traffic68.problems.toml.reader import parse_problems
 
 Input = Location | bytes | Deck | Source
 """A path, ``-``, a bundled name, the bytes of a file, or a deck that has been read."""
 
 
-class Stated(NamedTuple):
+class ProblemRead(NamedTuple):
     """One job of an input, and what its reader had to say."""
 
     problem: Problem
@@ -47,7 +47,7 @@ def read_input(
             redimension=redimension,
             compiler=compiler,
         )
-    problems = read_problems(source)
+    problems = parse_problems(source)
     wanted = program or problems[0].program
     for problem in problems:
         if problem.program != wanted:
@@ -58,20 +58,20 @@ def read_input(
         return problems[0]
     if any(len(problem.copies) > 1 for problem in problems):
         raise InputError(f"{source.name}: job: each stacked job has one copy")
-    return stacked(problems, [deck_of(problem, problem.copies[0]).text for problem in problems])
+    return stacked(problems, [deck_of(problem).text for problem in problems])
 
 
 @own_context()
-def stated(read: Deck | Problem, job: int | None) -> Stated:
+def read_problem(read: Deck | Problem, job: int | None) -> ProblemRead:
     """The problem of job number ``job``, or of the first."""
     count = len(read.jobs) if isinstance(read, Deck) else 1
-    job = None if job is None else whole(job, "job")
+    job = None if job is None else whole_number(job, "job")
     if job is not None and not 1 <= job <= count:
         raise InputError(f"{read.name}: there is no job {job}; it holds {count}")
     if isinstance(read, Problem):
-        return Stated(read, ())
+        return ProblemRead(read, ())
     notes = read.warnings
     if job is None and count > 1:
         notes += (f"{read.name} holds {count} jobs; this is the first, and --job picks another",)
     problem = problem_of(read, read.jobs[(job or 1) - 1])
-    return Stated(problem, notes)
+    return ProblemRead(problem, notes)

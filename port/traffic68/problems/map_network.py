@@ -14,8 +14,9 @@ import numpy as np
 
 from traffic68.base.errors import InputError
 from traffic68.base.validators import Floats
-from traffic68.problems.network import Investment, Network, Road, Trips
-from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, end_of, street_of
+from traffic68.problems.network import Investment, Network
+from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, Road, end_of, street_of
+from traffic68.problems.trips import Trips
 
 
 class _Turn(NamedTuple):

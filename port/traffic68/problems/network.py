@@ -1,99 +1,82 @@
 """The general problem that the solvers take: a directed network, its costs and its trips.
 
-The constructors take whatever people have (see `columns` and `numbering`) and refuse what makes no
-sense. The attributes are then always float64, boolean and index arrays of the object's own.
+The constructors take whatever people have (see `validators` and `numbering`), and refuse what is
+not a convex problem or would send compiled code astray. The attributes are then always float64,
+boolean and index arrays of the object's own.
 """
 
 import math
-import reprlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
+from dataclasses import dataclass
+from typing import SupportsFloat, TypedDict
 
 import numpy as np
 
-from traffic68.base.errors import InputError
-from traffic68.base.validators import Flags, Floats, Integers, Numbers, flags, floats, number
-from traffic68.problems.network_checks import INVESTMENT_COLUMNS, check_network
-from traffic68.problems.network_checks import LARGEST as LARGEST
-from traffic68.problems.numbering import (
-    By,
-    Label,
-    Names,
-    Numbering,
-    check_by,
-    label_of,
-    labels_of,
-    names_of,
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.errors import InputError, unexpected
+from traffic68.base.validators import (
+    LARGEST,
+    Flags,
+    Floats,
+    Integers,
+    Numbers,
+    flags,
+    floats,
+    real_number,
+    sized,
 )
-from traffic68.problems.reading import Reading
+from traffic68.problems.numbering import By, Label
+from traffic68.problems.problem import Problem, Road
+from traffic68.problems.trips import Trips, find_nodes
 
-if TYPE_CHECKING:
-    from traffic68.problems.problem import Problem
+COEFFICIENTS = ("k0", "k1", "k2", "capacity", "power", "background")
 
-_EITHER = (
-    "the numbers in {} could be indices into nodes or the nodes' own labels, and the two differ"
-)
-_SAY_WHICH = "say which with by='index' or by='label'"
+INVESTMENT_COLUMNS = ("length", "weight", "existing", "least", "most")
 
-
-class Road(NamedTuple):
-    """A link of a map: the node that it leaves, its heading, and whether it is a frontage road."""
-
-    row: int
-    column: int
-    heading: str
-    frontage: bool = False
-
-    def __str__(self) -> str:
-        return f"({self.row},{self.column}) {self.heading}" + (" frontage" if self.frontage else "")
+_ROUNDING = 1e-12  # A budget that equals the minimum on paper may fall this far short in floats.
 
 
-@dataclass(frozen=True, eq=False, init=False)
-class Trips:
-    """All the trips to one destination: one of the report's copies.
+class Factor(TypedDict):
+    value: float
+    source: str
+    """``given``, ``trips file``, ``network file`` or ``default``."""
 
-    Nodes are named as for `Network`, whose own `Trips` always hold indices. ``volumes`` has a
-    number for each origin, or one for all. ``allowed`` marks the links to use, if not all.
-    """
 
-    destination: int
-    origins: Integers
-    volumes: Floats
-    name: str
-    allowed: Flags | None
-    by: By | None
+class TntpSummary(TypedDict):
+    """What was read from a pair of TNTP files. A result states it."""
 
-    def __init__(
-        self,
-        destination: Label,
-        origins: Iterable[Label] | Label,
-        volumes: Numbers,
-        name: str = "",
-        allowed: Numbers | None = None,
-        by: By | None = None,
-    ) -> None:
-        check_by(by)
-        starts = names_of(origins, "origins")
-        amounts = _sized(floats(volumes, "volumes"), len(starts))
-        if len(amounts) != len(starts):
-            raise InputError(f"volumes has {len(amounts)} entries, but origins has {len(starts)}")
-        vars(self).update(
-            destination=label_of(destination, "destination"),
-            origins=starts,
-            volumes=amounts,
-            name=str(name),
-            allowed=None if allowed is None else flags(allowed, "allowed"),
-            by=by,
-        )
+    network_file: str
+    trips_file: str
+    zones: int
+    nodes: int
+    links: int
+    closed_links: int
+    first_thru_node: int | None
+    total_trips: float
+    """After the demand multiplier, and with the trips that stay within a zone."""
+    trips_within_zones: float
+    distance_factor: Factor
+    toll_factor: Factor
+    demand_multiplier: Factor
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Investment:
-    """Section 5: adding y to a link, from ``least`` to ``most``, costs ``length * y``.
+    """Section 5's choice of how much to add to each link.
 
-    Each of its v vehicles then pays ``weight * v / (existing + y)`` on top of the link's time. With
-    a ``budget``, that sum is spent. Each column has a number for each link, or one for all.
+    Adding y to a link costs ``length * y``. Each of its v vehicles then pays
+    ``weight * v / (existing + y)`` on top of the link's time, so times must be in money too.
+    Each column has a number for each link, or one for all.
+
+    Args:
+        length: Miles, or any unit of length.
+        weight: How strongly crowding is felt; 0 for a link that cannot be improved.
+        existing: What has been invested already, in money per unit of length.
+        least, most: The bounds on y, in the same unit.
+        budget: A sum of money that is spent in full. By default there is none.
+
+    Raises:
+        InputError: An argument is not made of numbers. The message names it.
     """
 
     length: Floats
@@ -114,19 +97,34 @@ class Investment:
     ) -> None:
         given = zip(INVESTMENT_COLUMNS, (length, weight, existing, least, most), strict=True)
         vars(self).update({name: floats(values, name) for name, values in given})
-        vars(self).update(budget=None if budget is None else number(budget, "budget"))
+        vars(self).update(budget=None if budget is None else real_number(budget, "budget"))
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network:
     """Links from ``tail`` to ``head``, and the ``trips`` that use them.
 
-    A vehicle on a link takes ``k0 + k1 v + k2 (v / capacity) ** power``, where v includes the
-    fixed ``background``. BPR is the case k1 = 0. Each has a number for each link, or one for all.
+    A vehicle on a link takes ``k0 + k1 v + k2 (v / capacity) ** power``, where v is the link's
+    volume. BPR is the case k1 = 0. Any units of time and of volume will do. Each column has a
+    number for each link, or one for all.
 
-    Without ``nodes``, links and trips name nodes by label. With that list of labels, they may use
-    labels or indices into it; where whole numbers could be either, ``by`` must say which. The
-    attributes ``tail`` and ``head`` are always indices.
+    Args:
+        nodes: The nodes' labels. By default, those that the links name.
+        tail, head: Each link's ends, by label or by index into ``nodes``. The attributes of these
+            names are always indices.
+        k0, k1, k2, capacity, power: As above. The last two are needed where k2 is not zero.
+        background: Vehicles that are fixed on each link, and count in v.
+        trips: One `Trips` for each destination.
+        name: What messages and results call the network.
+        through: For each node, whether a path may pass through it. By default all may.
+        investment: An `Investment`, if links can be improved.
+        by: ``index`` or ``label``, where whole numbers could be either.
+        closed: For each link, whether nobody may use it.
+
+    The other arguments are for `read_network`.
+
+    Raises:
+        InputError: An argument is missing or malformed, or the costs are not convex.
     """
 
     nodes: Sequence[Label]
@@ -151,9 +149,9 @@ class Network:
     by: By | None
     closed: Flags | None
     """The links that nobody may use, if any."""
-    read: Reading | None
+    read: TntpSummary | None
     """What was read from TNTP files, as plain values."""
-    problem: "Problem | None"
+    problem: Problem | None
     """The map that the network was made from, if any."""
     locate: Callable[[], Floats] | None
     """For a network that is no map: gives a row of x and y for each node, NaN where unknown."""
@@ -179,8 +177,8 @@ class Network:
         *,
         by: By | None = None,
         closed: Numbers | None = None,
-        read: Reading | None = None,
-        problem: "Problem | None" = None,
+        read: TntpSummary | None = None,
+        problem: Problem | None = None,
         locate: Callable[[], Floats] | None = None,
     ) -> None:
         for argument, value in {"tail": tail, "head": head, "k0": k0, "trips": trips}.items():
@@ -188,14 +186,14 @@ class Network:
                 raise InputError(f"{argument}: this argument is required")
         if nodes is None and through is not None:
             raise InputError("through: it goes by node, so give nodes too")
-        ends = _find_nodes(nodes, tail, head, _all_trips(trips), by)
+        ends = find_nodes(nodes, tail, head, trips, by)
         links = len(ends.tail)
         given = {"k0": k0, "k1": k1, "k2": k2, "background": background}
-        columns = {key: _sized(floats(values, key), links) for key, values in given.items()}
+        columns = {key: sized(floats(values, key), links) for key, values in given.items()}
         for key, values in {"capacity": capacity, "power": power}.items():
             if values is None and columns["k2"].any():
                 raise InputError(f"{key}: this argument is required where k2 is not zero")
-            columns[key] = _sized(floats(0.0 if values is None else values, key), links)
+            columns[key] = sized(floats(0.0 if values is None else values, key), links)
         vars(self).update(
             columns,
             nodes=ends.nodes,
@@ -234,7 +232,7 @@ class Network:
             return str(self.roads[link])
         return f"{self.nodes[self.tail[link]]} to {self.nodes[self.head[link]]}"
 
-    def where(self) -> "Problem | Floats":
+    def where(self) -> Problem | Floats:
         """What a picture is drawn on: the map, or else the x and y of each node."""
         if self.problem is not None:
             return self.problem
@@ -244,88 +242,97 @@ class Network:
 
     def check(self) -> None:
         """Refuse anything that is not a convex problem. The arrays may have been edited since."""
-        check_network(self)
-
-
-class _Ends(NamedTuple):
-    """A network's links and trips, with every node as an index into ``nodes``."""
-
-    nodes: list[Label]
-    tail: Integers
-    head: Integers
-    trips: tuple[Trips, ...]
-    doubts: tuple[str, ...]
-
-
-def _find_nodes(
-    nodes: object, tail: object, head: object, trips: tuple[Trips, ...], by: By | None
-) -> _Ends:
-    check_by(by)
-    tails, heads = names_of(tail, "tail"), names_of(head, "head")
-    if nodes is not None:
-        labels = labels_of(nodes)
-    elif by == "index":
-        raise InputError("nodes: this argument is required with by='index'")
-    else:
-        labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
-    numbering = Numbering(labels)
-
-    unsaid = [names for each in trips if each.by is None for names in _names_in(each)]
-    doubts: tuple[str, ...] = ()
-    if by is None:
-        reading = numbering.reading_of([tails, heads, *unsaid])
-        by = "label" if reading == "label" else "index"
-        if reading == "either":
-            doubt = _EITHER.format("tail, head, origins and destination")
-            if not (_is_index_array(tail) and _is_index_array(head)):
-                raise InputError(f"{doubt}; {_SAY_WHICH}")
-            doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
-    elif by == "index" and numbering.reading_of(unsaid) == "either":
-        # As when new trips are put on a network that was read, whose nodes are numbered from 1.
-        doubt = _EITHER.format("origins and destination")
-        doubts = (f"{doubt}. They are taken as indices; in Trips, {_SAY_WHICH}",)
-
-    tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
-    indexed = tuple(_indexed(each, numbering, each.by or by) for each in trips)
-    return _Ends(labels, tails, heads, indexed, doubts)
-
-
-def _names_in(trips: Trips) -> tuple[Names, Names]:
-    return names_of([trips.destination], "destination"), trips.origins
-
-
-def _indexed(trips: Trips, numbering: Numbering, by: By) -> Trips:
-    if trips.by == "index" and trips.origins.dtype == np.int64 and type(trips.destination) is int:
-        return trips
-    destination, origins = _names_in(trips)
-    return replace(
-        trips,
-        destination=numbering.indices(destination, by, "destination")[0],
-        origins=numbering.indices(origins, by, "origins"),
-        by="index",
-    )
-
-
-def _is_index_array(values: object) -> bool:
-    """Release 0.1 took nothing but such arrays, as indices, and those calls keep their meaning."""
-    return isinstance(values, np.ndarray) and values.dtype.kind in "iu"
-
-
-def _all_trips(trips: object) -> tuple[Trips, ...]:
-    found = tuple(trips) if isinstance(trips, Iterable) else (trips,)
-    for each in found:
-        if not isinstance(each, Trips):
-            raise InputError(f"trips: expected Trips objects, not {reprlib.repr(each)}")
-    return found
+        _check_network(self)
 
 
 def _for_each_link(plan: object, links: int) -> Investment:
     if not isinstance(plan, Investment):
-        raise InputError(f"investment: expected an Investment, not {reprlib.repr(plan)}")
-    columns = {name: _sized(getattr(plan, name), links) for name in INVESTMENT_COLUMNS}
+        raise unexpected("investment", "an Investment", plan)
+    columns = {name: sized(getattr(plan, name), links) for name in INVESTMENT_COLUMNS}
     return Investment(**columns, budget=plan.budget)
 
 
-def _sized(values: Floats, size: int) -> Floats:
-    """A column as it is, or a single number repeated."""
-    return values if values.ndim else np.full(size, values)
+@silent_overflow()
+def _check_network(network: Network) -> None:
+    columns: dict[str, Floats] = {name: getattr(network, name) for name in COEFFICIENTS}
+    if plan := network.investment:
+        columns |= {name: getattr(plan, name) for name in INVESTMENT_COLUMNS}
+    _check_shapes(network, columns)
+    _check_indices(network, "tail", network.tail)
+    _check_indices(network, "head", network.head)
+    if plan:
+        in_order = ~(plan.least > plan.most)
+        _require(network, in_order, "its minimum, or what exists, is above its maximum")
+    for name, values in columns.items():
+        in_range = _in_range(values, np.inf if name == "most" else LARGEST)
+        _require(network, ~np.isnan(values), f"{name} is not a number")
+        _require(network, in_range, f"{name} is negative or out of range")
+    _require(network, (network.capacity > 0) | (network.k2 == 0), "its capacity is zero")
+    if network.trips:
+        _check_trips(network)
+    if plan:
+        _check_investment(network, plan)
+
+
+def _check_shapes(network: Network, columns: dict[str, Floats]) -> None:
+    links, nodes = len(network.tail), len(network.nodes)
+    masks = [("closed", network.closed), *(("allowed", each.allowed) for each in network.trips)]
+    for name, array in (("head", network.head), *columns.items(), *masks):
+        if array is not None and array.shape != (links,):
+            raise InputError(
+                f"{network.name}: {name} has {array.size} entries, but every link array must have "
+                f"the {links} entries of tail"
+            )
+    if network.through is not None and network.through.shape != (nodes,):
+        raise InputError(f"{network.name}: through must have an entry for each of {nodes} nodes")
+
+
+def _check_indices(network: Network, name: str, indices: Integers) -> None:
+    last = len(network.nodes) - 1
+    if (outside := indices[(indices < 0) | (indices > last)]).size:
+        raise InputError(
+            f"{network.name}: {name} names a node outside 0 to {last}: {outside[0]}. "
+            "Whole numbers are indices into nodes; by='label' says that they are labels"
+        )
+
+
+def _check_trips(network: Network) -> None:
+    trips = network.trips
+    _check_indices(network, "destination", np.array([each.destination for each in trips]))
+    _check_indices(network, "origins", np.concatenate([each.origins for each in trips]))
+    if not _in_range(np.concatenate([each.volumes for each in trips]), LARGEST).all():
+        wrong = next(each for each in trips if not _in_range(each.volumes, LARGEST).all())
+        raise InputError(
+            f"{network.name}: volumes: each origin for {network.nodes[wrong.destination]} needs a "
+            f"volume of 0 or more, up to {LARGEST:g}"
+        )
+
+
+def _check_investment(network: Network, plan: Investment) -> None:
+    is_fixed = plan.weight == 0
+    can_exist = is_fixed | (plan.existing + plan.most > 0)
+    _require(network, can_exist, "it does not exist and may not be built")
+    _require(network, is_fixed | (plan.length > 0), "it can be improved but has no length")
+    if plan.budget is None:
+        return
+    if not plan.budget <= LARGEST:
+        raise InputError(f"{network.name}: budget: {plan.budget} is out of range; None is no limit")
+    needed = float(plan.length @ plan.least)
+    if plan.budget < needed * (1 - _ROUNDING):
+        raise InputError(
+            f"{network.name}: the budget of {plan.budget:g} is less than the {needed:g} that the "
+            "minimum level of service needs"
+        )
+    if plan.budget <= needed:
+        exists = is_fixed | (plan.existing + plan.least > 0)
+        _require(network, exists, "it does not exist, and the budget leaves nothing to build it")
+
+
+def _in_range(values: Floats, top: float) -> Flags:
+    return (values >= 0) & (values <= top)
+
+
+def _require(network: Network, holds: Flags, otherwise: str) -> None:
+    if not holds.all():
+        link = network.link_name(int(holds.argmin()))
+        raise InputError(f"{network.name}: link {link}: {otherwise}")

@@ -14,7 +14,7 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.base.errors import InputError
+from traffic68.base.errors import InputError, unexpected
 from traffic68.base.validators import Integers, column
 
 Label = int | str
@@ -43,7 +43,7 @@ def labels_of(nodes: object) -> list[Label]:
     if isinstance(nodes, set | frozenset):
         nodes = sorted(nodes, key=lambda label: (isinstance(label, str), label))
     if not isinstance(nodes, Iterable):
-        raise InputError(f"nodes: expected a list of labels, not {reprlib.repr(nodes)}")
+        raise unexpected("nodes", "a list of labels", nodes)
     return [label_of(node, "nodes") for node in nodes]
 
 
@@ -60,7 +60,7 @@ def names_of(values: object, argument: str) -> Names:
 
 def check_by(by: object) -> None:
     if by is not None and not (isinstance(by, str) and by in ("index", "label")):
-        raise InputError(f"by: expected 'index' or 'label', not {reprlib.repr(by)}")
+        raise unexpected("by", "'index' or 'label'", by)
 
 
 class Numbering:

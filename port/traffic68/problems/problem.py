@@ -1,12 +1,11 @@
 """A problem in the report's terms: a map of streets, and the copies that are loaded on it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from traffic68.base.order import positions_in
-from traffic68.problems.network import Road
+from traffic68.base.errors import InputError, known, unexpected
 
 Node = tuple[int, int]
 """A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""
@@ -17,6 +16,20 @@ Control = float | str | list[list[float]]
 HEADINGS = {"east": (0, 1), "west": (0, -1), "south": (1, 0), "north": (-1, 0)}
 """The rows down and the columns to the right that one link goes."""
 AXES = ("horizontal", "vertical")
+
+_NAMES_SUGGESTED = 20
+
+
+class Road(NamedTuple):
+    """A link of a map: the node that it leaves, its heading, and whether it is a frontage road."""
+
+    row: int
+    column: int
+    heading: str
+    frontage: bool = False
+
+    def __str__(self) -> str:
+        return f"({self.row},{self.column}) {self.heading}" + (" frontage" if self.frontage else "")
 
 
 class Street(NamedTuple):
@@ -192,3 +205,38 @@ class Problem:
 
     def road_class(self, road: Road) -> RoadClass:
         return self.classes[self.class_name(road)]
+
+
+def names_in(order: object) -> list[str]:
+    """A caller's order as a list of text, in which 2 and "2" are the same."""
+    if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
+        raise unexpected("order", "a list of copies' names", order)
+    return [str(name) for name in order]
+
+
+def check_order_of_one(order: Sequence[str], source: str) -> None:
+    """Refuse any order but that of a single copy."""
+    positions_in(["1"], order, source)
+
+
+def positions_in(
+    names: Sequence[str], order: Sequence[str], source: str, optional: Collection[str] = ()
+) -> list[int]:
+    """Where each entry of ``order``, a copy's name or its number from 1, stands among ``names``.
+
+    An empty order is that of ``names``. Any other must hold each copy that is not ``optional``.
+    """
+    order = names_in(order)
+    if not order:
+        return list(range(len(names)))
+    by_number = {str(position + 1): position for position in range(len(names))}
+    places = by_number | {name: position for position, name in enumerate(names)}
+    positions = []
+    for name in order:
+        if name not in places:
+            known("copy", name, names[:_NAMES_SUGGESTED], source)
+        positions.append(places[name])
+    required = {position for position, name in enumerate(names) if name not in optional}
+    if len(set(positions)) < len(positions) or not required <= set(positions):
+        raise InputError(f"{source}: the order must name each of the {len(required)} copies once")
+    return positions

@@ -14,8 +14,7 @@ from itertools import product
 from traffic68.base.errors import InputError
 from traffic68.decks.checks import SHARE_A_COLUMN, SHARE_A_ROW
 from traffic68.decks.layout import nodes
-from traffic68.problems.network import Road
-from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, street_of
+from traffic68.problems.problem import HEADINGS, Copy, Node, Problem, Road, street_of
 
 _OPPOSITE = {"east": "west", "west": "east", "south": "north", "north": "south"}
 
@@ -50,6 +49,10 @@ class Placement:
         for k, size in sorted(self.sizes.items()):
             for i, j in nodes(*size):
                 yield k, i, j
+
+    def counted_cells(self) -> dict[Node, Cell]:
+        """For each node of the map, its place in the quadrant whose time counts it."""
+        return {self.node(*cell): cell for cell in self.cells()}
 
     def node(self, k: int, i: int, j: int) -> Node:
         across, down = (HEADINGS[heading] for heading in self.headings(k))

@@ -12,8 +12,8 @@ from traffic68.decks.layout import nodes
 from traffic68.machines.arithmetic.routines import BILLIONTH
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import SIDE, Dimension, kernel
+from traffic68.machines.faults import Status
 from traffic68.machines.formats.edits import parse_format
-from traffic68.machines.status import Status
 
 FORMATS = {
     1: parse_format("4I3"),

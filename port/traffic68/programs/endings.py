@@ -3,8 +3,8 @@
 from typing import Any
 
 from traffic68.machines.computer import Computer, Halt
+from traffic68.machines.faults import Status
 from traffic68.machines.formats.edits import parse_format
-from traffic68.machines.status import Status
 
 FORMATS = {
     3: parse_format("' ENTER NEW DATA'"),

@@ -7,8 +7,8 @@ how the job ended and the caller does the rest.
 from traffic68.decks.layout import nodes
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import Grid, kernel
+from traffic68.machines.faults import Status
 from traffic68.machines.formats.edits import parse_format
-from traffic68.machines.status import Status
 from traffic68.programs import endings
 
 FORMATS = {

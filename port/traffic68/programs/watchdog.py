@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from traffic68.machines.arithmetic.words import Word
 from traffic68.machines.computer import Halt
 from traffic68.machines.console import Operator
-from traffic68.machines.status import Status
+from traffic68.machines.faults import Status
 
 MAX_PASSES = 50_000
 """The most passes in one job on a 4 x 4 grid. A larger grid gets as much work, or 1,000 passes."""

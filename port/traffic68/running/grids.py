@@ -11,7 +11,7 @@ from traffic68.base.validators import Floats
 from traffic68.decks.layout import Program
 from traffic68.machines.arithmetic.words import Arithmetic
 
-Row = dict[str, str | float]
+LinkRow = dict[str, str | float]
 Sizes = Mapping[int, tuple[int, int]]
 """The rows and columns of each quadrant that is present."""
 
@@ -30,11 +30,11 @@ class Quadrant:
     adjoints: Floats
     investments: Floats | None = None
 
-    def links(self) -> Iterator[Row]:
+    def links(self) -> Iterator[LinkRow]:
         """A row for each link, with the split at the node that it leaves."""
         for (i, j), split in np.ndenumerate(self.splits):
             for side, direction in enumerate(("horizontal", "vertical")):
-                row: Row = {"quadrant": self.number, "row": i + 1, "column": j + 1}
+                row: LinkRow = {"quadrant": self.number, "row": i + 1, "column": j + 1}
                 row |= {"direction": direction, "flow": float(self.flows[side, i, j])}
                 row |= {"split": float(split), "adjoint": float(self.adjoints[side, i, j])}
                 if self.investments is not None:
@@ -44,8 +44,7 @@ class Quadrant:
 
 def words_of(core: object, program: Program, sizes: Sizes) -> dict[int, NDArray[Any]]:
     """A copy of each quadrant's words, one grid after another in the order of `quadrant_of`."""
-    names = (*program.flows, program.splits, *program.adjoints, *program.investments)
-    grids = np.array([getattr(core, name) for name in names])
+    grids = np.array([getattr(core, name) for name in program.arrays])
     return {
         number: (grids[:, number] if program.has_quadrants else grids)[:, 1 : n + 1, 1 : m + 1]
         for number, (n, m) in sizes.items()

@@ -3,25 +3,22 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.base.displayed import Displayed
-from traffic68.base.plain import plain
+from traffic68.base.numbers import eight_digits
 from traffic68.base.validators import Floats
+from traffic68.base.values import Result, plain
 from traffic68.base.version import __version__
 from traffic68.decks.deck import Deck
 from traffic68.machines.devices import PRINTER, PUNCH, TYPEWRITER, Devices, Write
+from traffic68.machines.faults import Status
 from traffic68.machines.models import IBM_360
-from traffic68.machines.status import Status
-from traffic68.running.grids import Quadrant, Row
+from traffic68.problems.problem import Problem
+from traffic68.running.grids import LinkRow, Quadrant
 from traffic68.running.snapshots import Snapshots
-from traffic68.views.text.runs import summary, total
-
-if TYPE_CHECKING:
-    from traffic68.problems.problem import Problem
 
 NORMAL_ENDINGS = (Status.CONVERGED, Status.ITERATION_LIMIT, Status.STOPPED)
 
@@ -61,7 +58,7 @@ class JobResult:
 
     @property
     def _ending(self) -> str:
-        last = "no total" if self.objective is None else f"total {total(self.objective)}"
+        last = "no total" if self.objective is None else f"total {eight_digits(self.objective)}"
         return f"{self.status} at iteration {self.iterations}, {last}"
 
     @property
@@ -85,7 +82,7 @@ class JobResult:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Displayed):
+class Run(Result):
     """A replay. Its text is only formatted when it is asked for."""
 
     name: str
@@ -100,7 +97,7 @@ class Run(Displayed):
     _devices: Devices
     compiler: str | None = None
     """For the 360 in period arithmetic: ``g``, ``h`` or ``basic``."""
-    source: "Deck | Problem | None" = None
+    source: Deck | Problem | None = None
     """What was replayed, as it was read."""
     order: tuple[str, ...] = ()
     """The order in which a problem file's copies were run, if one was given."""
@@ -109,10 +106,6 @@ class Run(Displayed):
         under = self.arithmetic + (f", compiler {self.compiler}" if self.compiler else "")
         which = f"{len(self.jobs)} jobs, the last " if len(self.jobs) > 1 else ""
         return f"<Run of {self.name} ({under}): {which}{self.jobs[-1]._ending}>"
-
-    def __str__(self) -> str:
-        """What the command shows: the program's output, and then how each job ended."""
-        return self.output + "\n".join(summary(self))
 
     @property
     def ok(self) -> bool:
@@ -142,7 +135,7 @@ class Run(Displayed):
         """A line for each output statement: its FORMAT's label, then its unformatted values."""
         return "".join(f"{self._devices.words(write)}\n" for write in chain(*self._writes))
 
-    def totals(self) -> list[Row]:
+    def totals(self) -> list[dict[str, float]]:
         """A row for each total written, ready for ``pandas.DataFrame``."""
         return [
             {"job": number, "iteration": iteration, "total": each}
@@ -152,7 +145,7 @@ class Run(Displayed):
             )
         ]
 
-    def links(self) -> list[Row]:
+    def links(self) -> list[LinkRow]:
         """A row for each of the two links that leave each node, as each job left them."""
         return [
             {"job": number, **row}

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import known
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
-from traffic68.jit import marks as jit
+from traffic68.jit.marks import is_disabled
 from traffic68.machines.computer import Computer, Halt
-from traffic68.machines.console import Operator, Schedule
+from traffic68.machines.console import Operator
 from traffic68.machines.devices import Devices, Write
-from traffic68.machines.status import Status
+from traffic68.machines.faults import Status
 from traffic68.running.grids import quadrant_of, words_of
+from traffic68.running.listings import LISTINGS, variables_named
 from traffic68.running.results import JobResult, Run
 from traffic68.running.snapshots import MAX_NUMBERS, Keeper, Snapshots
-from traffic68.running.variables import variables_named
 
 ENGINES = ("numba", "python")
 
@@ -81,14 +81,14 @@ def run_deck(
     if operator.cards:
         warnings.append(f"{len(operator.cards)} card(s) fed by the operator were never read")
     return Run(
-        deck.name,
-        arithmetic,
-        tuple(results),
-        tuple(warnings),
-        deck.stand_in,
-        (deck.text,),
-        tuple(writes),
-        devices,
+        name=deck.name,
+        arithmetic=arithmetic,
+        jobs=tuple(results),
+        warnings=tuple(warnings),
+        stand_in=deck.stand_in,
+        decks=(deck.text,),
+        _writes=tuple(writes),
+        _devices=devices,
         compiler=ibm.compiler.name if ibm.compiler else None,
         source=deck,
     )
@@ -124,32 +124,30 @@ def switch_on(
 
     Its jobs should come from ``as_read_by(deck, compiler)``, since Basic reads cards its own way.
     """
-    check_engine(engine)
-    program = PROGRAMS[deck.program]
+    program, listing = PROGRAMS[deck.program], LISTINGS[deck.program]
     words = program.model.arithmetic(arithmetic)
-    devices = Devices(program.model, words, program.listing.FORMATS)
+    devices = Devices(program.model, words, listing.FORMATS)
     ibm: Computer[Any] = Computer(
         program.model,
         words,
-        program.listing.Core,
+        listing.Core,
         program.dimension_for(deck.largest_side),
-        operator or Operator(frozenset(), Schedule()),
+        operator or Operator(),
         partial(listener, devices) if listener else None,
         compiler=program.model.compiler(compiler, arithmetic),
-        uncompiled=engine == "python" or jit.is_disabled(),
+        uncompiled=engine_named(engine) == "python" or is_disabled(),
     )
     return ibm, devices
 
 
-def check_engine(engine: str | None) -> None:
-    if engine is not None and engine not in ENGINES:
-        raise InputError(f"no engine {engine!r}. {suggestion(str(engine), ENGINES)}")
+def engine_named(engine: str | None) -> str:
+    return "numba" if engine is None else known("engine", engine, ENGINES)
 
 
 def run_job(ibm: Computer[Any], program: str) -> Ending:
     """Run the job in the reader."""
     try:
-        status = ibm.start(PROGRAMS[program].listing.main)
+        status = ibm.start(LISTINGS[program].main)
         ending = Ending(status, _explain(status, ibm.core.ITER), halted=False)
     except Halt as halt:
         is_reading = ibm.compiler and ibm.core.ITER == 0

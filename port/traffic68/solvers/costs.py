@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from traffic68.base.validators import Floats
 from traffic68.jit.marks import helper, inlined
 from traffic68.problems.network import Investment, Network
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 
 LEAST_PRICE = 1e-200
 """Stands for a price of nothing, by which one could not divide."""
@@ -214,7 +214,7 @@ def loads_at(terms: Terms, flow: Floats) -> Loads:
     return loads
 
 
-@kernel
+@loop
 def evaluate(terms: Terms, flow: Floats, cost: Floats, slope: Floats) -> None:
     """Fill in every link's marginal cost and its slope."""
     for link in range(len(flow)):

@@ -12,25 +12,24 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.base.contexts import silent_overflow
-from traffic68.base.errors import InputError, suggestion
-from traffic68.base.order import positions_in
-from traffic68.base.validators import Floats
+from traffic68.base.errors import InputError, known
+from traffic68.base.validators import LARGEST, Floats
 from traffic68.jit.marks import stopwatch
-from traffic68.problems.network import Network, Trips
-from traffic68.problems.network_checks import LARGEST
+from traffic68.problems.network import Network
+from traffic68.problems.problem import positions_in
+from traffic68.problems.trips import Trips, kept_to
 from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import Routing
 from traffic68.solvers.graph import graph_of
 from traffic68.solvers.modern import method as modern
 from traffic68.solvers.principle import method as maximum_principle
-from traffic68.solvers.progress import Progress, Status, Watcher, reported_gap
+from traffic68.solvers.progress import Progress, SolveStatus, Watcher, reported_gap
 from traffic68.solvers.shortest_paths import ShortestPaths
 from traffic68.solvers.solution import Shortfall, Solution, Step
 from traffic68.solvers.threads import available_cores
 
 _METHODS = {"modern": modern, "maximum-principle": maximum_principle}
-METHODS = tuple(_METHODS)
 OBJECTIVES = ("system", "user")
 
 
@@ -43,8 +42,7 @@ class Settings:
     watcher: Watcher | None = None
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f"no method {self.method!r}. {suggestion(self.method, METHODS)}")
+        known("method", self.method, _METHODS)
         if not 0 < self.gap < np.inf:
             raise InputError(f"the gap must be a number above zero, not {self.gap}")
         for name, value in (
@@ -72,8 +70,7 @@ def solve_network(
     tolls: bool = False,
 ) -> Solution:
     """All the copies at once, or in the ``order`` of their names, each on top of those before."""
-    if objective not in OBJECTIVES:
-        raise InputError(f"no objective {objective!r}. {suggestion(objective, OBJECTIVES)}")
+    known("objective", objective, OBJECTIVES)
     if tolls and objective != "user":
         raise InputError("tolls change only what drivers choose, so they need the user objective")
     network.check()
@@ -116,22 +113,24 @@ def solve_network(
     )
 
 
-def _verdict(proof: Certificate, target: float, claimed: Status | None) -> tuple[Shortfall, ...]:
+def _verdict(
+    proof: Certificate, target: float, claimed: SolveStatus | None
+) -> tuple[Shortfall, ...]:
     """Nothing, if the flows carry the trips and are within the target gap; else what fell short."""
     gap = reported_gap(proof.gap)
     if not math.isfinite(proof.objective + gap):
-        return (Shortfall(Status.NON_FINITE, gap),)
+        return (Shortfall(SolveStatus.NON_FINITE, gap),)
     if proof.fault:
-        return (Shortfall(Status.INFEASIBLE_FLOWS, gap, fault=proof.fault),)
+        return (Shortfall(SolveStatus.INFEASIBLE_FLOWS, gap, fault=proof.fault),)
     if gap <= target:
         return ()
-    if claimed is None or claimed is Status.CONVERGED:
-        return (Shortfall(Status.STALLED, gap),)
+    if claimed is None or claimed is SolveStatus.CONVERGED:
+        return (Shortfall(SolveStatus.STALLED, gap),)
     return (Shortfall(claimed, gap),)
 
 
-def _status(shortfalls: Sequence[Shortfall]) -> Status:
-    return shortfalls[0].status if shortfalls else Status.CONVERGED
+def _status(shortfalls: Sequence[Shortfall]) -> SolveStatus:
+    return shortfalls[0].status if shortfalls else SolveStatus.CONVERGED
 
 
 def _within(solve: str, shortfalls: Sequence[Shortfall]) -> tuple[Shortfall, ...]:
@@ -219,17 +218,17 @@ def _after_planning(
     slope, trips = _roads_as_built(network, planned.investment)
 
     can_be_stated = (network.k0 + toll <= LARGEST).all() and (slope <= LARGEST).all()
-    if planned.status is Status.NON_FINITE or not can_be_stated:
+    if planned.status is SolveStatus.NON_FINITE or not can_be_stated:
         # There is no equilibrium to look for, so these are still the plan's flows.
         return replace(
             planned,
             criterion="user",
-            status=Status.NON_FINITE,
+            status=SolveStatus.NON_FINITE,
             objective=math.nan,
             lower_bound=math.nan,
             gap=math.nan,
             toll=toll if tolls else None,
-            shortfalls=(Shortfall(Status.NON_FINITE, planned.gap, planning),),
+            shortfalls=(Shortfall(SolveStatus.NON_FINITE, planned.gap, planning),),
         )
 
     built = replace(network, k1=slope, investment=None, trips=trips)
@@ -261,9 +260,5 @@ def _roads_as_built(network: Network, added: Floats | None) -> tuple[Floats, tup
     if plan is None or added is None:
         return network.k1, network.trips
     capacity = plan.existing + added
-    is_open = (capacity > 0) | (plan.weight == 0)
-    trips = tuple(
-        replace(each, allowed=is_open if each.allowed is None else is_open & each.allowed)
-        for each in network.trips
-    )
+    trips = kept_to(network.trips, (capacity > 0) | (plan.weight == 0))
     return network.k1 + plan.weight / np.where(capacity > 0, capacity, np.inf), trips

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traffic68.base.validators import Flags, Floats, Integers
-from traffic68.problems.network import Network, Trips
+from traffic68.problems.network import Network
+from traffic68.problems.trips import Trips
 
 TOLERANCE = 1e-12
 """The share of what passes through a node, or along a link, that may go unaccounted for. Rounding

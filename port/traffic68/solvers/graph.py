@@ -18,6 +18,10 @@ NONE = np.uint32(2**32 - 1)
 """In an array of indices: no link, node or slot."""
 
 
+class NoRoute(InputError):
+    """Some trips cannot reach their destination."""
+
+
 class Graph(NamedTuple):
     tail: Indices  # by link
     head: Indices  # by link
@@ -75,4 +79,4 @@ def require_routes(network: Network, graph: Graph, trip_cost: Floats) -> None:
             for trip, copy in zip(stranded, copies, strict=False)
         )
         more = f", and {stranded.size - 5} more" if stranded.size > 5 else ""
-        raise InputError(f"{network.name}: there is demand but no route {pairs}{more}")
+        raise NoRoute(f"{network.name}: there is demand but no route {pairs}{more}")

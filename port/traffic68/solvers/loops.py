@@ -17,7 +17,7 @@ from traffic68.jit.marks import compiled, is_disabled
 from traffic68.jit.numba_private import has_code_on_disk
 
 Parameters = ParamSpec("Parameters")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 _ALLOWANCE = 0.12
 """Seconds, for each loop in each process. A few times what loading its compiled code would take."""
@@ -25,7 +25,7 @@ _LARGEST_INTERPRETED = 2000
 """Entries in any one array. With more, a single call could overrun the allowance many times."""
 
 
-def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+def loop(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Mark a loop that allocates nothing, and that Python calls with arrays or tuples of them."""
     in_python = silent_overflow()(function)  # As compiled code does, follow IEEE silently.
     if is_disabled():
@@ -34,7 +34,7 @@ def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
     allowance = _ALLOWANCE
 
     @wraps(function)
-    def run(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+    def run(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
         nonlocal allowance
         if allowance > 0 and (
             _largest(arguments) > _LARGEST_INTERPRETED or has_code_on_disk(machine_code)

@@ -18,7 +18,7 @@ _GAIN_IN_OBJECTIVE = 1e-13
 """A fall in the objective counts above this share, which is more than rounding in a long sum."""
 
 
-class Status(StrEnum):
+class SolveStatus(StrEnum):
     """How a solve ended."""
 
     CONVERGED = "converged"
@@ -38,7 +38,7 @@ class Progress:
         self.target, self.limit, self._patience, self._watcher = target, limit, patience, watcher
         self.objectives: list[float] = []
         self.gaps: list[float] = []
-        self.status: Status | None = None
+        self.status: SolveStatus | None = None
         self._best_gap = self._best_objective = math.inf
         self._last_gain = 0
 
@@ -55,13 +55,13 @@ class Progress:
         if objective < self._best_objective - _GAIN_IN_OBJECTIVE * abs(objective):
             self._best_objective, self._last_gain = objective, done
         if gap <= self.target:
-            self.status = Status.CONVERGED
+            self.status = SolveStatus.CONVERGED
         elif not math.isfinite(gap + objective):
-            self.status = Status.NON_FINITE
+            self.status = SolveStatus.NON_FINITE
         elif done - self._last_gain >= self._patience:
-            self.status = Status.STALLED
+            self.status = SolveStatus.STALLED
         elif done >= self.limit:
-            self.status = Status.ITERATION_LIMIT
+            self.status = SolveStatus.ITERATION_LIMIT
         return self.status is not None
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from traffic68.base.validators import Flags, Floats
 from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.graph import NONE, Graph, Indices
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.threads import ThreadPool
 
 
@@ -74,7 +74,7 @@ def _empty_tree(graph: Graph, guesses: Indices) -> Tree:
     )
 
 
-@kernel
+@loop
 def _search(
     graph: Graph, first: int, last: int, cost: Floats, tree: Tree, trip_cost: Floats
 ) -> None:

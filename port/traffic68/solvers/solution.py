@@ -3,18 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from traffic68.base.displayed import Displayed
-from traffic68.base.plain import plain
 from traffic68.base.validators import Floats
+from traffic68.base.values import Result, plain
 from traffic68.base.version import __version__
 from traffic68.problems.network import Network
-from traffic68.solvers.progress import Status
+from traffic68.solvers.progress import SolveStatus
 
 _ENDINGS = {
-    Status.STALLED: "it stalled at a gap of {gap:.1e}",
-    Status.ITERATION_LIMIT: "it reached its iteration limit at a gap of {gap:.1e}",
-    Status.NON_FINITE: "a link's cost overflowed",
-    Status.INFEASIBLE_FLOWS: "its flows do not carry the trips, since {fault}",
+    SolveStatus.STALLED: "it stalled at a gap of {gap:.1e}",
+    SolveStatus.ITERATION_LIMIT: "it reached its iteration limit at a gap of {gap:.1e}",
+    SolveStatus.NON_FINITE: "a link's cost overflowed",
+    SolveStatus.INFEASIBLE_FLOWS: "its flows do not carry the trips, since {fault}",
 }
 _SHORTFALLS_NAMED = 3
 
@@ -23,7 +22,7 @@ _SHORTFALLS_NAMED = 3
 class Shortfall:
     """A solve that ended without its proof."""
 
-    status: Status
+    status: SolveStatus
     gap: float
     solve: str = ""
     """Which, if there were several: a copy of a sequence, or the plan behind the tolls."""
@@ -45,18 +44,18 @@ class Step:
     objective: float
     gap: float
     iterations: int
-    status: Status
+    status: SolveStatus
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Displayed):
+class Solution(Result):
     """Link flows with their proof. Arrays are by link, in the order of ``network``."""
 
     network: Network
     method: str
     criterion: str
     """``system`` or ``user``."""
-    status: Status
+    status: SolveStatus
     objective: float
     """The total cost, or for ``user`` the Beckmann integral."""
     total_cost: float
@@ -89,11 +88,6 @@ class Solution(Displayed):
         result = f"objective {self.objective:,.10g}, gap {self.gap:.1e}"
         return f"<Solution of {self.network.name!r}: {self.criterion}, {self.status}, {result}>"
 
-    def __str__(self) -> str:
-        from traffic68.views.text.solutions import solution_text
-
-        return solution_text(self)
-
     @property
     def warnings(self) -> tuple[str, ...]:
         """The network's: whatever in the input was not used, or may be a slip."""
@@ -106,7 +100,7 @@ class Solution(Displayed):
     @property
     def converged(self) -> bool:
         """Whether the flows carry the trips and reach the gap; in a sequence, at every step."""
-        return self.status == Status.CONVERGED
+        return self.status == SolveStatus.CONVERGED
 
     @property
     def message(self) -> str:

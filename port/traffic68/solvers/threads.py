@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 _MAX_BATCHES = 16
 _LEAST_WORK = 30_000
@@ -31,9 +31,9 @@ class ThreadPool:
         self._extra_threads = min(threads, count) - 1
         self._executor = ThreadPoolExecutor(self._extra_threads) if self._extra_threads else None
 
-    def run(self, work: Callable[[int, int], Result]) -> list[Result]:
+    def run(self, work: Callable[[int, int], Returned]) -> list[Returned]:
         """Call ``work(first, last)`` on every batch. The calling thread takes its part."""
-        results: dict[int, Result] = {}
+        results: dict[int, Returned] = {}
         unclaimed = iter(list(enumerate(self.batches)))
 
         def claim() -> None:

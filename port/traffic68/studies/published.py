@@ -7,10 +7,36 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from traffic68.base.bundled import data_path
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.contexts import own_context
+from traffic68.base.errors import known
+from traffic68.base.sources import data_path
 
-TomlTable = dict[str, Any]
+Section = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A number as it was printed. Its last digit says how closely it is known: 2.00 is not 2."""
+
+    value: float
+    least: float
+    """The smallest magnitude that rounds to it."""
+    beyond: float
+    """The smallest magnitude that is too large to be chopped to it."""
+
+    @classmethod
+    def of(cls, digits: Decimal) -> "Printed":
+        with own_context():
+            last_place = Decimal(1).scaleb(min(int(digits.as_tuple().exponent), 0))
+            magnitude = abs(digits)
+            return cls(
+                float(digits), float(magnitude - last_place / 2), float(magnitude + last_place)
+            )
+
+    def agrees_with(self, computed: float) -> bool:
+        """The 1620 chopped what it punched, and the author may have rounded, so both count."""
+        opposite_signs = self.value * computed < 0
+        return self.least <= abs(computed) < self.beyond and not opposite_signs
 
 
 @dataclass(frozen=True)
@@ -55,7 +81,7 @@ class Published:
 
 
 @cache
-def record() -> TomlTable:
+def record() -> Section:
     text = data_path("legacy/published.toml").read_text(encoding="utf-8")
     return tomllib.loads(text, parse_float=Decimal)
 
@@ -98,9 +124,7 @@ def figures_of(example: str) -> list[Published]:
 def figures_of_one_job(example: str) -> list[Published]:
     """The figures of an example that a single job computes, so that a sweep can be held to them."""
     names = [name for name in record()["examples"] if f"{name}.iterations" in figures()]
-    if example not in names:
-        raise InputError(f"no published example {example!r}. {suggestion(example, names)}")
-    return figures_of(example)
+    return figures_of(known("published example", example, names))
 
 
 def example_of_deck(name: str) -> str | None:
@@ -109,7 +133,7 @@ def example_of_deck(name: str) -> str | None:
     return next((key for key in examples if name in examples[key].get("bundled_as", ())), None)
 
 
-def _figures_in(example: str, entry: TomlTable) -> Iterator[Published]:
+def _figures_in(example: str, entry: Section) -> Iterator[Published]:
     for group in entry["figures"]:
         for quantity, value in group["values"].items():
             yield Published(

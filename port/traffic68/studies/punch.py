@@ -18,10 +18,20 @@ _CELLS_CLEARED = 6  # Between jobs, the listing clears only this many of each bo
 
 @own_context()
 def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
-    """The deck for a problem file; its ``text`` is the cards.
+    """Punch a problem file as a deck.
 
     Several copies become stacked jobs. Each needs the volumes of those before, so they are replayed
     in period arithmetic on the way.
+
+    Args:
+        source: A path, ``-``, a bundled name, or the bytes of a file.
+        order: The copies' names, in the order in which to stack them.
+
+    Returns:
+        The deck, whose ``text`` is the cards.
+
+    Raises:
+        InputError: No listing takes the problem, or a value does not fit its field.
     """
     read = read_input(source, redimension=True)
     if isinstance(read, Deck):
@@ -55,7 +65,18 @@ def _stacked_copies(problem: Problem, copies: list[Copy]) -> Deck:
 
 @own_context()
 def unpunch(source: Input, *, program: str | None = None, as_punched: bool = False) -> str:
-    """The text of a problem file that punches back to the same values as this deck."""
+    """Write a deck as a problem file.
+
+    Args:
+        source: A `Deck`, or whatever `read_deck` takes.
+        program, as_punched: As for `read_deck`.
+
+    Returns:
+        The text of a file that punches back to the same value in every field.
+
+    Raises:
+        InputError: The deck is refused.
+    """
     if not isinstance(source, Deck):
         source = read_deck(source, program=program, as_punched=as_punched, redimension=True)
     return unpunched(source)

@@ -9,17 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.base.order import positions_in
+from traffic68.base.numbers import as_printed
 from traffic68.base.sources import read_source
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.console import Operator, Schedule, parse_switches
-from traffic68.machines.formats.fields_360 import as_printed
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.map_network import network_of
-from traffic68.problems.network import Road
-from traffic68.problems.problem import Copy, Problem, street_of
+from traffic68.problems.problem import Copy, Problem, Road, check_order_of_one, street_of
 from traffic68.problems.quadrants import links_of, place
 from traffic68.running.results import JobResult, Run
 from traffic68.running.runner import Listener, Observer, run_deck
@@ -48,14 +46,23 @@ def replay(
 ) -> Run:
     """Run a deck, or a problem file, through its 1968 program.
 
-    ``arithmetic`` is ``period``, ``single`` or ``double``. For the 360 in period arithmetic,
-    ``compiler`` is ``g`` (the default), ``h`` or ``basic``. ``engine`` is ``numba`` (the default)
-    or ``python``. ``snapshots`` keeps each job's storage at every total.
+    Args:
+        source: A path, ``-``, a bundled name, the bytes of a file, or a `Deck`.
+        arithmetic: ``period`` for the machine's own, or IEEE ``single`` or ``double``.
+        compiler: For the 360 in period arithmetic: ``g`` (the default), ``h`` or ``basic``.
+        engine: ``numba`` (the default), or ``python`` to run the same source uncompiled.
+        snapshots: Keep each job's storage at every total.
+        switches: The sense switches that are on from the start, as ``"23"`` or ``[2, 3]``.
+        schedule: The operator's orders, as text such as ``"5 on 1; 5 card .8"``, or as a Path.
+        order: The names of a problem file's copies, in the order in which to run them.
+        program, as_punched, redimension: As for `read_deck`.
 
-    ``switches`` are on from the start, and ``schedule`` is the operator's orders, as text or a
-    Path. ``order`` names a file's copies.
+    Returns:
+        The run, with totals in the deck's own units: vehicles times time on the 360, and money on
+        the 1620. A job that fails is a result too, with its ``status``.
 
-    A job that fails is a result, with its status; only input that is refused raises `InputError`.
+    Raises:
+        InputError: The input or an argument is refused, or no listing can run the problem.
     """
     read = read_input(
         source, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
@@ -95,7 +102,7 @@ def run_input(
     run = partial(
         run_deck,
         arithmetic=arithmetic,
-        operator=operator or Operator(frozenset(), Schedule()),
+        operator=operator or Operator(),
         listener=listener,
         compiler=compiler,
         engine=engine,
@@ -103,7 +110,7 @@ def run_input(
         observer=observer,
     )
     if isinstance(read, Deck):
-        positions_in(["1"], order, read.name)
+        check_order_of_one(order, read.name)
         return run(read)
     copies = read.copies_in(order)
     for copy in copies[1:]:
@@ -135,13 +142,19 @@ def with_volumes_of(problem: Problem, copy: Copy, job: JobResult) -> Problem:
     return replace(problem, background=background)
 
 
+def copy_alone(problem: Problem, copies: Sequence[Copy], earlier: Sequence[JobResult]) -> Problem:
+    """The next of ``copies`` to be loaded, after those that the ``earlier`` jobs have loaded."""
+    for copy, job in zip(copies, earlier, strict=False):
+        problem = with_volumes_of(problem, copy, job)
+    return replace(problem, copies=(copies[len(earlier)],))
+
+
 def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
     """Lay the jobs' quadrants back on the map, and add up their volumes."""
     result = OnMap(defaultdict(float), {})
     for copy, job in zip(copies, jobs, strict=False):
         placement, quadrants = place(problem, copy), {q.number: q for q in job.quadrants}
-        # Of two quadrants' accounts of a shared node, the one that the total counts comes last.
-        for k, i, j in {placement.node(*cell): cell for cell in placement.cells()}.values():
+        for k, i, j in placement.counted_cells().values():
             roads: Sequence[Road | None] = placement.roads(k, i, j)
             if placement.frontage_roads:
                 roads = [road for road, _ in links_of(problem, placement, (k, i, j))]

@@ -1,22 +1,22 @@
 """Solves any kind of input."""
 
-import math
-import reprlib
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from traffic68.base.errors import InputError
-from traffic68.base.order import names_in
+from traffic68.base.errors import InputError, unexpected
 from traffic68.base.sources import Location, check_location, read_source
-from traffic68.base.validators import number
+from traffic68.base.validators import finite, real_number, whole_number
 from traffic68.decks.deck import Deck
-from traffic68.problems.inputs import Input, read_input, stated
+from traffic68.problems.inputs import Input, read_input, read_problem
 from traffic68.problems.map_network import network_of
 from traffic68.problems.network import Network
+from traffic68.problems.problem import names_in
 from traffic68.problems.tntp.reader import read_tntp
+from traffic68.problems.trips import kept_to
 from traffic68.solvers.driver import Settings, solve_network
+from traffic68.solvers.graph import NoRoute
 from traffic68.solvers.progress import Watcher
 from traffic68.solvers.solution import Solution
 
@@ -33,12 +33,24 @@ def read_network(
 ) -> Network:
     """The network that a deck, a problem file or a TNTP file states.
 
-    ``trips`` and the two factors are for TNTP. ``job`` picks one of a deck's stacked jobs, and
-    ``program`` and ``as_punched`` are as for `read_deck`. Look at the network's ``warnings``.
+    Args:
+        source: A path, ``-``, a bundled name, the bytes of a file, or a `Deck`.
+        trips: For TNTP, the trips file. By default, the one beside the network.
+        distance_factor: For TNTP, the time that a unit of length is worth.
+        toll_factor: For TNTP, the time that a unit of toll is worth.
+        job: Which of a deck's stacked jobs, from 1.
+        program, as_punched: As for `read_deck`.
+
+    Returns:
+        The network. Its ``warnings`` name whatever was not used and could change the answer.
+
+    Raises:
+        InputError: A file or an argument is refused. The message names the place.
     """
-    distance_factor = _finite(distance_factor, "distance_factor")
-    toll_factor = _finite(toll_factor, "toll_factor")
-    job = _whole(job, "job")
+    if distance_factor is not None:
+        distance_factor = finite(distance_factor, "distance_factor")
+    if toll_factor is not None:
+        toll_factor = finite(toll_factor, "toll_factor")
     source = source if isinstance(source, Deck) else read_source(source)
     if not isinstance(source, Deck) and source.kind == "tntp":
         if job is not None:
@@ -49,7 +61,7 @@ def read_network(
     if any(option is not None for option in (trips, distance_factor, toll_factor)):
         raise InputError(f"{source.name}: a trips file and cost factors are for TNTP networks only")
     read = read_input(source, program=program, as_punched=as_punched, redimension=True)
-    problem, notes = stated(read, job)
+    problem, notes = read_problem(read, job)
     network = network_of(problem)
     return replace(network, notes=notes + network.notes) if notes else network
 
@@ -68,20 +80,37 @@ def solve(
 ) -> Solution:
     """Find the system optimum or the user equilibrium, with a certificate.
 
-    ``method`` is ``modern`` or ``maximum-principle``. With ``order``, a list of copies' names
-    (empty for the file's order), they are loaded one after another. ``tolls`` makes drivers pay
-    the marginal-cost tolls. Look at ``converged``: a gap that is not reached does not raise.
+    Args:
+        source: A `Network`, or whatever `read_network` takes.
+        objective: ``system`` for the least total cost, or ``user`` for the drivers' equilibrium.
+        method: ``modern``, or ``maximum-principle`` for the report's method in clean form.
+        gap: The relative gap to reach: the share of the marginal costs paid that rerouting
+            could still save.
+        order: Load the copies one after another, by these names; if empty, in the file's order.
+        tolls: With ``user``, make drivers pay the marginal-cost tolls.
+        threads: One a core by default. The result is the same for any number.
+        max_iterations: By default 1,000, or for the maximum principle 20,000.
+        progress: Called with the iteration and the gap, as the solve goes on.
+
+    Returns:
+        The solution, in the input's own units. Look at ``converged``: a gap that is not reached
+        does not raise.
+
+    Raises:
+        InputError: The input or an argument is refused, or some trips have no route.
     """
-    _require(objective, "objective", isinstance(objective, str), "text")
-    _require(method, "method", isinstance(method, str), "text")
-    _require(tolls, "tolls", isinstance(tolls, int | np.bool_) and tolls in (0, 1), "True or False")
-    _require(progress, "progress", progress is None or callable(progress), "a function")
+    if not (isinstance(tolls, int | np.bool_) and tolls in (0, 1)):
+        raise unexpected("tolls", "True or False", tolls)
+    if not (progress is None or callable(progress)):
+        raise unexpected("progress", "a function", progress)
     settings = Settings(
-        method,
-        number(gap, "gap"),
-        _whole(max_iterations, "max_iterations"),
-        _whole(threads, "threads"),
-        progress,
+        method=method,
+        gap=real_number(gap, "gap"),
+        max_iterations=None
+        if max_iterations is None
+        else whole_number(max_iterations, "max_iterations"),
+        threads=None if threads is None else whole_number(threads, "threads"),
+        watcher=progress,
     )
     network = source if isinstance(source, Network) else read_network(source)
     if order is not None:
@@ -92,10 +121,8 @@ def solve(
         solution = solve_network(
             _off_closed_links(network), objective, settings, order, bool(tolls)
         )
-    except InputError as refusal:
-        if "no route" in str(refusal):
-            raise InputError(f"{refusal}{_what_bars_the_way(network, str(refusal))}") from None
-        raise
+    except NoRoute as stranded:
+        raise InputError(f"{stranded}{_what_bars_the_way(network, str(stranded))}") from None
     if network.closed is None:
         return solution
     return replace(solution, network=network, cost=np.where(network.closed, np.inf, solution.cost))
@@ -105,12 +132,7 @@ def _off_closed_links(network: Network) -> Network:
     """The same problem in the solvers' terms: no trip is allowed on a closed link."""
     if network.closed is None:
         return network
-    is_open = ~network.closed
-    trips = [
-        replace(each, allowed=is_open if each.allowed is None else is_open & each.allowed)
-        for each in network.trips
-    ]
-    return replace(network, trips=tuple(trips), closed=None)
+    return replace(network, trips=kept_to(network.trips, ~network.closed), closed=None)
 
 
 def _what_bars_the_way(network: Network, refusal: str) -> str:
@@ -130,22 +152,3 @@ def _what_bars_the_way(network: Network, refusal: str) -> str:
             if str(still) != refusal:
                 reasons += f". For some of these, the only route {obstacle}"
     return reasons
-
-
-def _require(value: object, name: str, holds: bool, expected: str) -> None:
-    if not holds:
-        raise InputError(f"{name}: expected {expected}, not {reprlib.repr(value)}")
-
-
-def _finite(value: float | None, name: str) -> float | None:
-    if value is None:
-        return None
-    _require(value, name, math.isfinite(number(value, name)), "a finite number")
-    return float(value)
-
-
-def _whole(value: int | None, name: str) -> int | None:
-    if value is None:
-        return None
-    _require(value, name, number(value, name).is_integer(), "a whole number")
-    return int(value)

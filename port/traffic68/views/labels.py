@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from traffic68.base.validators import Floats
-from traffic68.problems.network import Network, Road
-from traffic68.problems.problem import Node, Problem
+from traffic68.problems.network import Network
+from traffic68.problems.problem import Node, Problem, Road
 
 ARROWS = {"east": "→", "west": "←", "south": "↓", "north": "↑"}
 
@@ -16,24 +16,15 @@ def heading(problem: Problem | Network) -> str:
     text = file_name(problem.name)
     if isinstance(problem, Problem) and problem.title:
         text += f", “{problem.title}”"
-    return f"{text} (a stand-in)" if problem.stand_in else text
+    return with_standing(text, problem.stand_in)
+
+
+def with_standing(name: str, stand_in: bool) -> str:
+    return f"{name} (a stand-in)" if stand_in else name
 
 
 def file_name(path: str) -> str:
     return path.replace("\\", "/").rpartition("/")[2]
-
-
-def amount(volume: float) -> str:
-    """Whole vehicles, but a tenth where there are few, and an exponent from a million up."""
-    if not abs(volume) < 1e6:  # also true of NaN
-        return f"{volume:.1e}"
-    has_tenths = 0.05 <= abs(volume) < 9.95 and volume != int(volume)
-    return f"{volume:.1f}" if has_tenths else f"{round(volume):,}"
-
-
-def in_brackets(dollars: float) -> str:
-    """An investment, as the report's figures give it."""
-    return f"({dollars:.2f})" if abs(dollars) < 1e4 else f"({amount(dollars)})"
 
 
 def chopped_to_cents(dollars: float) -> float:

@@ -9,10 +9,10 @@ import pytest
 
 from support import SHARED, problem_text
 from traffic68 import InputError, replay, reproduce
-from traffic68.problems.network import Road
+from traffic68.problems.problem import Road
 from traffic68.studies import published
 from traffic68.studies.reproduce import recompute as experiments
-from traffic68.studies.reproduce.verdicts import verdict
+from traffic68.studies.reproduce.reproduction import verdict
 from traffic68.views.text.reproduction import answer
 
 

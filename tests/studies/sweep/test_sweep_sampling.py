@@ -9,7 +9,7 @@ import pytest
 
 from support import altered
 from traffic68 import InputError, rank, replay, sweep
-from traffic68.studies.printed import Printed
+from traffic68.studies.published import Printed
 
 FIGURES_OF_EXAMPLE_1 = {
     "total": 2819.86,

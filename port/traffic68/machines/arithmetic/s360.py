@@ -17,7 +17,6 @@ from numba import float64, int64
 from traffic68.jit.marks import helper, inlined, instruction, linked_buffer
 from traffic68.machines.arithmetic.ieee import absolute, negate, power_from_low_bit
 from traffic68.machines.arithmetic.indicators import DIVIDE_CHECK, OVERFLOW, UNDERFLOW, signal
-from traffic68.machines.compilers import Compiler
 
 __all__ = ["absolute", "negate"]  # Changing a sign is the same as in IEEE.
 
@@ -33,10 +32,10 @@ _settings = linked_buffer("traffic68_compiler", 2)
 _POWERS_FROM_HIGH_BIT, _LONG_BILLIONTH = range(2)
 
 
-def adopt(compiler: Compiler) -> None:
-    """Evaluate as this compiler did. Call it within `indicators.reserved`."""
-    _settings()[_POWERS_FROM_HIGH_BIT] = compiler.powers_from_high_bit
-    _settings()[_LONG_BILLIONTH] = compiler.long_billionth
+def adopt(powers_from_high_bit: bool, long_billionth: bool) -> None:
+    """Evaluate as a `Compiler` with these traits did. Call it within `indicators.reserved`."""
+    _settings()[_POWERS_FROM_HIGH_BIT] = powers_from_high_bit
+    _settings()[_LONG_BILLIONTH] = long_billionth
 
 
 @instruction(lambda builder, x: builder.bitcast(x, ir.IntType(64)), int64(float64))

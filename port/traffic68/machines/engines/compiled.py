@@ -1,7 +1,7 @@
 """FORTRAN's REAL as a numba type, so that one formula compiles to any machine's arithmetic.
 
 Each operator is taught to numba twice: a *typer* says which operands it takes, and a *lowering*
-emits the call to the machine's routine. ``uncompiled.py`` is the same idea as a Python class.
+emits the call to the machine's routine. ``python.py`` is the same idea as a Python class.
 """
 
 import operator

@@ -16,7 +16,7 @@ from traffic68.base.contexts import silent_overflow
 from traffic68.machines.arithmetic.routines import BILLIONTH, LongConstant, LongSum, routine
 from traffic68.machines.arithmetic.words import DECIMAL, HEXADECIMAL, Arithmetic, Word
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 class ArithmeticUnit:
@@ -160,8 +160,8 @@ class CoreView:
         return [name for name in dir(self._core) if name.isupper()]
 
 
-def run_block(block: Callable[[Any], Result], view: CoreView) -> Result:
+def run_block(block: Callable[[Any], Returned], view: CoreView) -> Returned:
     """Run a `kernel`'s own source."""
-    source: Callable[[CoreView], Result] = getattr(block, "py_func", block)
+    source: Callable[[CoreView], Returned] = getattr(block, "py_func", block)
     with silent_overflow():  # As in compiled code, IEEE overflows in silence.
         return source(view)

@@ -8,7 +8,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from traffic68.base.contexts import context_of
 from traffic68.machines.faults import EXPONENT_IN_F, ILLEGAL, OUT_OF_RANGE
-from traffic68.machines.formats.edits import Edit, Reading, not_a_number, scaled
+from traffic68.machines.formats.edits import Edit, FieldReading, not_a_number, scaled
 
 _LARGEST = Decimal(16**63 - 16**57)
 _TOO_LARGE = Decimal(16**63)
@@ -21,35 +21,35 @@ _EXPONENT = re.compile(r"([^ED+&-]*)([ED]?[+&-]*)(.*)", re.DOTALL)
 _NOT_A_DIGIT = re.compile("[^0-9 ]")
 
 
-def read(field: str, edit: Edit, following: str = " ") -> Reading:
+def read(field: str, edit: Edit, following: str = " ") -> FieldReading:
     """G and H. Blanks are zeros, and so is each character that has no place in the number."""
     sign, rest = _split_sign(field)
     if edit.kind == "I":
         digits, bad = _zeroed(rest)
-        return Reading(int(f"{sign}0{digits}"), (ILLEGAL,) * bad)
+        return FieldReading(int(f"{sign}0{digits}"), (ILLEGAL,) * bad)
     value, bad = _real(sign, rest, edit)
     errors = [ILLEGAL] * bad
     if _is_out_of_range(value):
         value = _LARGEST.copy_sign(value) if value.adjusted() > 0 else Decimal(0)
         errors.append(OUT_OF_RANGE)
-    return Reading(value, tuple(errors))
+    return FieldReading(value, tuple(errors))
 
 
-def read_basic(field: str, edit: Edit, following: str = " ") -> Reading:
+def read_basic(field: str, edit: Edit, following: str = " ") -> FieldReading:
     """Basic. In a whole number it passes over a point and an exponent; an F field may have none."""
     sign, rest = _split_sign(field)
     digits, marker, _ = _split_exponent(rest)
     value, bad = _real(sign, rest, edit)
     if edit.kind == "I":
         whole, _ = _zeroed(digits.replace(".", ""))
-        return Reading(int(f"{sign}0{whole}"), (ILLEGAL,) if bad else ())
+        return FieldReading(int(f"{sign}0{whole}"), (ILLEGAL,) if bad else ())
     is_out_of_range = _is_out_of_range(value)
     value = Decimal(0) if is_out_of_range else value
     if bad:
-        return Reading(value, (ILLEGAL,))
+        return FieldReading(value, (ILLEGAL,))
     if marker and edit.kind == "F":
-        return Reading(value, (EXPONENT_IN_F,))
-    return Reading(value, (OUT_OF_RANGE,) if is_out_of_range else ())
+        return FieldReading(value, (EXPONENT_IN_F,))
+    return FieldReading(value, (OUT_OF_RANGE,) if is_out_of_range else ())
 
 
 def _split_sign(field: str) -> tuple[str, str]:
@@ -85,11 +85,6 @@ def _real(sign: str, text: str, edit: Edit) -> tuple[Decimal, int]:
 
 def _is_out_of_range(value: Decimal) -> bool:
     return bool(value) and not _SMALLEST <= value.copy_abs() < _TOO_LARGE
-
-
-def as_printed(number: float) -> float:
-    """A number to the eight digits of the totals' FORMAT. Python would round a tie to even."""
-    return float(_rounded(Decimal.from_float(number), 8))
 
 
 def _rounded(value: Decimal, digits: int) -> Decimal:

@@ -83,7 +83,7 @@ def _node_cards(
 ) -> Iterator[Draft]:
     """``free`` is the class for the destination's own links, which should cost nothing."""
     # A node that quadrants share has its volume on the card of the last, whose time counts it.
-    counted_in = {placement.node(*cell): cell for cell in placement.cells()}
+    counted_in = placement.counted_cells()
     for cell in sorted(placement.cells(), key=_column_by_column):
         row, column = node = placement.node(*cell)
         volume = copy.origins[row - 1][column - 1] if counted_in[node] == cell else 0

@@ -94,8 +94,7 @@ def _with_streets(problem: Problem, job: Job, placement: Placement) -> Problem:
 def _with_investments(problem: Problem, job: Job, placement: Placement) -> Problem:
     fields: dict[tuple[int, ...], dict[str, Decimal]] = defaultdict(dict)
     for card in job.cards:
-        names = (field.name for field in card.form.fields)
-        fields[card.subscripts].update(zip(names, card.values, strict=True))
+        fields[card.subscripts].update((field.name, value) for field, value in card.items())
     improvable = {}
     for k, i, j in placement.cells():
         node = fields[i, j]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from traffic68.base.contexts import own_context
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import InputError, known
 from traffic68.base.sources import Source
 from traffic68.decks.deck import Deck
 from traffic68.decks.keypunch import Draft, punch_card
@@ -18,9 +18,9 @@ from traffic68.problems.quadrants import Placement, place
 
 
 @own_context()
-def deck_of(problem: Problem, copy: Copy) -> Deck:
-    """The job for one copy, punched and read back."""
-    drafts = drafts_of(problem, copy)
+def deck_of(problem: Problem, copy: Copy | None = None) -> Deck:
+    """The job for one copy, by default the first, punched and read back."""
+    drafts = drafts_of(problem, copy or problem.copies[0])
     if not problem.cards:
         return _punched(problem, drafts)
     deck = _punched(problem, _with_cards(problem, drafts))
@@ -82,14 +82,10 @@ def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:
     """The drafts, with the fields that the file's ``[cards]`` gives put in."""
     by_role = {draft.role: draft for draft in drafts}
     for role, fields in problem.cards.items():
-        if role not in by_role:
-            hint = suggestion(role, by_role)
-            raise InputError(f"{problem.name}: cards: no card {role!r}. {hint}")
-        draft = by_role[role]
+        draft = by_role[known("card", role, by_role, f"{problem.name}: cards")]
         names = [field.name for field in draft.form.fields]
-        if unknown := [name for name in fields if name not in names]:
-            hint = suggestion(unknown[0], names)
-            raise InputError(f"{problem.name}: cards.{role}: no field {unknown[0]}. {hint}")
+        for name in fields:
+            known("field", name, names, f"{problem.name}: cards.{role}")
         by_role[role] = draft._replace(values={**draft.values, **fields})
     return list(by_role.values())
 
@@ -107,7 +103,7 @@ def _check_coverage(problem: Problem, copy: Copy, placement: Placement) -> None:
             "quadrants, with frontage roads on the destination's row and column only; "
             'map.frontage = "boundary" states that rule'
         )
-    on_cards = {placement.node(*cell) for cell in placement.cells()}
+    on_cards = placement.counted_cells()
     for (row, column), _ in copy.travellers():
         if (row, column) not in on_cards:
             raise InputError(f"{problem.name}: origins: no street leaves node ({row},{column})")

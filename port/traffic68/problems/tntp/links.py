@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.base.validators import Flags, Floats, Integers
-from traffic68.problems.network_checks import LARGEST
+from traffic68.base.validators import LARGEST, Flags, Floats, Integers
 from traffic68.problems.tntp.file import TntpFile, to_float
-from traffic68.problems.tntp.heading import COLUMNS
-from traffic68.problems.tntp.rows import and_others, read_rows
+from traffic68.problems.tntp.rows import COLUMNS, and_others, read_rows
 
 LARGEST_NODE = 10**15 - 1
 """A float holds every whole number up to this."""

@@ -14,12 +14,12 @@ from traffic68.base.contexts import silent_overflow
 from traffic68.base.errors import InputError
 from traffic68.base.sources import Location, Source, read_source
 from traffic68.base.validators import Flags, Integers
-from traffic68.problems.network import Network, Trips
-from traffic68.problems.reading import Factor, Reading
+from traffic68.problems.network import Factor, Network, TntpSummary
 from traffic68.problems.tntp.beside import beside, read_positions
 from traffic68.problems.tntp.file import END, TntpFile, to_float
 from traffic68.problems.tntp.links import LARGEST_NODE, Links
 from traffic68.problems.tntp.trips import Entries, scan_trips
+from traffic68.problems.trips import Trips
 
 MAX_NODES = 5_000_000
 MAX_LINKS = 10_000_000
@@ -83,7 +83,7 @@ def _read(
     if toll["source"] == "default" and (tolled := links.count_tolled()):
         net.warn(None, f"{tolled:,} link(s) have a toll, which is not used without a toll factor")
 
-    reading = Reading(
+    reading = TntpSummary(
         network_file=net.name,
         trips_file=demand.name,
         zones=zones,

@@ -9,9 +9,45 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from traffic68.problems.tntp import heading as tntp_heading
 from traffic68.problems.tntp.file import TntpFile, to_float
-from traffic68.problems.tntp.heading import COLUMNS
+
+COLUMNS = (
+    "tail",
+    "head",
+    "capacity",
+    "length",
+    "free-flow time",
+    "B",
+    "power",
+    "speed",
+    "toll",
+    "type",
+)
+
+# What people call each column, in lower case and without blanks, punctuation or units.
+_SPELLINGS = {
+    "tail": r"(init|tail|from|start|source|origin|up).*|[aiu](node)?",
+    "head": r"(term|head|end|target|dest|down).*|(to|[bjv])(node.*)?",
+    "capacity": r"cap.*",
+    "length": r"len.*|dist.*",
+    "free-flow time": r"(?!.*speed)(.*time.*|ff.*|freeflow.*)|t0",
+    "B": r"(bpr)?(b|alpha)",
+    "power": r"(bpr)?(pow.*|beta|exp.*)",
+    "speed": r".*speed.*",
+    "toll": r"toll.*",
+    "type": r".*type|class",
+}
+
+_UNITS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+# Where blanks separate the columns, these are the blanks that lie inside a name.
+_INNER_BLANKS = re.compile(
+    r"(?i) (?=node\b|limit\b)|(?:(?<=free)|(?<=flow)|(?<=link)|(?<=travel)) "
+)
+
+_LONGEST = 1000  # characters; a longer comment is no heading
+
+_LEAST_RECOGNISED = 4
 
 REQUIRED_CELLS = 7
 
@@ -40,7 +76,7 @@ def read_rows(net: TntpFile) -> Rows:
                 continue
             if not rows.lines and _is_heading(words):
                 comments.append((line, record))
-                if not tntp_heading.names_in(record):
+                if not _names_in(record):
                     net.warn(line, f"{record.strip()[:60]!r} is taken for a heading, and not read")
                 continue
             if _GAP.search(record := record.strip()):
@@ -63,13 +99,45 @@ def _is_heading(words: list[str]) -> bool:
 
 def _check_headings(net: TntpFile, comments: list[tuple[int, str]]) -> list[str]:
     """Warn of any heading in another order, and give the names in the last."""
-    headings = [(line, names) for line, text in comments if (names := tntp_heading.names_in(text))]
+    headings = [(line, names) for line, text in comments if (names := _names_in(text))]
     if not headings and (original := net.tags.get("ORIGINAL HEADER")):
-        headings = [(original.line, tntp_heading.names_in(original.text + original.comment))]
+        headings = [(original.line, _names_in(original.text + original.comment))]
     for line, names in headings:
-        if difference := tntp_heading.disagreement(names):
+        if difference := _disagreement(names):
             net.warn(line, difference)
     return headings[-1][1] if headings else []
+
+
+def _names_in(line: str) -> list[str]:
+    """The column names, if the line is a heading and not some other comment."""
+    text = _UNITS.sub("", line.strip(' \t\n~;"')) if len(line) <= _LONGEST else ""
+    if "\t" in text:
+        cells = text.split("\t")
+    elif "," in text:
+        cells = text.split(",")
+    else:
+        cells = _INNER_BLANKS.sub("_", " ".join(text.split())).split()
+    names = [cell.strip() for cell in cells if cell.strip()]
+    recognised = sum(bool(_meanings(name)) for name in names)
+    return names if recognised >= _LEAST_RECOGNISED and 2 * recognised > len(names) else []
+
+
+def _disagreement(names: list[str]) -> str:
+    """How a heading departs from the format's order, or nothing if it does not."""
+    misplaced = [
+        f"{name!r} over column {position}, which is read as {column}"
+        for position, (name, column) in enumerate(zip(names, COLUMNS, strict=False), 1)
+        if (meanings := _meanings(name)) and column not in meanings
+    ]
+    if not misplaced:
+        return ""
+    found = "; ".join(misplaced)
+    return f"the heading is not followed, since the format fixes the order. It has {found}"
+
+
+def _meanings(name: str) -> list[str]:
+    bare = re.sub(r"[\W_]", "", name.lower())
+    return [column for column, spelling in _SPELLINGS.items() if re.fullmatch(spelling, bare)]
 
 
 def _settle_gaps(net: TntpFile, rows: Rows, gapped: dict[int, str], heading: list[str]) -> None:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.base.validators import Floats, Integers
+from traffic68.base.validators import LARGEST, Floats, Integers
 from traffic68.jit.marks import compiled, inlined
-from traffic68.problems.network_checks import LARGEST
 from traffic68.problems.tntp.file import TntpFile
 
 Bytes = NDArray[np.uint8]

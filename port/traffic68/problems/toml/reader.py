@@ -7,7 +7,6 @@ from traffic68.base.errors import InputError, suggestion
 from traffic68.base.sources import Source
 from traffic68.decks.layout import PROGRAMS
 from traffic68.problems.cards.controls import CONTROLS, WHOLE_NUMBERS
-from traffic68.problems.network import Road
 from traffic68.problems.problem import (
     AXES,
     Control,
@@ -15,14 +14,23 @@ from traffic68.problems.problem import (
     Improvable,
     Node,
     Problem,
+    Road,
     RoadClass,
     Street,
     background_keys,
     road_along,
 )
 from traffic68.problems.toml import tables as values
-from traffic68.problems.toml.syntax import parse_toml
-from traffic68.problems.toml.tables import Reader, Table, Unfit, grid, number, text, whole
+from traffic68.problems.toml.tables import (
+    Reader,
+    TomlTable,
+    Unfit,
+    grid,
+    number,
+    parse_toml,
+    text,
+    whole,
+)
 
 VERSION = 1
 MAX_SIDE = 300
@@ -47,14 +55,14 @@ _KEYS = (
 class _Outline(NamedTuple):
     """A problem's tables and its size, before any grid is filled in."""
 
-    top: Table
-    chart: Table
-    copies: list[Table]
+    top: TomlTable
+    chart: TomlTable
+    copies: list[TomlTable]
     rows: int
     columns: int
 
 
-def read_problems(source: Source) -> tuple[Problem, ...]:
+def parse_problems(source: Source) -> tuple[Problem, ...]:
     """The file's problem, or one for each of its ``[[job]]`` tables."""
     content = parse_toml(source)
     version = content.get("version")
@@ -62,7 +70,9 @@ def read_problems(source: Source) -> tuple[Problem, ...]:
         cause = f"{values.brief(version)} needs a newer traffic68 than this one"
         raise InputError(f"{source.name}: version: {cause}")
     is_stacked = "job" in content
-    top = Table(content, source.name, "", ("version", "job") if is_stacked else ("version", *_KEYS))
+    top = TomlTable(
+        content, source.name, "", ("version", "job") if is_stacked else ("version", *_KEYS)
+    )
     top.require("version", whole(1, VERSION))
     outlines = [_outline(job) for job in (top.tables("job", _KEYS) if is_stacked else [top])]
     if sum(len(each.copies) * each.rows * each.columns for each in outlines) > MAX_NODE_COPIES:
@@ -70,7 +80,7 @@ def read_problems(source: Source) -> tuple[Problem, ...]:
     return tuple(map(_problem, outlines))
 
 
-def _outline(top: Table) -> _Outline:
+def _outline(top: TomlTable) -> _Outline:
     if "investment" in top and "classes" in top:
         raise top.error("classes", "a problem has either road classes or [investment], not both")
     street_keys = () if "investment" in top else (*AXES, "frontage")
@@ -105,7 +115,7 @@ def _problem(outline: _Outline) -> Problem:
     return replace(problem, background=_background(top, problem), control=_control(top, problem))
 
 
-def _with_streets(problem: Problem, chart: Table, declared: Table) -> Problem:
+def _with_streets(problem: Problem, chart: TomlTable, declared: TomlTable) -> Problem:
     classes = {name: _road_class(declared, name) for name in declared.content}
 
     def street(value: object) -> tuple[str, ...]:
@@ -134,7 +144,7 @@ def _with_streets(problem: Problem, chart: Table, declared: Table) -> Problem:
     return replace(problem, classes=classes, streets=streets, frontage=frontage)
 
 
-def _road_class(declared: Table, name: str) -> RoadClass:
+def _road_class(declared: TomlTable, name: str) -> RoadClass:
     if "+" in name or name.strip() != name or name in ("", NO_STREET):
         cause = f"a class's name cannot hold + or outer blanks, or be {NO_STREET}"
         raise declared.error(name, cause)
@@ -150,7 +160,7 @@ def _road_class(declared: Table, name: str) -> RoadClass:
     )
 
 
-def _with_investment(problem: Problem, plan: Table) -> Problem:
+def _with_investment(problem: Problem, plan: TomlTable) -> Problem:
     improvable = {}
     for axis in _axes_with_streets(problem):
         table = plan.table(axis, [each.name for each in fields(Improvable)], required=True)
@@ -197,7 +207,7 @@ def _copies(outline: _Outline) -> tuple[tuple[Copy, ...], dict[int, str]]:
     return tuple(copies), empty
 
 
-def _copy(table: Table, rows: int, columns: int) -> Copy:
+def _copy(table: TomlTable, rows: int, columns: int) -> Copy:
     def node(value: object) -> Node:
         if not isinstance(value, list) or len(value) != 2:
             raise Unfit("expected [row, column]")
@@ -208,7 +218,7 @@ def _copy(table: Table, rows: int, columns: int) -> Copy:
     return Copy(table.get("name", text, ""), table.require("destination", node), origins)
 
 
-def _background(top: Table, problem: Problem) -> dict[Road, float]:
+def _background(top: TomlTable, problem: Problem) -> dict[Road, float]:
     keys = background_keys()
     table, background = top.table("background", keys), {}
     for key in table.content:
@@ -224,7 +234,7 @@ def _background(top: Table, problem: Problem) -> dict[Road, float]:
     return background
 
 
-def _control(top: Table, problem: Problem) -> dict[str, Control]:
+def _control(top: TomlTable, problem: Problem) -> dict[str, Control]:
     readers: dict[str, Reader[Control]] = {
         name: whole(*_I4) if name in WHOLE_NUMBERS else number for name in CONTROLS[problem.program]
     }
@@ -249,5 +259,5 @@ def _spare_cards(most: int) -> Reader[list[list[float]]]:
     return read
 
 
-def _card(table: Table) -> dict[str, float]:
+def _card(table: TomlTable) -> dict[str, float]:
     return {name: table.require(name, number) for name in table.content}

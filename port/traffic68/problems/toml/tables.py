@@ -1,12 +1,14 @@
-"""Reads values out of TOML tables, naming the key and the cause when one is wrong."""
+"""Parses TOML and reads values out of its tables, naming the key and the cause of any fault."""
 
 import math
+import re
+import tomllib
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from traffic68.base.errors import InputError, suggestion
-from traffic68.base.sources import CONTROL_CHARACTER
-from traffic68.problems.network_checks import LARGEST
+from traffic68.base.sources import CONTROL_CHARACTER, Source
+from traffic68.base.validators import LARGEST
 
 Value = TypeVar("Value")
 Default = TypeVar("Default")
@@ -16,11 +18,44 @@ Reader = Callable[[object], Value]
 _LONGEST_SHOWN = 40  # characters of a key or a value in a message
 
 
+MAX_KEY_PARTS = 16
+"""The parser's time and memory grow as the square of a dotted key's parts. Ours have up to four."""
+
+# Each closing quote is optional, so that a missing one costs a single pass, like any other text.
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'''
+    r"""|'''(?:[^']++|'(?!''))*+'{0,5}"""
+    r"""|"(?:[^"\\\n]++|\\.)*+"?"""
+    r"""|'[^'\n]*+'?"""
+    r"""|#[^\n]*+""",
+    re.DOTALL,
+)
+
+_LONG_KEY = re.compile(rf"\.(?:[ \t]*+[\w-]++[ \t]*+\.){{{MAX_KEY_PARTS - 1}}}")
+
+
+def parse_toml(source: Source) -> dict[str, object]:
+    """First refuses the one kind of text that would keep the parser busy for long."""
+    bare = _STRING_OR_COMMENT.sub(lambda match: "_" + "\n" * match[0].count("\n"), source.text)
+    if key := _LONG_KEY.search(bare):
+        line = 1 + bare.count("\n", 0, key.start())
+        raise InputError(
+            f"{source.name}, line {line}: a dotted key has more than the limit of "
+            f"{MAX_KEY_PARTS} parts"
+        )
+    try:
+        return tomllib.loads(source.text)
+    except RecursionError:
+        raise InputError(f"{source.name}: its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{source.name}: not valid TOML: {error}") from None
+
+
 class Unfit(Exception):
     """A value is not what its key needs. The table that holds it adds the place."""
 
 
-class Table:
+class TomlTable:
     """One table. ``keys`` are those that it may have; None admits any."""
 
     def __init__(self, content: object, file: str, path: str, keys: Iterable[str] | None) -> None:
@@ -50,16 +85,16 @@ class Table:
     def get(self, key: str, read: Reader[Value], default: Default) -> Value | Default:
         return self.require(key, read) if key in self.content else default
 
-    def table(self, key: str, keys: Iterable[str] | None, required: bool = False) -> "Table":
+    def table(self, key: str, keys: Iterable[str] | None, required: bool = False) -> "TomlTable":
         content = self.require(key, _as_it_is) if required else self.content.get(key, {})
-        return Table(content, self.file, f"{self.path}{key}.", keys)
+        return TomlTable(content, self.file, f"{self.path}{key}.", keys)
 
-    def tables(self, key: str, keys: Iterable[str]) -> list["Table"]:
+    def tables(self, key: str, keys: Iterable[str]) -> list["TomlTable"]:
         """``[[key]]``, once or several times; a plain ``[key]`` counts as once."""
         found = self.require(key, _as_it_is)
         contents = found if isinstance(found, list) and found else [found]
         return [
-            Table(content, self.file, f"{self.path}{key}[{position}].", keys)
+            TomlTable(content, self.file, f"{self.path}{key}[{position}].", keys)
             for position, content in enumerate(contents, 1)
         ]
 

@@ -42,8 +42,8 @@ def _with_leftovers(problem: Problem, job: Job) -> Problem:
     """Keep, as ``cards``, each number that punching the map alone would not give back."""
     leftovers: dict[str, dict[str, float]] = {}
     drafts = drafts_of(problem, problem.copies[0])
-    for card, draft in zip(job.cards + job.spare_cards, drafts, strict=True):
-        for field, value in zip(card.form.fields, card.values, strict=True):
+    for card, draft in zip(job.all_cards, drafts, strict=True):
+        for field, value in card.items():
             drafted = draft.values[field.name]
             if not isinstance(drafted, str) and value != exact(drafted):
                 leftovers.setdefault(card.role, {})[field.name] = float(value)

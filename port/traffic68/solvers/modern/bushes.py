@@ -16,7 +16,7 @@ from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.costs import Costs, loads_at
 from traffic68.solvers.feasibility import CopyFlow
 from traffic68.solvers.graph import NONE, Graph, Indices, require_routes
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
 
 _HIGHEST_FIRST_COST = 1e250
@@ -45,7 +45,7 @@ class _Search(NamedTuple):
     inflow: Floats  # by node
 
 
-class Loading:
+class BushLoading:
     """All the bushes, which start as the shortest paths on an empty network."""
 
     def __init__(self, costs: Costs, paths: ShortestPaths) -> None:
@@ -112,7 +112,7 @@ def _empty_search(graph: Graph) -> _Search:
     )
 
 
-@kernel
+@loop
 def _join_origins(
     graph: Graph,
     bushes: Bushes,
@@ -141,7 +141,7 @@ def _join_origins(
         bushes.size[copy] = size
 
 
-@kernel
+@loop
 def _reload(
     graph: Graph, bushes: Bushes, first: int, last: int, search: _Search, total: Floats
 ) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from traffic68.base.validators import Flags
 from traffic68.jit.marks import inlined
 from traffic68.solvers.costs import Loads, marginal
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.pairs import Pairs, movable, move, segment
 
 ROUNDING = 4e-16
@@ -41,7 +41,7 @@ def equalise(pairs: Pairs, loads: Loads, enough: float, sweeps: int) -> bool:
     return _sweep(pairs, loads, enough, sweeps, np.empty(len(pairs.volume), bool))
 
 
-@kernel
+@loop
 def _sweep(pairs: Pairs, loads: Loads, enough: float, sweeps: int, is_busy: Flags) -> bool:
     count = len(is_busy)
     for sweep in range(sweeps * (1 + _BUSY_SWEEPS)):

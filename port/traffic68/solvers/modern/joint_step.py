@@ -9,7 +9,7 @@ import numpy as np
 
 from traffic68.base.validators import Floats
 from traffic68.solvers.costs import Loads, dot, evaluate, loads_at
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.equalise import ROUNDING
 from traffic68.solvers.modern.newton_system import NewtonSystem, differences, link_changes
 from traffic68.solvers.modern.pairs import Pairs, Segments, movable, move
@@ -95,14 +95,14 @@ def _line_search(loads: Loads, change: Floats) -> float:
     return low
 
 
-@kernel
+@loop
 def _side_flows(pairs: Pairs, out: Floats) -> None:
     for pair in range(len(out)):
         for side in range(2):
             out[pair, side] = movable(pairs, pair, side, np.inf)
 
 
-@kernel
+@loop
 def _move_all(pairs: Pairs, shift: Floats) -> None:
     """Move each pair's ``shift`` from side 0 to side 1, and cut it to what could be moved."""
     for pair in range(len(shift)):

@@ -21,7 +21,7 @@ from traffic68.solvers.certificate import relative_gap
 from traffic68.solvers.costs import Costs, Terms, dot, loads_at
 from traffic68.solvers.feasibility import Routing
 from traffic68.solvers.modern.budget import search_multiplier
-from traffic68.solvers.modern.bushes import Loading
+from traffic68.solvers.modern.bushes import BushLoading
 from traffic68.solvers.modern.equalise import equalise
 from traffic68.solvers.modern.joint_step import JointSteps
 from traffic68.solvers.modern.pair_search import PairSearch
@@ -56,7 +56,7 @@ def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
             f"{network.name}: {copies:,} destinations times {links:,} links is beyond "
             f"the limit of {MAX_SLOTS:,}"
         )
-    loading, search = Loading(costs, paths), PairSearch(paths)
+    loading, search = BushLoading(costs, paths), PairSearch(paths)
     if network.investment is None or network.investment.budget is None:
         return _converge(loading, search, costs.terms(), costs.value, progress)
 
@@ -69,7 +69,7 @@ def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
 
 
 def _converge(
-    loading: Loading,
+    loading: BushLoading,
     search: PairSearch,
     terms: Terms,
     objective: Callable[[Floats], float],

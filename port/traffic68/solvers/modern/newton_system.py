@@ -19,7 +19,7 @@ from traffic68.base.validators import Flags, Floats
 from traffic68.jit.marks import helper
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.pairs import Segments, segment
 
 _LEAST_DAMPING = 1e-13
@@ -155,7 +155,7 @@ def _join_series(segments: Segments, slope: Floats, free: Flags) -> tuple[Segmen
     return Segments(bounds, link[is_kept]), joined_slope[matters]
 
 
-@kernel
+@loop
 def _step(
     segments: Segments,
     slope: Floats,
@@ -217,4 +217,4 @@ def _spread(segments: Segments, shift: Floats, out: Floats) -> None:
 
 
 # The same loops, for Python to call.
-_sum_all_sides, _spread_all = kernel(_sum_sides), kernel(_spread)
+_sum_all_sides, _spread_all = loop(_sum_sides), loop(_spread)

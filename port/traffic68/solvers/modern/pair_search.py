@@ -17,7 +17,7 @@ from traffic68.base.validators import Floats, Integers
 from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE, Graph, Indices
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.bushes import Bushes
 from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
 
@@ -80,7 +80,7 @@ def _empty_walk(graph: Graph) -> _Walk:
     )
 
 
-@kernel
+@loop
 def _find_pairs(
     graph: Graph,
     bushes: Bushes,

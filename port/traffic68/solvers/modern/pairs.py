@@ -12,7 +12,7 @@ import numpy as np
 from traffic68.base.validators import Floats
 from traffic68.jit.marks import inlined
 from traffic68.solvers.graph import NONE, Indices
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.bushes import Bushes
 from traffic68.solvers.modern.pair_search import Found
 
@@ -117,7 +117,7 @@ def merge(found: list[Found], bushes: Bushes) -> Pairs:
     )
 
 
-@kernel
+@loop
 def _merge(pairs: Pairs, length: Indices, bush_link: Indices, hash_table: Indices) -> int:
     """Fill in ``pairs`` from its cells, and count them."""
     count = next_cell = 0

@@ -21,7 +21,7 @@ from traffic68.solvers.certificate import relative_gap
 from traffic68.solvers.costs import Costs, dot, evaluate
 from traffic68.solvers.feasibility import CopyFlow, Routing
 from traffic68.solvers.graph import require_routes
-from traffic68.solvers.loops import kernel
+from traffic68.solvers.loops import loop
 from traffic68.solvers.principle.stages import Stages, stages_of
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 from traffic68.solvers.shortest_paths import ShortestPaths
@@ -98,7 +98,7 @@ def _revise_splits(
     return step
 
 
-@kernel
+@loop
 def load(copy: Stages) -> None:
     """The performance equations."""
     for node in range(len(copy.inflow)):
@@ -113,7 +113,7 @@ def load(copy: Stages) -> None:
             copy.inflow[copy.head[option]] += copy.flow[option]
 
 
-@kernel
+@loop
 def sweep_adjoints(copy: Stages, cost: Floats, slope: Floats) -> None:
     """The adjoint equations. With inflow A, moving split from option b to option a gives
 
@@ -133,7 +133,7 @@ def sweep_adjoints(copy: Stages, cost: Floats, slope: Floats) -> None:
         copy.adjoint[node], copy.shortest[node] = mean, least
 
 
-@kernel
+@loop
 def _newton(copy: Stages, step: Floats) -> None:
     """Equation 24a, from each of a node's other options towards its best."""
     onward, curvature = copy.onward, copy.curvature

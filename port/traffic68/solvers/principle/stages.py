@@ -7,7 +7,8 @@ import numpy as np
 
 from traffic68.base.errors import InputError
 from traffic68.base.validators import Flags, Floats, Integers
-from traffic68.problems.network import Network, Trips
+from traffic68.problems.network import Network
+from traffic68.problems.trips import Trips
 
 
 class Stages(NamedTuple):

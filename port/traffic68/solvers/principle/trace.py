@@ -5,6 +5,7 @@ This follows equations 1 to 12 literally. The tests hold it to the compiled meth
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 from traffic68.base.errors import InputError
 from traffic68.problems.problem import AXES, Node, Problem, Street
@@ -31,17 +32,18 @@ class Iteration:
 
     def paths(self, problem: Problem) -> list[tuple[Node, ...]]:
         """The route from each origin; two, where the halves that enter it part ways."""
-        routes = []
-        for origin in self.x:
-            for across in (
-                (True, False) if problem.copies[0].origins[origin[0] - 1][origin[1] - 1] else ()
-            ):
-                route = [origin]
-                while (node := route[-1]) in self.theta:
-                    across = bool(self.theta[node][0]) if across else not self.theta[node][1]
-                    route.append((node[0] + (not across), node[1] + across))
-                routes.append(tuple(route))
+        origins = dict(problem.copies[0].travellers())
+        routes = [self._route(node, across) for node in origins for across in (True, False)]
         return list(dict.fromkeys(routes))
+
+    def _route(self, origin: Node, across: bool) -> tuple[Node, ...]:
+        """The route of the half that enters from the west (``across``), or from the north."""
+        route = [origin]
+        while (node := route[-1]) in self.theta:
+            theta1, theta2 = self.theta[node]
+            across = bool(theta1) if across else not theta2
+            route.append((node[0], node[1] + 1) if across else (node[0] + 1, node[1]))
+        return tuple(route)
 
 
 def check_traceable(problem: Problem) -> None:
@@ -72,13 +74,7 @@ def trace(problem: Problem) -> Iterator[Iteration]:
             x[node] = grid.states(node, theta[node], x)
         z, chosen = grid.adjoints(theta)
         corners = {
-            node: {
-                corner: (
-                    s := grid.states(node, corner, x),
-                    z[node][0] * s[0] + z[node][1] * s[1] + s[2] + s[3],
-                )
-                for corner in CORNERS
-            }
+            node: {corner: grid.hamiltonian(node, corner, x, z[node]) for corner in CORNERS}
             for node in grid.nodes
             if node[0] < problem.rows and node[1] < problem.columns
         }
@@ -94,9 +90,9 @@ def trace(problem: Problem) -> Iterator[Iteration]:
 class _Grid:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.nodes = [(n + 1, m + 1) for n in range(problem.rows) for m in range(problem.columns)][
-            :-1
-        ]
+        *self.nodes, _destination = product(
+            range(1, problem.rows + 1), range(1, problem.columns + 1)
+        )
         self.left, self.right = problem.left_turn, problem.right_turn
 
     def times(self, node: Node) -> list[float]:
@@ -115,6 +111,13 @@ class _Grid:
         x4 = north[3] + k2 * x2 + self.right * (1 - theta1) * across
         return x1, x2, x3, x4
 
+    def hamiltonian(
+        self, node: Node, corner: Corner, x: dict[Node, States], z: tuple[float, float]
+    ) -> tuple[States, float]:
+        """The node's states at this corner, and H."""
+        x1, x2, x3, x4 = states = self.states(node, corner, x)
+        return states, z[0] * x1 + z[1] * x2 + x3 + x4
+
     def adjoints(
         self, theta: dict[Node, Corner]
     ) -> tuple[dict[Node, tuple[float, float]], dict[Node, Corner]]:
@@ -129,10 +132,8 @@ class _Grid:
             (n, m), (theta1, theta2), (k1, k2) = node, theta[node], self.times(node)
             z[node] = arriving.get((n, m + 1), (0, 0))[0], arriving.get((n + 1, m), (0, 0))[1]
             across, down = z[node][0] + k1, z[node][1] + k2
-            ways = (
-                (down + self.right, across),
-                (across + self.left, down),
-            )  # Turn, or go straight.
+            # For each arrival, the cost of turning and that of going straight on.
+            ways = (down + self.right, across), (across + self.left, down)
             arriving[node] = ways[0][theta1], ways[1][theta2]
             if n < self.problem.rows and m < self.problem.columns:
                 first, second = (

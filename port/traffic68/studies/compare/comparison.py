@@ -13,22 +13,19 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from traffic68.base.displayed import Displayed
 from traffic68.base.errors import InputError
-from traffic68.base.plain import plain
+from traffic68.base.values import Result, plain, views
 from traffic68.machines.compilers import COMPILERS
 from traffic68.machines.models import ARITHMETICS
-from traffic68.problems.inputs import Input, read_input, stated
+from traffic68.problems.inputs import Input, read_input, read_problem
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem
-from traffic68.running.runner import check_engine
+from traffic68.running.runner import engine_named
 from traffic68.solvers.solution import Solution
-from traffic68.studies.compare import verdict as comparison_verdict
 from traffic68.studies.compare.departures import cost_of_s4, departures
-from traffic68.studies.compare.legacy_runs import NOT_RUN, LegacyRun, Subject
+from traffic68.studies.compare.legacy_runs import NOT_RUN, JobInput, LegacyRun
 from traffic68.studies.compare.running_on import RunOn, run_on
 from traffic68.studies.solve import solve
-from traffic68.views.text import comparisons as comparison_tables
 
 _LINKS_SHOWN = 5
 _ALL_ORDERS_UP_TO = 4  # copies
@@ -43,7 +40,7 @@ class Difference(TypedDict):
     difference: float
 
 
-class Loading(TypedDict):
+class LoadingOrder(TypedDict):
     """The best total that the copies can reach when they are loaded in one order."""
 
     order: list[str]
@@ -54,18 +51,18 @@ class Loading(TypedDict):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Displayed):
+class Comparison(Result):
     """``runs`` is by arithmetic, and is empty where no listing can run the problem."""
 
     problem: Problem
     solution: Solution
-    runs: dict[str, LegacyRun]
-    causes: dict[str, float]
+    runs: dict[str, LegacyRun] = field(default_factory=dict)
+    causes: dict[str, float] = field(default_factory=dict)
     """The period run's excess, in parts that add up to it; see ``docs/compare.md``."""
-    differences: tuple[Difference, ...]
+    differences: tuple[Difference, ...] = ()
     """The links on which the period run is furthest from the optimum."""
-    orders: tuple[Loading, ...]
-    notes: tuple[str, ...]
+    orders: tuple[LoadingOrder, ...] = ()
+    notes: tuple[str, ...] = ()
     compilers: dict[str, LegacyRun] = field(default_factory=dict)
     """On the 360, the period run under each compiler that does not give G's."""
     run_on: RunOn | None = None
@@ -77,7 +74,7 @@ class Comparison(Displayed):
 
     @property
     def verdict(self) -> str:
-        return comparison_verdict.verdict(self)
+        return views().verdict_on(self)
 
     def named_runs(self) -> dict[str, LegacyRun]:
         """Every run, under the name of its row in the table."""
@@ -123,9 +120,6 @@ class Comparison(Displayed):
         period = f"period {self.runs['period'].objective:.8g}, " if self.runs else ""
         return f"<Comparison of {self.problem.name}: {period}optimum {self.optimum:.8g}>"
 
-    def __str__(self) -> str:
-        return comparison_tables.text(self)
-
 
 def compare(
     source: Input | Problem,
@@ -136,23 +130,36 @@ def compare(
     as_punched: bool = False,
     redimension: bool = False,
 ) -> Comparison:
-    """Replay a deck or a problem file in every arithmetic, solve it, and explain the gap."""
-    check_engine(engine)
+    """Replay a deck or a problem file in every arithmetic, solve it, and explain the gap.
+
+    Args:
+        source: A path, ``-``, a bundled name, the bytes of a file, or a `Deck`.
+        job: Which of a deck's stacked jobs, from 1.
+        engine: As for `replay`.
+        program, as_punched, redimension: As for `read_deck`.
+
+    Returns:
+        The comparison. Its excesses and causes are in the units of the deck's total.
+
+    Raises:
+        InputError: The input is refused, it states no convex problem, or the job never runs.
+    """
+    engine = engine_named(engine)
     read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
-    problem, notes = stated(read, job)
+    problem, notes = read_problem(read, job)
     solution = solve(network_of(problem))
     orders = tuple(_orders(problem, solution))
-    subject = Subject(read, int(job or 1) - 1, problem, solution, engine)
+    given = JobInput(read, int(job or 1) - 1, problem, solution, engine)
     try:
-        runs = {arithmetic: subject.replay(arithmetic) for arithmetic in ARITHMETICS}
+        runs = {arithmetic: given.replay(arithmetic) for arithmetic in ARITHMETICS}
     except InputError as refusal:
-        return Comparison(problem, solution, {}, {}, (), orders, (*notes, str(refusal)))
+        return Comparison(problem, solution, orders=orders, notes=(*notes, str(refusal)))
     period = runs["period"]
     if period.status == NOT_RUN:
         raise InputError(f"{problem.name}: {period.message}")
 
-    causes, ran_on = _causes(subject, period, runs["double"], orders)
-    notes += (*period.run.warnings, *solution.network.notes, *departures(subject, period.state))
+    causes, ran_on = _causes(given, period, runs["double"], orders)
+    notes += (*period.run.warnings, *solution.network.notes, *departures(given, period.state))
     if math.isfinite(period.objective) and not causes:
         notes += ("the excess is not split into causes, since the double run cannot be priced",)
     return Comparison(
@@ -160,26 +167,26 @@ def compare(
         solution,
         runs,
         causes,
-        _largest_differences(period, solution),
-        orders,
-        tuple(dict.fromkeys(notes)),
-        _other_compilers(subject, period),
-        ran_on,
+        differences=_largest_differences(period, solution),
+        orders=orders,
+        notes=tuple(dict.fromkeys(notes)),
+        compilers=_other_compilers(given, period),
+        run_on=ran_on,
     )
 
 
 def _causes(
-    subject: Subject, period: LegacyRun, double: LegacyRun, orders: tuple[Loading, ...]
+    given: JobInput, period: LegacyRun, double: LegacyRun, orders: tuple[LoadingOrder, ...]
 ) -> tuple[dict[str, float], RunOn | None]:
     """Nothing is given if any link of the chain is missing."""
-    stopped = subject.cost_as_stated(double.state)
+    stopped = given.cost_as_stated(double.state)
     if not math.isfinite(period.objective + double.objective + stopped):
         return {}, None
-    optimum = subject.solution.objective
+    optimum = given.solution.objective
     best_in_sequence = orders[0]["objective"] if orders else optimum
-    limited_by_s4 = cost_of_s4(subject, double.state)
+    limited_by_s4 = cost_of_s4(given, double.state)
     within_reach = best_in_sequence + limited_by_s4
-    ran_on = run_on(subject, double, within_reach)
+    ran_on = run_on(given, double, within_reach)
     if not math.isfinite(ran_on.cost + within_reach):
         return {}, None
     causes = {
@@ -193,10 +200,10 @@ def _causes(
     return causes, ran_on
 
 
-def _other_compilers(subject: Subject, period: LegacyRun) -> dict[str, LegacyRun]:
+def _other_compilers(given: JobInput, period: LegacyRun) -> dict[str, LegacyRun]:
     if period.compiler is None:
         return {}
-    runs = {name: subject.replay("period", name) for name in COMPILERS if name != period.compiler}
+    runs = {name: given.replay("period", name) for name in COMPILERS if name != period.compiler}
     return {name: run for name, run in runs.items() if not _are_alike(run, period)}
 
 
@@ -221,7 +228,7 @@ def _largest_differences(run: LegacyRun, best: Solution) -> tuple[Difference, ..
     return tuple(sorted(differing, key=lambda link: -abs(link["difference"]))[:_LINKS_SHOWN])
 
 
-def _orders(problem: Problem, joint: Solution) -> Iterator[Loading]:
+def _orders(problem: Problem, joint: Solution) -> Iterator[LoadingOrder]:
     """Every order of a few copies; of more, the file's and its reverse. The file's comes first."""
     names = [copy.name for copy in problem.copies]
     if len(names) == 1:
@@ -229,7 +236,7 @@ def _orders(problem: Problem, joint: Solution) -> Iterator[Loading]:
     for order in permutations(names) if len(names) <= _ALL_ORDERS_UP_TO else (names, names[::-1]):
         loaded = solve(joint.network, order=order)
         excess = loaded.objective - joint.objective
-        yield Loading(
+        yield LoadingOrder(
             order=list(order),
             objective=loaded.objective,
             excess=excess,

@@ -10,7 +10,7 @@ from traffic68.base.validators import Flags, Floats
 from traffic68.decks import layout
 from traffic68.problems.network import Investment
 from traffic68.problems.quadrants import place
-from traffic68.studies.compare.legacy_runs import State, Subject
+from traffic68.studies.compare.legacy_runs import JobInput, State
 from traffic68.studies.solve import solve
 
 _LINKS_NAMED = 5
@@ -18,14 +18,14 @@ _NO_LENGTH = 1e-9  # The budget program divides by every length, so its decks pu
 _AT_THE_LIMIT = 1 - 1e-6  # Chopping can leave an investment just short of S4.
 
 
-def departures(subject: Subject, state: State) -> Iterator[str]:
+def departures(given: JobInput, state: State) -> Iterator[str]:
     """A note for each difference that touches a run that ended in this state."""
-    plan = subject.solution.network.investment
-    return _of_assignment(subject) if plan is None else _of_investment(subject, plan, state)
+    plan = given.solution.network.investment
+    return _of_assignment(given) if plan is None else _of_investment(given, plan, state)
 
 
-def _of_assignment(subject: Subject) -> Iterator[str]:
-    problem, cards = subject.problem, subject.cards
+def _of_assignment(given: JobInput) -> Iterator[str]:
+    problem, cards = given.problem, given.cards
     if not all(place(problem, copy).counts_every_boundary for copy in problem.copies):
         yield "the listing leaves a boundary out of its total, and the optimum includes it"
     if size := cards.quadrants.get(4):
@@ -37,12 +37,12 @@ def _of_assignment(subject: Subject) -> Iterator[str]:
             )
 
 
-def _of_investment(subject: Subject, plan: Investment, state: State) -> Iterator[str]:
+def _of_investment(given: JobInput, plan: Investment, state: State) -> Iterator[str]:
     if state.investment is None:
         return
-    problem = subject.problem
-    yield from _unpaid_minimum(subject, plan, (state.flow == 0) & (state.investment < plan.least))
-    cards = subject.cards
+    problem = given.problem
+    yield from _unpaid_minimum(given, plan, (state.flow == 0) & (state.investment < plan.least))
+    cards = given.cards
     nodes = cards.of(layout.INVESTMENT_NODE) or cards.of(layout.BUDGET_NODE)
     length = float(nodes[problem.rows, problem.columns]["AL1"])
     if length > _NO_LENGTH:
@@ -56,18 +56,18 @@ def _of_investment(subject: Subject, plan: Investment, state: State) -> Iterator
             "the listing counts the minimum level of service as existing, "
             f"so its total omits {committed:,.2f}"
         )
-    if cost := cost_of_s4(subject, state):
+    if cost := cost_of_s4(given, state):
         yield (
             "the listing holds a link's investment down to S4, and the optimum has no such limit; "
             f"with it, the optimum would be {cost:,.2f} higher"
         )
 
 
-def _unpaid_minimum(subject: Subject, plan: Investment, is_unpaid: Flags) -> Iterator[str]:
+def _unpaid_minimum(given: JobInput, plan: Investment, is_unpaid: Flags) -> Iterator[str]:
     links = np.flatnonzero(is_unpaid).tolist()
     if not links:
         return
-    names = [subject.solution.network.link_name(link) for link in links[:_LINKS_NAMED]]
+    names = [given.solution.network.link_name(link) for link in links[:_LINKS_NAMED]]
     if len(links) > _LINKS_NAMED:
         names.append("...")
     saved = float(plan.length[links] @ plan.least[links])
@@ -77,25 +77,25 @@ def _unpaid_minimum(subject: Subject, plan: Investment, is_unpaid: Flags) -> Ite
     )
 
 
-def cost_of_s4(subject: Subject, state: State) -> float:
+def cost_of_s4(given: JobInput, state: State) -> float:
     """How much the budget program's limit on each link raises the optimum, if the run met it."""
-    best = subject.solution
+    best = given.solution
     plan = best.network.investment
     if plan is None or plan.budget is None or state.investment is None or best.investment is None:
         return 0.0
-    most = _most_under_s4(subject, plan)
+    most = _most_under_s4(given, plan)
     if not (state.investment >= _AT_THE_LIMIT * most).any() or (best.investment <= most).all():
         return 0.0
     limited = solve(replace(best.network, investment=replace(plan, most=most)))
     return limited.objective - best.objective
 
 
-def _most_under_s4(subject: Subject, plan: Investment) -> Floats:
+def _most_under_s4(given: JobInput, plan: Investment) -> Floats:
     """The last link has no limit, since it gets whatever the others leave."""
-    problem = subject.problem
-    s4 = max(float(subject.cards.constants["S4"]), 0.0)
+    problem = given.problem
+    s4 = max(float(given.cards.constants["S4"]), 0.0)
     with silent_overflow():  # A link of no length has no limit either.
         most: Floats = np.fmin(plan.most, plan.least + s4 / plan.length)
     last_road, _ = place(problem, problem.copies[0]).roads(4, problem.rows, problem.columns - 1)
-    is_last = [road == last_road for road in subject.solution.network.roads]
+    is_last = [road == last_road for road in given.solution.network.roads]
     return np.where(is_last, plan.most, most)

@@ -16,7 +16,7 @@ from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
 from traffic68.machines.computer import Computer
-from traffic68.machines.status import Status
+from traffic68.machines.faults import Status
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem
 from traffic68.running.grids import quadrant_of, words_of
@@ -90,10 +90,9 @@ class _StorageAtLastTotal:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._names = (*program.flows, program.splits, *program.adjoints, *program.investments)
 
     def keep(self, ibm: Computer[Any]) -> None:
-        self._arrays = {name: getattr(ibm.core, name).copy() for name in self._names}
+        self._arrays = {name: getattr(ibm.core, name).copy() for name in self._program.arrays}
         self._arithmetic = ibm.arithmetic
 
     def restored(self, job: JobResult) -> JobResult:
@@ -105,7 +104,7 @@ class _StorageAtLastTotal:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class JobInput:
     """What is compared: one job of a deck, or all the copies of a problem, with its optimum."""
 
     read: Deck | Problem
@@ -120,7 +119,7 @@ class Subject:
         """Of a problem with several copies, the first copy's."""
         if isinstance(self.read, Deck):
             return as_read_by(self.read, compiler=None)
-        return deck_of(self.problem, self.problem.copies[0])
+        return deck_of(self.problem)
 
     @property
     def cards(self) -> Job:

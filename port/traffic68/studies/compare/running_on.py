@@ -14,13 +14,12 @@ import numpy as np
 from traffic68.base.contexts import silent_overflow
 from traffic68.base.validators import Floats
 from traffic68.decks.deck import Deck, Job
-from traffic68.machines.status import Status
+from traffic68.machines.faults import Status
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.running.grids import Quadrant
 from traffic68.running.results import JobResult
-from traffic68.studies.compare.legacy_runs import LegacyRun, Subject
-from traffic68.studies.one_copy import copy_alone
-from traffic68.studies.replay import run_input
+from traffic68.studies.compare.legacy_runs import JobInput, LegacyRun
+from traffic68.studies.replay import copy_alone, run_input
 
 _NO_TOLERANCE = Decimal(-1)  # The 1620 programs would meet a tolerance of 0 when a total repeats.
 _LIMIT_FIELDS = ("IC1", "IC")  # of the investment program, and of the budget program
@@ -48,26 +47,26 @@ class RunOn:
     """Why it could go no further, if it ``fails``."""
 
 
-def run_on(subject: Subject, double: LegacyRun, best: float) -> RunOn:
+def run_on(given: JobInput, double: LegacyRun, best: float) -> RunOn:
     """``best`` is the least cost that the method could have reached."""
-    is_dropped_at_once = subject.cards.constants.get("LIN", 0) > 1
+    is_dropped_at_once = given.cards.constants.get("LIN", 0) > 1
     if is_dropped_at_once or double.status not in (Status.CONVERGED, *_OUT_OF_ITERATIONS):
         # No stopping rule ended it, so it would end in just the same place.
-        cost = subject.cost_as_stated(double.state)
+        cost = given.cost_as_stated(double.state)
         return RunOn(double.iterations, cost, "fails", double.message)
     failure = ""
-    if subject.has_several_copies:
-        jobs = _every_copy(subject)
+    if given.has_several_copies:
+        jobs = _every_copy(given)
     else:
-        job = _one_job(subject, _longer_limit(subject.cards, double.iterations))
+        job = _one_job(given, _longer_limit(given.cards, double.iterations))
         if job.status not in _OUT_OF_ITERATIONS:
             # A total from the midst of a failure means nothing, so go back to the last sound one.
             failure = job.message
-            job = _one_job(subject, max(_last_sound_iteration(job), double.iterations))
+            job = _one_job(given, max(_last_sound_iteration(job), double.iterations))
         jobs = [job]
-    state = subject.state_of(jobs)
-    cost = subject.cost_as_stated(state)
-    misplaced = float(np.abs(state.flow - subject.solution.flow).max(initial=0))
+    state = given.state_of(jobs)
+    cost = given.cost_as_stated(state)
+    misplaced = float(np.abs(state.flow - given.solution.flow).max(initial=0))
     behaviour = "fails" if failure else _behaviour(jobs, abs(cost - best), misplaced)
     return RunOn(sum(job.iterations for job in jobs), cost, behaviour, failure)
 
@@ -77,36 +76,30 @@ def _longer_limit(cards: Job, iterations: int) -> int:
     return min(max(own_limit, _TIMES_AS_LONG * iterations, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
 
 
-def _one_job(subject: Subject, limit: int) -> JobResult:
+def _one_job(given: JobInput, limit: int) -> JobResult:
     """The jobs stacked in front run unchanged, since this one finds the storage that they leave."""
-    deck = subject.deck
-    job = _with_fields(subject.cards, DELTA=_NO_TOLERANCE, **dict.fromkeys(_LIMIT_FIELDS, limit))
-    return _last_job(subject, replace(deck, jobs=(*deck.jobs[: subject.index], job)))
+    deck = given.deck
+    job = _with_fields(given.cards, DELTA=_NO_TOLERANCE, **dict.fromkeys(_LIMIT_FIELDS, limit))
+    return _last_job(given, replace(deck, jobs=(*deck.jobs[: given.index], job)))
 
 
-def _every_copy(subject: Subject) -> list[JobResult]:
+def _every_copy(given: JobInput) -> list[JobResult]:
     """A copy that is run on is dropped without its total, where a replay would end. We go on."""
-    problem, jobs = subject.problem, list[JobResult]()
+    problem, jobs = given.problem, list[JobResult]()
     for copy in problem.copies:
         deck = deck_of(copy_alone(problem, problem.copies, jobs), copy)
         job = _with_fields(deck.jobs[0], DELTA=_NO_TOLERANCE)
-        jobs.append(_last_job(subject, replace(deck, jobs=(job,))))
+        jobs.append(_last_job(given, replace(deck, jobs=(job,))))
     return jobs
 
 
-def _last_job(subject: Subject, deck: Deck) -> JobResult:
-    return run_input(deck, "double", engine=subject.engine).jobs[-1]
+def _last_job(given: JobInput, deck: Deck) -> JobResult:
+    return run_input(deck, "double", engine=given.engine).jobs[-1]
 
 
 def _with_fields(job: Job, **values: Decimal | int) -> Job:
     """The job with these values in whichever of the fields it has."""
-    cards = []
-    for card in job.cards:
-        names = [field.name for field in card.form.fields]
-        if values.keys() & names:
-            card = replace(card, values=tuple(map(values.get, names, card.values)))
-        cards.append(card)
-    return Job(tuple(cards), job.spare_cards)
+    return Job(tuple(card.with_values(values) for card in job.cards), job.spare_cards)
 
 
 def _last_sound_iteration(job: JobResult) -> int:

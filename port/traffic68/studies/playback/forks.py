@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.base.contexts import silent_overflow
-from traffic68.problems.network import Network, Road
-from traffic68.problems.problem import Node, Problem
+from traffic68.problems.network import Network
+from traffic68.problems.problem import Node, Problem, Road
 from traffic68.problems.quadrants import Cell, links_of, place
 from traffic68.running.snapshots import Snapshots
 from traffic68.solvers.costs import Costs
@@ -49,15 +49,14 @@ class Way(NamedTuple):
         return self.marginal_cost + self.adjoint
 
 
-Choice = tuple[Way, Way]
+ForkChoice = tuple[Way, Way]
 
 
 def forks_of(problem: Problem) -> list[Fork]:
     """Row by row. A node that two quadrants share is taken from the one whose total counts it."""
     placement = place(problem, problem.copies[0])
-    cells = {placement.node(*cell): cell for cell in placement.cells()}
     forks = []
-    for _, cell in sorted(cells.items()):
+    for _, cell in sorted(placement.counted_cells().items()):
         horizontal, vertical = placement.roads(*cell)
         if horizontal and vertical:
             has_frontage = horizontal.frontage or vertical.frontage
@@ -70,7 +69,7 @@ def forks_of(problem: Problem) -> list[Fork]:
 @silent_overflow()  # What overflows, or is a share of nothing, shows as NaN.
 def choices_at(
     kept: Snapshots, at: int, forks: Sequence[Fork], network: Network, state: OnMap
-) -> list[Choice]:
+) -> list[ForkChoice]:
     """The choice at each fork after one total; none if that total did not end an iteration."""
     is_revised = at + 1 < len(kept) and kept.iterations[at + 1] > kept.iterations[at]
     if not (forks and is_revised):

@@ -1,6 +1,6 @@
 """Everything that the player shows of a run: each job's state at each total, and its optimum.
 
-This is the step that solves. `traffic68.pictures.pages.replay_page` only draws the result.
+This is the step that solves. `traffic68.views.web.pages.replay_page` only draws the result.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,17 +11,14 @@ import numpy as np
 from traffic68.base.errors import InputError
 from traffic68.base.sources import bundled_source
 from traffic68.decks.deck import Deck
-from traffic68.problems.inputs import stated
+from traffic68.problems.inputs import read_problem
 from traffic68.problems.map_network import network_of
-from traffic68.problems.network import Road
-from traffic68.problems.problem import Problem
+from traffic68.problems.problem import Problem, Road
 from traffic68.running.results import JobResult, Run
 from traffic68.running.snapshots import Snapshots
 from traffic68.solvers.solution import Solution
-from traffic68.studies.excerpts import in_parts
-from traffic68.studies.one_copy import copy_alone
-from traffic68.studies.playback.forks import Choice, Fork, choices_at, forks_of
-from traffic68.studies.replay import OnMap, on_map, replay
+from traffic68.studies.playback.forks import Fork, ForkChoice, choices_at, forks_of
+from traffic68.studies.replay import OnMap, copy_alone, on_map, replay
 from traffic68.studies.solve import solve
 
 # These limits keep a page to a few megabytes. The jobs shown share the last two equally.
@@ -47,11 +44,13 @@ class Frame:
     inner_pass: int
     total: float
     previous_total: float | None
+    statements: int
+    """How many output statements the job had executed."""
     step: float
     next_step: float
     switches: tuple[bool, ...]
     state: OnMap
-    choices: Sequence[Choice]
+    choices: Sequence[ForkChoice]
     """One for each of the job's forks, or none if no splits were revised after this total."""
 
 
@@ -68,8 +67,10 @@ class JobPlayback:
     best: Solution | None
     """The proven optimum, if there is one."""
     frames: Sequence[Frame]
-    output: Sequence[str]
-    """What was written up to each frame since the one before. The last part runs to the end."""
+    run: Run
+    """The run, with this job's output alone."""
+    most_statements: int
+    """How much of that output there is room for."""
     notes: Sequence[str]
 
     @property
@@ -113,7 +114,7 @@ def _problems(run: Run) -> Iterator[tuple[str, Problem]]:
     assert read is not None
     if isinstance(read, Deck):
         for number in range(1, len(run.jobs) + 1):
-            yield f"Job {number}", stated(read, number).problem
+            yield f"Job {number}", read_problem(read, number).problem
         return
     copies = read.copies_in(run.order)
     for index, copy in enumerate(copies):
@@ -142,9 +143,18 @@ def _job(run: Run, index: int, name: str, problem: Problem, sharing: int) -> Job
         choices = choices_at(kept, at, forks, best.network, state) if best else []
         return _frame(kept, at, state, choices)
 
-    frames = [frame(at) for at in shown]
-    output = in_parts(run, index, kept.statements[shown[:-1]].tolist(), MAX_STATEMENTS // sharing)
-    return JobPlayback(name, result, problem, roads, forks, best, frames, output, notes)
+    return JobPlayback(
+        name=name,
+        result=result,
+        problem=problem,
+        roads=roads,
+        forks=forks,
+        best=best,
+        frames=[frame(at) for at in shown],
+        run=replace(run, _writes=(run._writes[index],)),
+        most_statements=MAX_STATEMENTS // sharing,
+        notes=notes,
+    )
 
 
 def _optimum(problem: Problem) -> tuple[Solution | None, list[str]]:
@@ -170,7 +180,7 @@ def _frames_to_show(count: int, most: int) -> list[int]:
     ]
 
 
-def _frame(kept: Snapshots, at: int, state: OnMap, choices: Sequence[Choice]) -> Frame:
+def _frame(kept: Snapshots, at: int, state: OnMap, choices: Sequence[ForkChoice]) -> Frame:
     iteration = int(kept.iterations[at])
     first_pass = int(np.searchsorted(kept.iterations, iteration))
     return Frame(
@@ -178,6 +188,7 @@ def _frame(kept: Snapshots, at: int, state: OnMap, choices: Sequence[Choice]) ->
         inner_pass=at - first_pass + 1,
         total=float(kept.totals[at]),
         previous_total=float(kept.totals[at - 1]) if at else None,
+        statements=int(kept.statements[at]),
         step=float(kept.steps[at]),
         next_step=float(kept.steps[min(at + 1, len(kept) - 1)]),
         switches=tuple(kept.switches[at].tolist()),

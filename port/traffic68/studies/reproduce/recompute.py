@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from traffic68.base.errors import InputError
 from traffic68.base.sources import bundled_source
 from traffic68.machines.console import Operator, Schedule
-from traffic68.problems.inputs import Input, read_input, stated
+from traffic68.problems.inputs import Input, read_input, read_problem
 from traffic68.problems.map_network import network_of
-from traffic68.problems.network import Road
-from traffic68.problems.problem import Problem
+from traffic68.problems.problem import Problem, Road
 from traffic68.solvers.principle.trace import trace
 from traffic68.studies.published import figures_of, record
 from traffic68.studies.replay import on_map, run_input
@@ -21,7 +20,7 @@ ALSO_NEEDED = {"section4-1.percent-over-no-penalty": ("section4-2",)}
 
 
 def bundled_problem(name: str) -> Problem:
-    return stated(read_input(bundled_source(name)), None).problem
+    return read_problem(read_input(bundled_source(name)), None).problem
 
 
 def existing_facilities(problem: Problem) -> float:
@@ -71,7 +70,7 @@ def from_own_inputs(inputs: Mapping[str, Input]) -> dict[str, Quantities]:
     """Sections 3 and 4, from problem files that someone has entered from the printed figures."""
     found = {}
     for name, source in inputs.items():
-        problem = _checked(name, stated(read_input(source), None).problem)
+        problem = _checked(name, read_problem(read_input(source), None).problem)
         if name.startswith("section3"):
             found[name] = _section3(name, problem)
         else:

@@ -1,4 +1,7 @@
-"""The reproduction study: every published figure, recomputed where it can be, and judged."""
+"""The reproduction study: every published figure, recomputed where it can be, and judged.
+
+The rule that judges them stands here twice, in words as `RULES` and in code as `verdict`.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,15 +9,30 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from traffic68.base.contexts import own_context
-from traffic68.base.displayed import Displayed
 from traffic68.base.errors import InputError, suggestion
-from traffic68.base.plain import plain
+from traffic68.base.values import Result, plain
 from traffic68.base.version import __version__
 from traffic68.problems.inputs import Input
-from traffic68.studies.published import Published, choices, figures, record
-from traffic68.studies.reproduce import recompute as experiments
+from traffic68.studies.published import Printed, Published, choices, figures, how_computed, record
+from traffic68.studies.reproduce import recompute
 from traffic68.studies.reproduce.contradictions import Contradiction, contradictions
-from traffic68.studies.reproduce.verdicts import RULES, reason, verdict
+
+NEAR_ENOUGH_FOR_A_SEARCH = 0.001
+
+RULES = {
+    "reproduced": (
+        "agrees, and played no part in choosing an input or a constant. To agree is to equal the "
+        'printed digits, rounded or chopped; or, where the report says "more than", to be more'
+    ),
+    "fitted": (
+        "agrees, but was used to choose an input or a constant, or follows from a figure that was. "
+        "After a random search over several constants, "
+        f"within {NEAR_ENOUGH_FOR_A_SEARCH:.1%} counts as agreeing"
+    ),
+    "restated": "agrees, but is only a sum or a difference of the inputs",
+    "differs": "was recomputed, and does not agree",
+    "inputs-lost": "the inputs were in figures that are lost, so nothing was computed",
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +53,7 @@ class Figure:
 
 
 @dataclass(frozen=True, repr=False)
-class Reproduction(Displayed):
+class Reproduction(Result):
     """What holds of the report. ``str`` gives the command's text."""
 
     figures: tuple[Figure, ...]
@@ -69,14 +87,20 @@ class Reproduction(Displayed):
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
         return f"<Reproduction: {counts}>"
 
-    def __str__(self) -> str:
-        from traffic68.views.text.reproduction import as_text
-
-        return as_text(self)
-
 
 def reproduce(inputs: Mapping[str, Input] | None = None) -> Reproduction:
-    """Judge every figure. ``inputs`` maps examples of sections 3 and 4 to your own files."""
+    """Recompute the report's published figures, and judge each.
+
+    Args:
+        inputs: Your own problem files for the lost inputs of sections 3 and 4, by example, such as
+            ``{"section3-example1": "mine.toml"}``.
+
+    Returns:
+        The study. Each figure is in the units in which the report prints it.
+
+    Raises:
+        InputError: An example is unknown, or a file does not fit what the report says of it.
+    """
     inputs = inputs or {}
     lost = [name for name, example in record()["examples"].items() if "lost" in example]
     for name in inputs:
@@ -84,17 +108,17 @@ def reproduce(inputs: Mapping[str, Input] | None = None) -> Reproduction:
             hint = suggestion(name, lost)
             raise InputError(f"{name!r} is not an example with lost inputs. {hint}")
     with own_context():
-        computed = experiments.from_own_inputs(inputs)
-        computed |= {"section2": experiments.section2(), **experiments.section5()}
+        computed = recompute.from_own_inputs(inputs)
+        computed |= {"section2": recompute.section2(), **recompute.section5()}
         judged = tuple(_judged(figure, computed) for figure in figures().values())
         return Reproduction(judged, tuple(contradictions(computed["section2"])), tuple(inputs))
 
 
-def _judged(figure: Published, computed: Mapping[str, experiments.Quantities]) -> Figure:
+def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> Figure:
     # A figure that is printed twice, differently, is held against the same computed number.
     quantity = figure.quantity.partition("-in-")[0]
     value = computed.get(figure.example, {}).get(quantity)
-    needed = [figure.example, *experiments.ALSO_NEEDED.get(figure.id, ())]
+    needed = [figure.example, *recompute.ALSO_NEEDED.get(figure.id, ())]
     if missing := [example for example in needed if example not in computed]:
         outcome, note = "inputs-lost", record()["examples"][missing[0]]["lost"]
     elif value is None:
@@ -113,3 +137,39 @@ def _judged(figure: Published, computed: Mapping[str, experiments.Quantities]) -
         verdict=outcome,
         note=note,
     )
+
+
+def verdict(figure: Published, computed: float) -> str:
+    """One of `RULES`, for a figure that has been recomputed."""
+    if not _agrees(figure, computed):
+        return "differs"
+    if figure.restates:
+        return "restated"
+    return "fitted" if figure.spent_on else "reproduced"
+
+
+def reason(figure: Published, computed: float) -> str:
+    """Why the figure has its verdict. One that agrees only by an exception says so."""
+    outcome = verdict(figure, computed)
+    if outcome == "differs":
+        return figure.cause
+    if outcome == "restated":
+        return figure.restates
+    if outcome == "fitted":
+        sentences = [choice.what for choice in figure.spent_on]
+    else:
+        sentences = [how_computed(figure.example)]
+    if figure.at_least:
+        sentences.append(f"The report says only that it is more than {figure.value}.")
+    elif not Printed.of(figure.value).agrees_with(computed):
+        sentences.append(f"It is within {NEAR_ENOUGH_FOR_A_SEARCH:.1%}, but not equal.")
+    return " ".join(sentences)
+
+
+def _agrees(figure: Published, computed: float) -> bool:
+    printed = Printed.of(figure.value)
+    if figure.at_least:
+        return computed > printed.value
+    was_searched_for = any(choice.random_sets for choice in figure.spent_on)
+    is_near = abs(computed - printed.value) <= NEAR_ENOUGH_FOR_A_SEARCH * printed.value
+    return printed.agrees_with(computed) or (was_searched_for and is_near)

@@ -14,7 +14,7 @@ _FED_AT_AN_ITERATION = re.compile(r"AKK@([1-9][0-9]{0,3})")
 _FOUR_COLUMNS = (-999, 9999)
 _MOST_NAMES_TO_SUGGEST = 400
 
-Place = tuple[int, int]
+FieldPlace = tuple[int, int]
 """A card's index in the job, and a field's position on that card."""
 
 
@@ -24,7 +24,7 @@ class Axis:
 
     name: str
     values: Listed | Interval
-    places: tuple[Place, ...] = ()
+    places: tuple[FieldPlace, ...] = ()
     is_whole: bool = False
     iteration: int | None = None
 
@@ -58,8 +58,8 @@ def axis_of(deck: Deck, name: str, given: Values) -> Axis:
     return Axis(name, values, places, is_whole=kind == "I")
 
 
-def _places_of(deck: Deck, name: str) -> tuple[Place, ...]:
-    by_name: dict[str, list[Place]] = {}
+def _places_of(deck: Deck, name: str) -> tuple[FieldPlace, ...]:
+    by_name: dict[str, list[FieldPlace]] = {}
     for index, card in enumerate(deck.jobs[0].cards):
         subscripts = f"({','.join(map(str, card.subscripts))})" if card.subscripts else ""
         for position, field in enumerate(card.form.fields):

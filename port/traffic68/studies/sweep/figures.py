@@ -10,8 +10,7 @@ from typing import Any, TypedDict
 from traffic68.base.errors import InputError, suggestion
 from traffic68.decks.layout import Program
 from traffic68.running.results import NORMAL_ENDINGS
-from traffic68.studies.printed import Printed
-from traffic68.studies.published import figures_of_one_job
+from traffic68.studies.published import Printed, figures_of_one_job
 
 Row = dict[str, Any]
 """One run, by column. The swept fields are among the keys, so no stricter type can describe it."""
@@ -121,7 +120,16 @@ class Tally:
 
 
 def rank(rows: Iterable[Row], count: int = 10) -> list[Row]:
-    """The best runs: nearest the published costs, then the published count; or else the lowest."""
+    """Pick the best of a sweep's runs.
+
+    Args:
+        rows: A `Sweep`, or rows that one has given.
+        count: How many to pick.
+
+    Returns:
+        The rows, best first. Runs that converged lead. Then come those nearest to the costs of
+        ``against``, and to its count of iterations; or with no such figures, the lowest totals.
+    """
     return nsmallest(count, rows, key=_demerits)
 
 

@@ -24,7 +24,7 @@ from traffic68.studies.sweep.axes import Axis
 from traffic68.studies.sweep.figures import COSTS, FIRST_LINK, Row, Targets, matched, misses
 from traffic68.studies.sweep.values import Listed
 
-Settings = dict[Axis, int | Decimal]
+FieldValues = dict[Axis, int | Decimal]
 """The value of each swept field in one run."""
 
 
@@ -70,7 +70,7 @@ class Plan:
     def runs(self) -> int:
         return math.prod(size for size, _ in self._wheels) * len(self.machines)
 
-    def settings(self, index: int) -> tuple[Settings, Machine]:
+    def settings(self, index: int) -> tuple[FieldValues, Machine]:
         """Run number ``index``: the first axis changes slowest, and the machine fastest."""
         index, machine = divmod(index, len(self.machines))
         positions: dict[Axis, int] = {}
@@ -141,7 +141,7 @@ def _deck(source: Source, program: str, compiler: str | None) -> Deck:
     return read_deck(source, program=program, as_punched=True, redimension=True, compiler=compiler)
 
 
-def _changed_cards(job: Job, settings: Settings) -> dict[int, Card]:
+def _changed_cards(job: Job, settings: FieldValues) -> dict[int, Card]:
     """The cards that differ from the job's, by their index in it."""
     changed: dict[int, Card] = {}
     for axis, value in settings.items():
@@ -160,7 +160,7 @@ def _load(ibm: Computer[Any], job: Job, changed: Mapping[int, Card]) -> None:
     ibm.load(words, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
 
 
-def _feeding(settings: Settings) -> Schedule:
+def _feeding(settings: FieldValues) -> Schedule:
     """Switch 1 is on just for the iterations at which there is a card."""
     cards = {axis.iteration: Decimal(value) for axis, value in settings.items() if axis.iteration}
     switch_1 = frozenset({1})

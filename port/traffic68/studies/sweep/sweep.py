@@ -1,14 +1,15 @@
 """Runs a deck many times over, with fields varied, on any executor."""
 
-import operator
 from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from traffic68.base.contexts import own_context
-from traffic68.base.errors import InputError, suggestion
+from traffic68.base.errors import InputError, known
 from traffic68.base.sources import Source
+from traffic68.base.validators import whole_number
+from traffic68.base.values import views
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.compilers import COMPILERS
@@ -18,10 +19,10 @@ from traffic68.problems.cards.controls import CONTROLS
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.problem import Problem
-from traffic68.running.runner import ENGINES
+from traffic68.running.runner import engine_named
 from traffic68.solvers.threads import available_cores
 from traffic68.studies.sweep.axes import Axis, axis_of
-from traffic68.studies.sweep.figures import Against, Row, Share, Tally, rank, targets_of
+from traffic68.studies.sweep.figures import Against, Row, Share, Tally, targets_of
 from traffic68.studies.sweep.runs import Machine, Plan, optimum_of
 from traffic68.studies.sweep.values import MAX_RUNS, Interval, Values
 from traffic68.studies.sweep.workers import rows_of
@@ -29,7 +30,6 @@ from traffic68.studies.sweep.workers import rows_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Sweep", "rank", "sweep"]
 
 _MOST_WORKERS = 1024
 
@@ -102,13 +102,10 @@ class Sweep:
 
     def plot(self, rows: Iterable[Row] | None = None) -> "Figure":
         """The picture of ``rows``, as a matplotlib Figure. Without them, the sweep is run."""
-        from traffic68.views.plots.sweeps import sweep_picture
-
-        title = f"{self.name} (a stand-in)" if self.stand_in else self.name
         drawn = list(self if rows is None else rows)
         if not drawn:
             raise InputError("there are no rows to plot")
-        return sweep_picture(title, self.fields, drawn)
+        return views().figure_of(self, drawn)
 
     def tally(self) -> Tally:
         """For `matches` as the rows arrive: ``add`` each one, and ask for the ``shares``."""
@@ -129,15 +126,29 @@ def sweep(
     executor: Executor | None = None,
     workers: int | None = None,
 ) -> Sweep:
-    """Plan a replay for every combination of the fields' values, such as ``{"AKK": "1:5:.5"}``.
+    """Plan a replay for every combination of some fields' values.
 
-    ``arithmetic`` is a list too, and so is ``compiler``, for the 360 in period arithmetic.
-    Fields given as ``"LOW..HIGH"`` are drawn together, ``sample`` times, from ``seed`` (0).
-    ``against`` is a published example's name, or figures for ``total``, ``investment``, ``travel``,
-    ``iterations``, ``first_link_volume`` and ``first_link_investment``. Without an ``executor``,
-    ``workers`` processes (one a core) share the runs; with one, ``workers`` says how many it has.
+    Args:
+        source: One job, as for `replay`.
+        fields: Values by field, such as ``{"AKK": "1:5:.5", "CH2(1,3)": [8e-5, 9e-5]}``, in the
+            deck's own units. Fields given as ``"LOW..HIGH"`` are drawn together at random.
+        arithmetic, compiler: As for `replay`, but each may be a list.
+        engine, switches: As for `replay`.
+        sample: How many random draws to make.
+        seed: The same seed gives the same draws; 0 by default.
+        against: A published example's name, or figures for ``total``, ``investment``, ``travel``,
+            ``iterations``, ``first_link_volume`` and ``first_link_investment``.
+        executor: Where to run. By default, in processes of our own.
+        workers: How many processes: one a core by default, or as many as the executor has.
+
+    Returns:
+        The sweep, which runs when it is iterated over.
+
+    Raises:
+        InputError: The deck, a field or a value is refused, or there are too many runs.
     """
-    if workers is not None and not 1 <= _whole("workers", workers) <= _MOST_WORKERS:
+    workers = available_cores() if workers is None else whole_number(workers, "workers")
+    if not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
     with own_context():
         deck = _one_job(source)
@@ -150,26 +161,24 @@ def sweep(
             program=deck.program,
             axes=axes,
             machines=_machines(program.model, arithmetic, compiler),
-            engine=None if engine is None else _known("engine", engine, ENGINES),
+            engine=engine_named(engine and str(engine).strip().lower()),
             switches=parse_switches(switches),
             targets=targets_of(against, program),
             sample=_checked_sample(axes, sample, seed),
-            seed=0 if seed is None else _whole("seed", seed),
+            seed=0 if seed is None else whole_number(seed, "seed"),
             solves_each=any(axis.places and axis.name not in controls for axis in axes),
         )
         if plan.runs > MAX_RUNS:
             raise InputError(f"these values make more than the limit of {MAX_RUNS:,} runs")
         if not plan.solves_each:
             plan = replace(plan, optimum=optimum_of(deck, deck.jobs[0]))
-    return Sweep(
-        deck.name, deck.stand_in, deck.warnings, plan, executor, workers or available_cores()
-    )
+    return Sweep(deck.name, deck.stand_in, deck.warnings, plan, executor, workers)
 
 
 def _one_job(source: Input | Problem) -> Deck:
     deck = read_input(source)
     if isinstance(deck, Problem) and len(deck.copies) == 1:
-        deck = deck_of(deck, deck.copies[0])
+        deck = deck_of(deck)
     if isinstance(deck, Problem) or len(deck.jobs) > 1:
         raise InputError(f"{deck.name}: a sweep takes one job; replay --keep writes a deck a copy")
     return deck
@@ -194,14 +203,7 @@ def _machines(
 def _listed(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
     """A list of choices, or the same as text with commas."""
     names = given.split(",") if isinstance(given, str) else list(given)
-    return [_known(what, name, choices) for name in names or [""]]
-
-
-def _known(what: str, given: str, choices: Collection[str]) -> str:
-    name = str(given).strip().lower()
-    if name not in choices:
-        raise InputError(f"no {what} {given!r}. {suggestion(name, choices)}")
-    return name
+    return [known(what, str(name).strip().lower(), choices) for name in names or [""]]
 
 
 def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) -> int | None:
@@ -212,13 +214,6 @@ def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) 
         return None
     if sample is None:
         raise InputError(f"{drawn[0]}: LOW..HIGH is drawn at random; --sample N says how often")
-    if _whole("sample", sample) < 1:
+    if whole_number(sample, "sample") < 1:
         raise InputError(f"--sample must be at least 1, not {sample}")
     return int(sample)
-
-
-def _whole(what: str, value: int) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise InputError(f"{what} must be a whole number, not {value!r}") from None

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from traffic68.problems.network import Road
-from traffic68.problems.problem import HEADINGS, Problem, Street, street_of
+from traffic68.base.numbers import amount, in_brackets
+from traffic68.problems.problem import HEADINGS, Problem, Road, Street, street_of
 from traffic68.studies.playback.frames import is_labelled
-from traffic68.views.labels import ARROWS, amount, destination_names, in_brackets
+from traffic68.views.labels import ARROWS, destination_names
 from traffic68.views.plots.canvas import INK, PALE, key_below, panel, printable
 
 # In inches.

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from traffic68.base.numbers import amount
 from traffic68.base.validators import Floats
 from traffic68.problems.network import Network
-from traffic68.views.labels import amount
 from traffic68.views.plots.canvas import INK, key_below, printable
 
 _MOST_NAMED_NODES = 60

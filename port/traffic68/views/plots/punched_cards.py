@@ -10,6 +10,7 @@ from matplotlib.patches import Polygon
 
 from traffic68.decks.deck import Card, Deck
 from traffic68.machines.models import IBM_360, Model
+from traffic68.views.labels import with_standing
 from traffic68.views.plots.canvas import GREY, INK, Picture, caption, own_style, panel, printable
 
 MAX_CARDS = 60
@@ -60,7 +61,7 @@ def holes(character: str, model: Model) -> tuple[int, ...]:
 
 @own_style()
 def deck_picture(deck: Deck) -> Figure:
-    every = [card for job in deck.jobs for card in job.cards + job.spare_cards]
+    every = [card for job in deck.jobs for card in job.all_cards]
     cards = every[:MAX_CARDS]
     across = min(_CARDS_ACROSS, len(cards))
     down = math.ceil(len(cards) / across)
@@ -72,7 +73,7 @@ def deck_picture(deck: Deck) -> Figure:
     for index, card in enumerate(cards):
         row, column = divmod(index, across)
         _draw_card(axes, card, _MARGIN + column * _STEP_ACROSS, _MARGIN + row * _STEP_DOWN)
-    name = f"{deck.name} (a stand-in)" if deck.stand_in else deck.name
+    name = with_standing(deck.name, deck.stand_in)
     extent = f"{len(every):,} cards"
     if len(cards) < len(every):
         extent = f"the first {len(cards)} of {extent}"

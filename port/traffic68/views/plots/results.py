@@ -1,6 +1,8 @@
-"""The picture of a replay, a solution or a comparison."""
+"""The picture of a replay, a solution, a comparison or the reproduction study."""
 
+import logging
 import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,15 +11,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from traffic68.base.contexts import silent_overflow
+from traffic68.base.errors import InputError
 from traffic68.base.numbers import number
 from traffic68.base.validators import Floats
 from traffic68.decks.deck import Deck
-from traffic68.problems.inputs import stated
+from traffic68.problems.inputs import read_problem
+from traffic68.problems.network import Network
 from traffic68.problems.problem import Copy, Problem
 from traffic68.running.results import JobResult, Run
 from traffic68.solvers.solution import Solution
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.replay import on_map
+from traffic68.studies.reproduce.reproduction import Reproduction
 from traffic68.views.labels import by_road, chopped_to_cents, heading
 from traffic68.views.plots.canvas import (
     DASHES,
@@ -32,6 +37,8 @@ from traffic68.views.plots.canvas import (
 )
 from traffic68.views.plots.maps import MapPicture
 from traffic68.views.plots.networks import draw_network
+from traffic68.views.text.reproduction import title_of
+from traffic68.views.text.solutions import SOUGHT
 
 # In inches.
 _TITLE_HEIGHT = 0.65
@@ -41,13 +48,27 @@ _MARKERS_ON_A_CURVE = 12
 _NEAREST_SHOWN = 1e-16  # A logarithmic axis has no zero, and a double cannot be nearer than this.
 
 
+# A fill and a hatching, which tell the verdicts apart without colour too.
+_LOOKS = {
+    "reproduced": ("#1d4f73", ""),
+    "fitted": ("#a9cbe3", "///"),
+    "restated": ("#e3e3e3", "..."),
+    "differs": ("#f0a868", "xxx"),
+    "inputs-lost": ("white", ""),
+}
+
+
 def run_picture(run: Run) -> Figure:
     """The map as a replay left it: a deck's last job, or all the copies of a problem."""
     read, last = run.source, run.jobs[-1]
     assert read is not None
     subtitle = f"{run.arithmetic} arithmetic, {last.status}"
     if isinstance(read, Deck):
-        problem, jobs, total = stated(read, len(run.jobs)).problem, run.jobs[-1:], last.objective
+        problem, jobs, total = (
+            read_problem(read, len(run.jobs)).problem,
+            run.jobs[-1:],
+            last.objective,
+        )
         if len(run.jobs) > 1:
             subtitle = f"job {len(run.jobs)}, {subtitle}"
     else:
@@ -66,6 +87,17 @@ def replay_picture(
     return _with_map(MapPicture(problem, flows, chopped), f"{heading(problem)}\n{subtitle}")
 
 
+def where_known(network: Network) -> Problem | Floats | None:
+    """What to draw a network on. None leaves the picture to place the nodes itself."""
+    if network.problem is None and network.locate is None:
+        return None
+    try:
+        return network.where()
+    except InputError as refusal:  # A node file is missing, or cannot be read.
+        logging.getLogger("traffic68").warning("%s; the picture has a layout of its own", refusal)
+        return None
+
+
 @own_style()
 def solution_picture(solution: Solution, where: Problem | Floats | None) -> Figure:
     """``where`` is the map, or for a general network the positions of its nodes, if it has any."""
@@ -73,7 +105,7 @@ def solution_picture(solution: Solution, where: Problem | Floats | None) -> Figu
     if not solution.converged or solution.steps:
         what = f"flows at a gap of {solution.gap:.1e}"
     else:
-        what = "system optimum" if solution.criterion == "system" else "user equilibrium"
+        what = SOUGHT[solution.criterion]
     subtitle = f"{what}, total cost {number(solution.total_cost, ',.2f')}"
     if isinstance(where, Problem):
         flows, built = by_road(network, solution.flow), by_road(network, solution.investment)
@@ -172,3 +204,30 @@ def _beside_map(figure: Figure) -> Axes:
     width, height = figure.get_size_inches()
     left, bottom = width - _CURVE_WIDTH + 0.8, (height - _TITLE_HEIGHT - _CURVE_HEIGHT) / 2
     return panel(figure, left, bottom, _CURVE_WIDTH - 1.1, _CURVE_HEIGHT)
+
+
+@own_style()
+def verdicts_picture(study: Reproduction) -> Figure:
+    """Each example's published figures, by their verdicts."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for published in study.figures:
+        counts[title_of(published.example)][published.verdict] += 1
+    height = 0.38 * len(counts)
+    figure = Picture(figsize=(4.6, height + 1.0))
+    axes = panel(figure, 0.1, 0.5, 4.4, height)
+    starts = [0] * len(counts)
+    for verdict, total in study.counts.items():
+        lengths = [example[verdict] for example in counts.values()]
+        fill, hatch = _LOOKS[verdict]
+        label, rows = f"{total} {verdict}", range(len(counts))
+        axes.barh(rows, lengths, 0.42, starts, fc=fill, hatch=hatch, ec=INK, lw=0.6, label=label)
+        starts = [start + length for start, length in zip(starts, lengths, strict=True)]
+    for row, title in enumerate(counts):  # Above the bars, which leaves them room on a phone.
+        axes.text(0, row - 0.3, title, size=8.5)
+    axes.set_ylim(len(counts) - 0.55, -0.7)
+    axes.set_yticks([])
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
+    axes.set_xlabel("published figures", size=8.5)
+    legend_above(axes, columns=3)
+    return figure

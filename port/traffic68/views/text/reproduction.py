@@ -1,10 +1,9 @@
 """The reproduction study in words and tables, which the terminal and the web page both show."""
 
-from traffic68.base.numbers import Table, number
+from traffic68.base.numbers import number
 from traffic68.studies.published import how_computed, record
-from traffic68.studies.reproduce.reproduction import Figure, Reproduction
-from traffic68.studies.reproduce.verdicts import RULES
-from traffic68.views.tables import paragraph, table_lines
+from traffic68.studies.reproduce.reproduction import RULES, Figure, Reproduction
+from traffic68.views.tables import Table, paragraph
 
 SIGNS = {"reproduced": "✓", "fitted": "≈", "restated": "=", "differs": "≠", "inputs-lost": "∅"}
 """A sign for every verdict. A page should take its signs from here, beside the verdicts' words."""
@@ -70,7 +69,7 @@ def as_text(study: Reproduction, everything: bool = False) -> str:
     sections = [
         ["What holds of M. A. Shaikh's report (Kansas State University, 1968)"],
         [paragraph(answer(study))],
-        table_lines(*table),
+        table.lines(),
         [f"Of all {len(study.figures)} published figures{hint}:"]
         + [_rule(verdict, count) for verdict, count in study.counts.items()],
         ["What had to be chosen, and why figures differ"]

@@ -1,29 +1,32 @@
-"""A solution as the table that ``traffic68 solve`` prints."""
+"""A solution in words and tables."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from traffic68.problems.reading import Factor, Reading
-from traffic68.views.tables import STAND_IN, table_lines
+from traffic68.base.numbers import number
+from traffic68.problems.network import Factor, TntpSummary
+from traffic68.solvers.solution import Solution
+from traffic68.views.tables import STAND_IN, Table
 
-if TYPE_CHECKING:
-    from traffic68.solvers.solution import Solution
+SOUGHT = {"system": "system optimum", "user": "user equilibrium"}
 
 _LINKS_SHOWN = 60
 _NAME_WIDTH = 20
 
 
-def solution_text(solution: "Solution") -> str:
+def solution_title(solution: Solution) -> str:
+    return f"{solution.network.name}: {SOUGHT[solution.criterion]}, {solution.method} method"
+
+
+def solution_text(solution: Solution) -> str:
     """What was read, the links if they are few, the totals and the verdict; no final newline."""
     network, message = solution.network, solution.message
-    sought = "user equilibrium" if solution.criterion == "user" else "system optimum"
-    heading = [f"{network.name}: {sought}, {solution.method} method"]
+    heading = [solution_title(solution)]
     if network.stand_in:
         heading.append(f"This is {STAND_IN}.")
     blocks = [
         heading,
         _aligned(_what_was_read(network.read)) if network.read else [],
-        _links(solution),
+        links_table(solution).lines() if 0 < network.road_count <= _LINKS_SHOWN else [],
         _steps(solution),
         _aligned(_totals(solution)),
         [f"{message[0].upper()}{message[1:]}."],
@@ -35,7 +38,7 @@ def _aligned(facts: Iterator[tuple[str, str]]) -> list[str]:
     return [f"{name:{_NAME_WIDTH}}{text}" for name, text in facts]
 
 
-def _what_was_read(read: Reading) -> Iterator[tuple[str, str]]:
+def _what_was_read(read: TntpSummary) -> Iterator[tuple[str, str]]:
     def with_source(factor: Factor) -> str:
         return f"{factor['value']:.12g} ({factor['source']})"
 
@@ -50,28 +53,23 @@ def _what_was_read(read: Reading) -> Iterator[tuple[str, str]]:
     yield "demand multiplier", with_source(read["demand_multiplier"])
 
 
-def _links(solution: "Solution") -> list[str]:
-    if not 0 < solution.network.road_count <= _LINKS_SHOWN:
-        return []
+def links_table(solution: Solution) -> Table:
     links = solution.links()
-    keys = [key for key in links[0] if key not in ("from", "to", "name")]
-    rows = [
-        [link["name"], *("-" if link[key] is None else f"{link[key]:,.4f}" for key in keys)]
-        for link in links
-    ]
-    return table_lines(["link", *keys], rows, "<" + ">" * len(keys))
+    keys = [key for link in links[:1] for key in link if key not in ("from", "to", "name")]
+    rows = [[link["name"], *(number(link[key]) for key in keys)] for link in links]
+    return Table(["link", *keys], rows, "<" + ">" * len(keys))
 
 
-def _steps(solution: "Solution") -> list[str]:
+def _steps(solution: Solution) -> list[str]:
     rows = [
         [step.copy, f"{step.objective:,.4f}", f"{step.gap:.1e}", str(step.iterations), step.status]
         for step in solution.steps
     ]
     heading = ["copy", "objective so far", "gap", "iterations", "status"]
-    return table_lines(heading, rows, "<>>><") if rows else []
+    return Table(heading, rows, "<>>><").lines() if rows else []
 
 
-def _totals(solution: "Solution") -> Iterator[tuple[str, str]]:
+def _totals(solution: Solution) -> Iterator[tuple[str, str]]:
     is_user = solution.criterion == "user"
     if is_user:
         yield "Beckmann objective", f"{solution.objective:,.6f}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from traffic68.problems.problem import Node, Problem
 from traffic68.solvers.principle.trace import Iteration, trace
-from traffic68.views.tables import table_lines
+from traffic68.views.tables import Table
 
 _STATES = ("node", "theta1", "theta2", "x1", "x2", "x3", "x4")
 
@@ -40,4 +40,4 @@ def _name(node: Node) -> str:
 
 def _table(heading: Sequence[str], rows: Sequence[Sequence[str | float]]) -> list[str]:
     cells = [[cell if isinstance(cell, str) else f"{cell:.10g}" for cell in row] for row in rows]
-    return [f"  {line}" for line in table_lines(heading, cells, "<" + ">" * (len(heading) - 1))]
+    return [f"  {line}" for line in Table(heading, cells, "<" + ">" * (len(heading) - 1)).lines()]

@@ -1,22 +1,24 @@
 """Self-contained web pages, with nothing to fetch. They draw results, and never solve."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from traffic68.base.numbers import distance, number
+from traffic68.base.version import __version__
 from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.compilers import COMPILERS
 from traffic68.studies.compare.comparison import Comparison
-from traffic68.studies.excerpts import excerpt
 from traffic68.studies.playback.frames import JobPlayback, Playback
-from traffic68.studies.reproduce.reproduction import Reproduction
-from traffic68.studies.reproduce.verdicts import RULES
+from traffic68.studies.reproduce.reproduction import RULES, Reproduction
 from traffic68.views.labels import file_name, heading
-from traffic68.views.text import comparisons as comparison_tables
-from traffic68.views.text import reproduction as reproduction_tables
+from traffic68.views.tables import STAND_IN
+from traffic68.views.text import comparisons, reproduction
+from traffic68.views.text.runs import excerpt
 from traffic68.views.web.player import Player
-from traffic68.views.web.rendering import render_template
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,8 +67,8 @@ def comparison_page(comparison: Comparison) -> str:
         "comparison.html",
         name=heading(comparison.problem),
         comparison=comparison,
-        subject=comparison_tables.subject(comparison),
-        tables=comparison_tables.tables(comparison),
+        subject=comparisons.subject(comparison),
+        tables=comparisons.tables(comparison),
         drawings=[
             _drawing(comparison_map(comparison), "map", "Volumes on each link."),
             _drawing(convergence_picture(comparison), "curves", "Convergence against the optimum."),
@@ -77,14 +79,14 @@ def comparison_page(comparison: Comparison) -> str:
 
 def reproduction_page(study: Reproduction, examples: Sequence[Playback]) -> str:
     """``examples`` is what `playback.section5` gives."""
-    from traffic68.views.plots.verdicts import verdicts_picture
+    from traffic68.views.plots.results import verdicts_picture
 
     jobs = [example.jobs[0] for example in examples]
     text = "Every figure that the report publishes, by example and by verdict."
     return render_template(
         "reproduction.html",
         study=study,
-        words=reproduction_tables,
+        words=reproduction,
         rules=RULES,
         overview=_drawing(verdicts_picture(study), "verdicts", text),
         examples=[_redrawn(study, job, number) for number, job in enumerate(jobs, 1)],
@@ -107,3 +109,23 @@ def _drawing(figure: "Figure", prefix: str, caption: str) -> Drawing:
 
     # matplotlib has escaped the text inside.
     return Drawing(Markup(inline_svg(figure, prefix)), figure.get_figwidth(), caption)
+
+
+def render_template(name: str, /, **values: object) -> str:
+    return _environment().get_template(name).render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("traffic68.views.web"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals.update(version=__version__, STAND_IN=STAND_IN, distance=distance)
+    environment.filters.update(number=number)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment

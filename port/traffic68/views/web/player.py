@@ -10,12 +10,13 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple, TypedDict
 
-from traffic68.base.numbers import NEGLIGIBLE, number, percent
+from traffic68.base.numbers import NEGLIGIBLE, amount, number, percent
 from traffic68.decks.layout import PROGRAMS, Program
-from traffic68.problems.network import Road
-from traffic68.studies.playback.forks import Choice, Way
+from traffic68.problems.problem import Road
+from traffic68.studies.playback.forks import ForkChoice, Way
 from traffic68.studies.playback.frames import Frame, JobPlayback
-from traffic68.views.labels import ARROWS, amount
+from traffic68.views.labels import ARROWS
+from traffic68.views.text.runs import in_parts
 from traffic68.views.web import player_charts as charts
 from traffic68.views.web.player_map import Look, PlayerMap
 
@@ -51,6 +52,12 @@ class Player:
     @cached_property
     def scenes(self) -> list[Scene]:
         return [self._scene(frame) for frame in self.job.frames]
+
+    @cached_property
+    def output(self) -> list[str]:
+        """What was written up to each frame since the one before. The last part runs to the end."""
+        cuts = [frame.statements for frame in self.job.frames[:-1]]
+        return in_parts(self.job.run, cuts, self.job.most_statements)
 
     @cached_property
     def totals(self) -> charts.Chart:
@@ -161,7 +168,7 @@ def _way_name(road: Road) -> str:
     return f"{ARROWS[road.heading]} {'frontage' if road.frontage else road.heading}"
 
 
-def _decision(choice: Choice) -> Decision:
+def _decision(choice: ForkChoice) -> Decision:
     rows = [_cells(way) for way in choice]
     difference = choice[0].cost - choice[1].cost
     if _cost(choice[0].cost) == _cost(choice[1].cost) or not math.isfinite(difference):

@@ -6,11 +6,11 @@ Lengths are in the units of the SVG, which are about a pixel each at full size.
 import math
 from typing import NamedTuple
 
-from traffic68.problems.network import Road
-from traffic68.problems.problem import Node, end_of, street_of
+from traffic68.base.numbers import amount, in_brackets
+from traffic68.problems.problem import Node, Road, end_of, street_of
 from traffic68.studies.playback.frames import JobPlayback
 from traffic68.studies.replay import OnMap
-from traffic68.views.labels import ARROWS, amount, by_road, chopped_to_cents, in_brackets
+from traffic68.views.labels import ARROWS, by_road, chopped_to_cents
 
 _LABELLED_CELL = 120  # from node to node
 _UNLABELLED_SIDE = 600

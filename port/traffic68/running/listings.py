@@ -1,4 +1,4 @@
-"""Finds a listing's variables by name, for ``--watch`` and the console's ``show``."""
+"""Each program's listing, and its variables by name, for ``--watch`` and the console's ``show``."""
 
 import inspect
 import re
@@ -9,10 +9,13 @@ import numpy as np
 
 from traffic68.base.errors import InputError, suggestion
 from traffic68.decks.deck import Deck
-from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.arithmetic.words import Word
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import SIDE, dimensions_of
+from traffic68.programs import assignment, budget, investment
+
+LISTINGS = {"assignment": assignment, "investment": investment, "budget": budget}
+"""Each translation has a ``main``, a ``Core`` and its ``FORMATS``."""
 
 _NAME = re.compile(r"([A-Z][A-Z0-9]*)(?:\(([0-9]{1,9}(?:,[0-9]{1,9})*)\))?")
 _COMMA_BETWEEN_NAMES = re.compile(r",(?![0-9,]*\))")
@@ -53,16 +56,16 @@ def _named(word: str, decks: tuple[Deck, ...]) -> list[Variable]:
     match = _NAME.fullmatch(word)
     if not match:
         raise InputError(f"{word!r} is not a variable; write one as AKK or D(4,1,1)")
-    name, program = match[1], PROGRAMS[decks[0].program]
-    declared = dimensions_of(program.listing.Core)
+    name, program = match[1], decks[0].program
+    declared = dimensions_of(LISTINGS[program].Core)
     if name not in declared:
-        if re.search(rf"(?m)^ +{name} = ", inspect.getsource(program.listing)):
+        if re.search(rf"(?m)^ +{name} = ", inspect.getsource(LISTINGS[program])):
             raise InputError(
-                f"{name} is a working value that the {program.name} program does not keep; "
+                f"{name} is a working value that the {program} program does not keep; "
                 "a debugger shows it under --engine python"
             )
         hint = suggestion(name, declared)
-        raise InputError(f"the {program.name} program has no variable {name}. {hint}")
+        raise InputError(f"the {program} program has no variable {name}. {hint}")
     kind, extents = declared[name]
     in_use = [Variable(name, each, kind is float) for each in _subscripts_in_use(extents, decks)]
     if not match[2]:

@@ -1,0 +1,155 @@
+"""The trips of a network, and how they and its links are tied to its nodes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from traffic68.base.errors import InputError, unexpected
+from traffic68.base.validators import Flags, Floats, Integers, Numbers, flags, floats, sized
+from traffic68.problems.numbering import (
+    By,
+    Label,
+    Names,
+    Numbering,
+    check_by,
+    label_of,
+    labels_of,
+    names_of,
+)
+
+if TYPE_CHECKING:
+    pass
+
+_EITHER = (
+    "the numbers in {} could be indices into nodes or the nodes' own labels, and the two differ"
+)
+
+_SAY_WHICH = "say which with by='index' or by='label'"
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Trips:
+    """All the trips to one destination: one of the report's copies.
+
+    Args:
+        destination: A node, named as for `Network`, whose own `Trips` always hold indices.
+        origins: The nodes at which the trips start.
+        volumes: Vehicles from each origin, or one number for all, in the unit of ``capacity``.
+        name: What an ``order`` calls these trips.
+        allowed: For each link, whether these trips may use it. By default they may use all.
+        by: ``index`` or ``label``, where whole numbers could be either.
+
+    Raises:
+        InputError: An argument is of the wrong kind or length. The message names it.
+    """
+
+    destination: int
+    origins: Integers
+    volumes: Floats
+    name: str
+    allowed: Flags | None
+    by: By | None
+
+    def __init__(
+        self,
+        destination: Label,
+        origins: Iterable[Label] | Label,
+        volumes: Numbers,
+        name: str = "",
+        allowed: Numbers | None = None,
+        by: By | None = None,
+    ) -> None:
+        check_by(by)
+        starts = names_of(origins, "origins")
+        amounts = sized(floats(volumes, "volumes"), len(starts))
+        if len(amounts) != len(starts):
+            raise InputError(f"volumes has {len(amounts)} entries, but origins has {len(starts)}")
+        vars(self).update(
+            destination=label_of(destination, "destination"),
+            origins=starts,
+            volumes=amounts,
+            name=str(name),
+            allowed=None if allowed is None else flags(allowed, "allowed"),
+            by=by,
+        )
+
+
+def kept_to(trips: Iterable[Trips], is_open: Flags) -> tuple[Trips, ...]:
+    """The same trips, allowed only on the links that are open."""
+    return tuple(
+        replace(each, allowed=is_open if each.allowed is None else is_open & each.allowed)
+        for each in trips
+    )
+
+
+class _Ends(NamedTuple):
+    """A network's links and trips, with every node as an index into ``nodes``."""
+
+    nodes: list[Label]
+    tail: Integers
+    head: Integers
+    trips: tuple[Trips, ...]
+    doubts: tuple[str, ...]
+
+
+def find_nodes(nodes: object, tail: object, head: object, given: object, by: By | None) -> _Ends:
+    trips = _all_trips(given)
+    check_by(by)
+    tails, heads = names_of(tail, "tail"), names_of(head, "head")
+    if nodes is not None:
+        labels = labels_of(nodes)
+    elif by == "index":
+        raise InputError("nodes: this argument is required with by='index'")
+    else:
+        labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
+    numbering = Numbering(labels)
+
+    unsaid = [names for each in trips if each.by is None for names in _names_in(each)]
+    doubts: tuple[str, ...] = ()
+    if by is None:
+        reading = numbering.reading_of([tails, heads, *unsaid])
+        by = "label" if reading == "label" else "index"
+        if reading == "either":
+            doubt = _EITHER.format("tail, head, origins and destination")
+            if not (_is_index_array(tail) and _is_index_array(head)):
+                raise InputError(f"{doubt}; {_SAY_WHICH}")
+            doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
+    elif by == "index" and numbering.reading_of(unsaid) == "either":
+        # As when new trips are put on a network that was read, whose nodes are numbered from 1.
+        doubt = _EITHER.format("origins and destination")
+        doubts = (f"{doubt}. They are taken as indices; in Trips, {_SAY_WHICH}",)
+
+    tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
+    indexed = tuple(_indexed(each, numbering, each.by or by) for each in trips)
+    return _Ends(labels, tails, heads, indexed, doubts)
+
+
+def _names_in(trips: Trips) -> tuple[Names, Names]:
+    return names_of([trips.destination], "destination"), trips.origins
+
+
+def _indexed(trips: Trips, numbering: Numbering, by: By) -> Trips:
+    if trips.by == "index" and trips.origins.dtype == np.int64 and type(trips.destination) is int:
+        return trips
+    destination, origins = _names_in(trips)
+    return replace(
+        trips,
+        destination=numbering.indices(destination, by, "destination")[0],
+        origins=numbering.indices(origins, by, "origins"),
+        by="index",
+    )
+
+
+def _is_index_array(values: object) -> bool:
+    """Release 0.1 took nothing but such arrays, as indices, and those calls keep their meaning."""
+    return isinstance(values, np.ndarray) and values.dtype.kind in "iu"
+
+
+def _all_trips(trips: object) -> tuple[Trips, ...]:
+    found = tuple(trips) if isinstance(trips, Iterable) else (trips,)
+    for each in found:
+        if not isinstance(each, Trips):
+            raise unexpected("trips", "Trips objects", each)
+    return found
