@@ -78,7 +78,7 @@ def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
         assert result.returncode == 0, result.stderr
         return "compiling" in result.stderr, "2,819.8629" in result.stderr
 
-    where = "import traffic68.base.bundled as b; print(b.data_path('legacy/published.toml'))"
+    where = "import traffic68.base.sources as b; print(b.data_path('legacy/published.toml'))"
     assert python("-c", where, cwd=tmp_path, env=environment).stdout.startswith(str(site))
     assert replayed() == (True, True)
     assert replayed() == (False, True)

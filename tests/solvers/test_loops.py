@@ -12,7 +12,8 @@ from dataclasses import replace
 from support.random_problems import random_map, random_network
 from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
-from traffic68.solvers import modern, newton_system, sweeps, threads
+from traffic68.solvers import threads
+from traffic68.solvers.modern import equalise as sweeps, method as modern, newton_system
 
 def show(network, **options):
     solution = solve(network, **options)

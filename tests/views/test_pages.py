@@ -16,6 +16,7 @@ from traffic68.studies.playback.frames import playback
 from traffic68.views.show import html_of
 from traffic68.views.text.reproduction import answer
 from traffic68.views.web.pages import replay_page
+from traffic68.views.web.player import Player
 
 HOSTILE = r"</script><script>x</script> $\bad{$ & {{ 7 * 7 }}"
 HOSTILE_PROBLEM = problem_text(
@@ -108,7 +109,7 @@ def test_each_frame_has_the_flows_and_the_output_of_its_moment():
     first_link = job.roads[0]
     assert job.frames[0].state.flows[first_link] == 1400  # 2,000 vehicles, split .7
     assert job.frames[-1].state.flows[first_link] == pytest.approx(2000, abs=0.5)
-    for frame, part in zip(job.frames[:-1], job.output, strict=False):
+    for frame, part in zip(job.frames[:-1], Player(job).output, strict=False):
         assert float(part.splitlines()[-1].split()[0]) == frame.total
 
 
@@ -204,8 +205,8 @@ def test_what_is_loaded_and_when():
     """The player needs no matplotlib, and a Figure shows in a notebook without pyplot."""
     program = """if True:
         import sys, traffic68
-        from traffic68.pictures.pages import replay_page
-        from traffic68.studies.playback import playback
+        from traffic68.views.web.pages import replay_page
+        from traffic68.studies.playback.frames import playback
         run = traffic68.replay("example1", snapshots=True)
         replay_page(playback(run)), run._repr_html_()
         print("matplotlib" in sys.modules, run.plot()._repr_png_()[1:4])

@@ -99,6 +99,9 @@ def solve(
     Raises:
         InputError: The input or an argument is refused, or some trips have no route.
     """
+    for name, given in (("objective", objective), ("method", method)):
+        if not isinstance(given, str):
+            raise unexpected(name, "text", given)
     if not (isinstance(tolls, int | np.bool_) and tolls in (0, 1)):
         raise unexpected("tolls", "True or False", tolls)
     if not (progress is None or callable(progress)):
