@@ -1,31 +1,51 @@
-"""Shares a sweep's runs among processes, and hands the rows back in order."""
+"""Shares a sweep's runs among processes, and hands the rows back in order.
 
-import multiprocessing
-import signal
+The workers are new interpreters on every system. A fork can deadlock beside another thread, and
+multiprocessing's "spawn" runs the caller's script again. The workers of both, and loky's, outlive
+a parent that is killed, and keep its standard output open.
+"""
+
+import os
+import pickle
+import subprocess
 import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Generator
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from queue import SimpleQueue
+from typing import ParamSpec, TypeVar
 
-from traffic68.studies.sweep.figures import Row
-from traffic68.studies.sweep.runs import Plan, run_part
-from traffic68.studies.sweep_interpreters import Interpreters
+from traffic68.studies.sweep_figures import Row
+from traffic68.studies.sweep_runs import Plan, run_part
 
-_SECONDS_ALONE = 0.05  # A sweep that is over by then is not worth starting processes for.
-_SECONDS_TO_START_AN_INTERPRETER = 1.0  # Mostly importing numba.
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_SECONDS_TO_JUDGE = 0.05  # Runs are timed for this long before the rest of the sweep is estimated.
+_SECONDS_TO_START_A_WORKER = 1.0  # Mostly importing numba. A shorter sweep is over by then.
 _SECONDS_A_PART = 0.05  # Long beside the cost of sending a part, short for a reader who waits.
 _LARGEST_PART = 500
 _PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
-_MOST_WORKERS_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more there.
+
+# As in the command, numba's many long-lived objects are not worth the collector's time.
+_WORKER_SCRIPT = f"""
+import gc, sys
+gc.set_threshold(200_000)
+sys.path[:] = sys.argv[1:]
+from {__name__} import serve
+serve()
+"""
 
 
 def rows_of(plan: Plan, executor: Executor | None, workers: int) -> Generator[Row, None, None]:
     """Run the plan on the caller's executor; or start here, and call on processes if it is long."""
     if executor:
-        yield from _in_parts(plan, 0, executor, workers)
+        yield from _in_parts(plan, 0, executor, workers, also_here=False)
         return
     # The first runs also compile the program, once, before any worker needs it.
     first_timed = done = len(plan.machines)
@@ -35,45 +55,50 @@ def rows_of(plan: Plan, executor: Executor | None, workers: int) -> Generator[Ro
         yield from run_part(plan, done, done + 1)
         done += 1
         seconds = time.perf_counter() - started
-        if workers > 1 and seconds > _SECONDS_ALONE:
-            seconds_left = seconds / (done - first_timed) * (plan.runs - done)
-            start_up = _SECONDS_TO_START_AN_INTERPRETER if _forking_is_unsafe() else 0.0
-            if seconds_left > 2 * start_up:
-                with _own_workers(workers) as pool:
-                    yield from _in_parts(plan, done, pool, workers)
-                return
+        seconds_left = seconds / (done - first_timed) * (plan.runs - done)
+        others = min(workers, plan.runs - done) - 1  # This process is one of the workers.
+        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > _SECONDS_TO_START_A_WORKER:
+            with WorkerPool(others) as pool:
+                yield from _in_parts(plan, done, pool, workers, also_here=True)
+            return
 
 
-def _forking_is_unsafe() -> bool:
-    """A forked child inherits, locked for ever, any lock that another thread holds at the time.
+@dataclass
+class _Part:
+    """Runs ``first`` up to ``last``. The outcome is their rows, and the seconds that they took."""
 
-    Replaying, compiling, importing and logging all take locks.
-    """
-    chosen = multiprocessing.get_start_method(allow_none=True)
-    would_fork = (chosen or multiprocessing.get_all_start_methods()[0]) == "fork"
-    return would_fork and threading.active_count() > 1
-
-
-@contextmanager
-def _own_workers(workers: int) -> Iterator[Executor]:
-    """Processes that end with the sweep, even if they are in the middle of a long run."""
-    if _forking_is_unsafe():
-        with Interpreters(workers) as interpreters:
-            yield interpreters
-        return
-    if sys.platform == "win32":
-        workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
-    with ProcessPoolExecutor(workers, initializer=_ignore_interrupts) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for process in list(pool._processes.values()):  # Public only from Python 3.14.
-                process.terminate()
-            raise
+    first: int
+    last: int
+    outcome: Future[tuple[list[Row], float]]
 
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _in_parts(
+    plan: Plan, first: int, executor: Executor, workers: int, *, also_here: bool
+) -> Generator[Row, None, None]:
+    """Keep only a few parts in flight, so that memory stays flat, sized by how long runs take."""
+    waiting: deque[_Part] = deque()
+    size = 1
+    while waiting or first < plan.runs:
+        while first < plan.runs and len(waiting) < _PARTS_A_WORKER * workers:
+            last = min(first + size, plan.runs)
+            waiting.append(_Part(first, last, executor.submit(_timed_part, plan, first, last)))
+            first = last
+        if also_here:
+            _work_while_waiting(plan, waiting)
+        rows, seconds = waiting.popleft().outcome.result()
+        fitting = int(_SECONDS_A_PART * len(rows) / seconds) if seconds else _LARGEST_PART
+        size = max(1, min(fitting, 2 * size, _LARGEST_PART))
+        yield from rows
+
+
+def _work_while_waiting(plan: Plan, waiting: deque[_Part]) -> None:
+    """Until the oldest part is done, take back parts that no worker has begun, and run them."""
+    for part in waiting:
+        if waiting[0].outcome.done():
+            return
+        if part.outcome.cancel():
+            part.outcome = Future()
+            part.outcome.set_result(_timed_part(plan, part.first, part.last))
 
 
 def _timed_part(plan: Plan, first: int, last: int) -> tuple[list[Row], float]:
@@ -81,18 +106,89 @@ def _timed_part(plan: Plan, first: int, last: int) -> tuple[list[Row], float]:
     return run_part(plan, first, last), time.perf_counter() - started
 
 
-def _in_parts(
-    plan: Plan, first: int, executor: Executor, workers: int
-) -> Generator[Row, None, None]:
-    """Keep only a few parts in flight, so that memory stays flat, sized by how long runs take."""
-    waiting: deque[Future[tuple[list[Row], float]]] = deque()
-    size = 1
-    while waiting or first < plan.runs:
-        while first < plan.runs and len(waiting) < _PARTS_A_WORKER * workers:
-            last = min(first + size, plan.runs)
-            waiting.append(executor.submit(_timed_part, plan, first, last))
-            first = last
-        rows, seconds = waiting.popleft().result()
-        fitting = int(_SECONDS_A_PART * len(rows) / seconds) if seconds else _LARGEST_PART
-        size = max(1, min(fitting, 2 * size, _LARGEST_PART))
-        yield from rows
+class WorkerPool(ThreadPoolExecutor):
+    """Each thread passes its calls to a process of its own. Leaving a ``with`` block kills them.
+
+    A thread takes no call until its process is ready, so until then any call can be taken back.
+    """
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers, initializer=self._adopt_a_worker)
+        self._workers = [_Worker() for _ in range(workers)]
+        self._unadopted = list(self._workers)
+        self._this_thread = threading.local()
+
+    def submit(
+        self,
+        function: Callable[Arguments, Result],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Future[Result]:
+        call = partial(function, *args, **kwargs)
+        return super().submit(lambda: self._this_thread.worker.run(call))
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.process.kill()
+        self.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            with suppress(OSError), worker.process:  # Closes its pipes, and waits for it.
+                pass
+
+    def _adopt_a_worker(self) -> None:
+        self._this_thread.worker = self._unadopted.pop()
+        with suppress(BrokenExecutor):  # Its first real call will report that.
+            self._this_thread.worker.run(os.getpid)  # Any answer shows that it is ready.
+
+
+class _Worker:
+    """A process that runs `serve`. It shares no stream with whoever started this one."""
+
+    def __init__(self) -> None:
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", _WORKER_SCRIPT, *sys.path],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-C is for the parent, which then stops us.
+            )
+        except OSError as error:
+            raise BrokenExecutor(f"a worker process cannot be started: {error.strerror}") from None
+
+    def run(self, call: Callable[[], Result]) -> Result:
+        assert self.process.stdin and self.process.stdout
+        try:
+            pickle.dump(call, self.process.stdin)
+            self.process.stdin.flush()
+            outcome: Result | Exception = pickle.load(self.process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            raise BrokenExecutor("a worker process ended before its runs did") from None
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+
+def serve() -> None:
+    """In a worker: answer each call that comes on standard input."""
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # A print would be taken for an answer.
+    calls: SimpleQueue[Callable[[], object]] = SimpleQueue()
+    threading.Thread(target=_receive, args=(calls,), daemon=True).start()
+    while True:
+        call = calls.get()
+        try:
+            outcome = call()
+        except Exception as error:
+            outcome = error
+        pickle.dump(outcome, answers)
+        answers.flush()
+
+
+def _receive(calls: SimpleQueue[Callable[[], object]]) -> None:
+    """Standard input closes when the parent ends, even if it is killed. Then we end, mid-run."""
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
