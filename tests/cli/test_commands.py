@@ -1,9 +1,10 @@
 import csv
+import io
 import json
 
 import pytest
 
-from support import DECKS, PROBLEMS, altered, cards_of, reference
+from support import DECKS, PROBLEMS, altered, cards_of, deck, reference
 
 
 def typed(err):
@@ -54,6 +55,7 @@ def test_json_has_no_nan(cli):
         (("replay", "example1", "--switches", "1"), 2, "ends early"),
         (("replay", "example1", "--switches", "5"), 2, "switches are 1, 2, 3 and 4"),
         (("replay", "example1", "--schedule", "orders.txt"), 2, "no such file"),
+        (("replay", "example1", "--schedule", "-", "--console"), 2, "both ask for standard input"),
         (("replay", "exmple1"), 2, "Did you mean example1"),
         (("replay", "."), 2, "cannot be read"),
         (("replay", "example1", "--program", "assignment"), 2, "card 4"),
@@ -155,3 +157,17 @@ def test_sweep_fields_may_follow_its_options(cli):
         csv.DictReader(cli("sweep", "example1", "--workers", "1", "AKK=4,5").out.splitlines())
     )
     assert [row["total"] for row in rows] == ["2819.8659", "2819.8623"]
+
+
+def test_a_schedule_can_come_on_standard_input(cli, monkeypatch):
+    orders = "5 on 1; 5 card .5; 6 off 1"
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(orders.encode())))
+    piped = cli("replay", "example2", "--schedule", "-")
+    assert piped.out == cli("replay", "example2", "--schedule", orders).out != ""
+    assert "both ask for standard input" in cli("replay", "-", "--schedule", "-").err
+
+
+def test_only_a_bundled_deck_is_held_against_the_published_figures(cli, tmp_path):
+    assert json.loads(cli("sweep", "example1", "--json").out)["against"]["total"] == 2819.86
+    (tmp_path / "example1").write_bytes(deck(cards_of("example2")))
+    assert json.loads(cli("sweep", "example1", "--json").out)["against"] == {}

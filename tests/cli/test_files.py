@@ -1,18 +1,21 @@
 """No command loses a user's file, and none minds how its standard streams are connected."""
 
+import errno
+import io
 import os
 import shlex
 import stat
 import subprocess
 import sys
 from argparse import Namespace
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
 from support import COMMAND, ROOT, cards_of, deck, problem_text
 from traffic68 import InputError, unpunch
-from traffic68.cli import files
+from traffic68.cli import files, main
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell and links")
 
@@ -134,9 +137,16 @@ def test_only_one_output_can_have_standard_output(cli, rival):
 
 @pytest.mark.parametrize(
     ("rows", "ending", "expected"),
-    [("new", KeyboardInterrupt, "new"), ("", KeyboardInterrupt, "old"), ("new", InputError, "old")],
+    [
+        ("new", KeyboardInterrupt, ["new"]),
+        ("", KeyboardInterrupt, ["old"]),
+        ("new", InputError, ["old", "new"]),
+        ("", InputError, ["old"]),
+    ],
 )
-def test_streamed_rows_survive_ctrl_c_but_no_error(in_a_command, tmp_path, rows, ending, expected):
+def test_streamed_rows_replace_the_old_file_on_ctrl_c_and_stay_beside_it_on_an_error(
+    in_a_command, tmp_path, rows, ending, expected
+):
     path = tmp_path / "rows.csv"
     path.write_text("old")
     with pytest.raises(ending), files.streamed(path) as file:
@@ -144,7 +154,30 @@ def test_streamed_rows_survive_ctrl_c_but_no_error(in_a_command, tmp_path, rows,
         file.flush()
         assert path.read_text() == "old"
         raise ending
-    assert [each.read_text() for each in tmp_path.iterdir()] == [expected]
+    assert [each.read_text() for each in sorted(tmp_path.iterdir())] == expected
+
+
+def test_rows_are_kept_when_the_last_rename_is_refused(cli, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    rows = cli("sweep", "example1", "AKK=4,5").out
+    (tmp_path / "theirs").write_text("old")
+    monkeypatch.setattr(Path, "replace", refuse)
+    status, _, err = cli("sweep", "example1", "AKK=4,5", "--csv", "theirs")
+    old, draft = sorted(tmp_path.iterdir())
+    assert (status, old.read_text(), draft.read_text()) == (2, "old", rows)
+    assert f"the finished rows are in {draft}" in err
+    assert "theirs: Operation not permitted" in err
+
+
+def test_ctrl_c_never_lets_half_a_file_replace_the_old_one(tmp_path):
+    path = tmp_path / "page.html"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), files.replacing(path) as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_folder_is_checked_without_being_made(in_a_command, tmp_path):
@@ -177,7 +210,6 @@ def test_data_is_utf_8_whatever_the_code_page(shell, tmp_path):
         ("t68 unpunch missing 2</dev/null", 2, ""),
         ("t68 cards 1</dev/null", 2, "standard output: Bad file descriptor"),
         ("t68 --version >&-", 0, ""),
-        ("t68 cards | true", 0, ""),
         pytest.param(
             "t68 unpunch mine >/dev/full",
             2,
@@ -190,3 +222,55 @@ def test_a_stream_that_is_closed_or_fails(shell, line, status, message):
     outcome = shell(line)
     assert outcome[:2] == (status, "")
     assert message in outcome[2]
+
+
+def without_a_reader(folder, *words, streams=("stdout",)):
+    """Runs the command into a pipe whose reader has gone, as ``| head`` does."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    pipes = {"stderr": subprocess.PIPE} | dict.fromkeys(streams, writer)
+    with os.fdopen(writer):
+        return subprocess.run([*COMMAND, *words], cwd=folder, text=True, timeout=600, **pipes)
+
+
+@pytest.mark.parametrize("line", ["cards", "sweep example1 AKK=1:9:1e-7 --csv /dev/stdout"])
+def test_a_command_with_no_file_to_write_stops_quietly_without_a_reader(tmp_path, line):
+    done = without_a_reader(tmp_path, *line.split())
+    assert (done.returncode, "pipe" in done.stderr, "Error" in done.stderr) == (1, False, False)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "reproduce --html made.html",
+        "compare example1 --html made.html",
+        "replay example1 --typewriter made.txt",
+        "solve example1 --csv - --plot made.svg",
+        "solve example1 --csv made.csv",
+        "cards example1 --plot made.svg",
+        "sweep example1 AKK=4,5 --json --csv made.csv",
+        "sweep example1 AKK=4,5 --plot made.svg",
+    ],
+)
+def test_files_are_written_without_a_reader(tmp_path, line):
+    done = without_a_reader(tmp_path, *line.split(), streams=("stdout", "stderr"))
+    (made,) = tmp_path.iterdir()
+    assert (done.returncode, made.stem, made.stat().st_size > 0) == (1, "made", True)
+
+
+def test_a_closed_pipe_is_known_by_the_number_that_windows_gives_it(capsys):
+    class WindowsPipe(io.BytesIO):
+        def write(self, data):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with redirect_stdout(io.TextIOWrapper(WindowsPipe())):
+        assert main(["cards"]) == 1
+    assert capsys.readouterr().err == ""
+
+
+def test_an_error_that_names_no_file_is_not_blamed_on_standard_output(cli, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    monkeypatch.setattr("traffic68.cli.cards.read_deck", fail)
+    assert cli("cards", "example1") == (2, "", "traffic68: Too many open files\n")

@@ -1,17 +1,14 @@
 """The console, and progress, on a real pseudo-terminal."""
 
-import logging
 import os
-import signal
 import subprocess
-from contextlib import suppress
+import sys
 
 import pexpect
 import pytest
 
 from support import COMMAND, cards_of, deck
 from traffic68 import replay
-from traffic68.cli import compiling
 
 
 def start(*words):
@@ -111,8 +108,11 @@ def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
         os.killpg(child.pid, 0)
 
 
-def test_an_interrupt_that_the_compiler_swallows_still_ends_the_command():
-    with pytest.raises(KeyboardInterrupt), compiling.watching():
-        with suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
-        logging.getLogger("traffic68").debug("compiled")
+def test_the_partner_of_a_first_run_leaves_nothing_to_compile(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    partner = [sys.executable, "-m", "traffic68.cli.partner", "investment:double:4"]
+    with subprocess.Popen(partner, env=environment, stdin=subprocess.PIPE) as process:
+        assert process.wait() == 0
+    words = [*COMMAND, "replay", "example1", "--arithmetic", "double"]
+    done = subprocess.run(words, env=environment, capture_output=True, text=True, check=True)
+    assert "compiling" not in done.stderr

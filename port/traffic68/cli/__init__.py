@@ -1,7 +1,7 @@
 """The ``traffic68`` command. Each subcommand's module is imported only when it runs."""
 
 import gc
-import sys
+import signal
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,7 +10,8 @@ from traffic68.base.errors import InputError
 from traffic68.cli import compiling
 from traffic68.cli.arguments import parse
 from traffic68.cli.files import guarded
-from traffic68.cli.streams import finish_output, flush_or_abandon, standard_streams
+from traffic68.cli.interrupts import handling_signals, interruptible
+from traffic68.cli.streams import finish_output, flush_quietly, standard_streams
 from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say, warn
 
 
@@ -18,16 +19,17 @@ def command() -> int:
     """The entry point. numba's many long-lived objects are not worth the collector's time."""
     gc.set_threshold(200_000)
     status = main()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # It could only disturb Python's own tidying now.
     gc.freeze()
     return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    with standard_streams():
-        arguments = parse(argv)
+    with handling_signals(), standard_streams():
         try:
-            return _run(arguments)
+            with interruptible():
+                return _run(parse(argv))
         except InputError as error:
             warn(getattr(error, "__notes__", ()))
             status, message = REFUSED, str(error)
@@ -36,10 +38,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             return FAILED  # The reader has gone, as with `| head`, and needs no message.
         except OSError as error:
-            status, message = REFUSED, f"{error.filename or 'standard output'}: {error.strerror}"
+            place = f"{error.filename}: " if error.filename else ""
+            status, message = REFUSED, f"{place}{error.strerror or error}"
         except MemoryError:
             status, message = FAILED, "there is not enough memory for this problem"
-        flush_or_abandon(sys.stdout)
+        flush_quietly()
         say(message)
         return status
 

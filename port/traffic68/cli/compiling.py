@@ -8,14 +8,13 @@ they meet in the middle. Nothing happens here on a run that compiles nothing.
 import logging
 import os
 import shutil
-import signal
 import subprocess
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
+from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import say
 
 _NOTICE = "compiling what this needs, which takes some seconds; later runs start at once"
@@ -29,18 +28,10 @@ class _FirstRun(logging.Handler):
         super().__init__()
         self.tasks: list[str] = []
         self.partner: subprocess.Popen[bytes] | None = None
-        self._has_spoken = self._is_interrupted = False
-
-    def interrupt(self, *_: object) -> None:
-        self._is_interrupted = True
-        raise KeyboardInterrupt
-
-    def repeat_interrupt(self) -> None:
-        if self._is_interrupted:
-            raise KeyboardInterrupt
+        self._has_spoken = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.repeat_interrupt()
+        raise_if_interrupted()
         is_starting, is_kept = record.levelno == logging.INFO, vars(record).get("is_kept", True)
         if is_starting and not self._has_spoken:
             self._has_spoken = True
@@ -63,26 +54,15 @@ def watching() -> Iterator[None]:
     level, token = log.level, _first_run.set(first_run)
     log.setLevel(logging.DEBUG)
     log.addHandler(first_run)
-    is_main = threading.current_thread() is threading.main_thread()
-    takes_interrupts = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if takes_interrupts:
-        signal.signal(signal.SIGINT, first_run.interrupt)
     try:
         yield
     finally:
-        if takes_interrupts:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
         log.removeHandler(first_run)
         log.setLevel(level)
         _first_run.reset(token)
         if first_run.partner:
             first_run.partner.kill()  # What it has not finished by now was not needed.
             first_run.partner.communicate()
-
-
-def repeat_interrupt() -> None:
-    """numba can swallow a Ctrl-C while it compiles or loads code. This raises it again."""
-    _first_run.get().repeat_interrupt()
 
 
 def expect(program: str, arithmetics: Sequence[str], largest_side: int = 1) -> None:

@@ -23,6 +23,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.sources import data_path, watching_reads
 from traffic68.cli.arguments import STANDARD_OUTPUT
 from traffic68.cli.replacing import replacing
+from traffic68.cli.streams import stop_when_it_fails
 from traffic68.cli.terminal import say
 
 if TYPE_CHECKING:
@@ -86,6 +87,9 @@ def guarded(arguments: Namespace) -> Iterator[None]:
     ledger = _Ledger()
     token = _ledger.set(ledger)
     try:
+        paths = [given[name] for name in (*_FILE_OPTIONS, "keep") if given.get(name)]
+        if all(_standard_stream(path) for path in paths):
+            stop_when_it_fails(sys.stdout)
         with (
             watching_reads(ledger.note_input),
             redirect_stdout(sys.stderr if dashes else sys.stdout),
@@ -155,7 +159,8 @@ def streamed(path: Path) -> Iterator[TextIO]:
     """A file for rows that arrive over time: ``with streamed(path) as file: file.write(row)``.
 
     The rows replace an old file when the block ends normally or by Ctrl-C, provided that there are
-    any; after another exception the old file stays. A new file grows under its own name.
+    any. After an error the old file stays, and so does the draft with the rows. A new file grows
+    under its own name.
     """
     with _opened(path, in_parts=True) as binary:
         text = io.TextIOWrapper(binary, "utf-8", "replace", newline="", write_through=True)

@@ -8,6 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from traffic68.cli.interrupts import uninterrupted
+from traffic68.cli.terminal import say
+
 _NAME_KEPT = 40  # characters of the file's name in its draft's, well within any system's limit
 
 
@@ -16,7 +19,8 @@ def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
     """Gives a draft beside the file, which takes the file's place when the block ends well.
 
     A symbolic link stays, and the file that it leads to is replaced. ``in_parts`` says that any
-    part is worth having: Ctrl-C then keeps what there is, and with no old file there is no draft.
+    part is worth having: Ctrl-C then ends the block well, an error leaves the draft where it is,
+    and with no old file there is no draft.
     """
     target = Path(os.path.realpath(path))
     if in_parts and not target.exists():
@@ -34,12 +38,17 @@ def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
                 if not in_parts:
                     raise
                 interruption = error
-            file.flush()
-            os.fsync(file.fileno())
-        if not in_parts or draft.stat().st_size:
-            draft.replace(target)
+            with uninterrupted():
+                file.flush()
+                os.fsync(file.fileno())
+                file.close()  # Windows cannot rename an open file.
+                if not in_parts or draft.stat().st_size:
+                    draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        if in_parts and draft.exists() and draft.stat().st_size:
+            say(f"{path} is as it was; the finished rows are in {draft}")
+        else:
+            draft.unlink(missing_ok=True)
     if interruption:
         raise interruption
 

@@ -15,9 +15,10 @@ from traffic68.machines.console import HELP, Console, Operator, Schedule, parse_
 from traffic68.machines.faults import Status
 from traffic68.problems.inputs import read_input
 from traffic68.problems.problem import Problem
-from traffic68.running.results import Run
-from traffic68.studies.replay import read_schedule, run_input
-from traffic68.views.text.runs import summary
+from traffic68.programs.results import Run
+from traffic68.programs.summary import summary
+from traffic68.sources import read_source
+from traffic68.studies.replaying import read_schedule, run_input
 
 
 def run(arguments: Namespace) -> int:
@@ -27,6 +28,9 @@ def run(arguments: Namespace) -> int:
         raise InputError(
             "--json, --words, --raw-carriage and --watch each replace standard output; give one"
         )
+    if arguments.schedule == "-" and (arguments.input == "-" or arguments.console):
+        rival = "--console" if arguments.console else "the deck"
+        raise InputError(f"--schedule and {rival} both ask for standard input")
     read = read_input(arguments.input, compiler=arguments.compiler, **deck_options(arguments))
     if arguments.keep:
         count = 1 if isinstance(read, Deck) else len(read.copies)
@@ -79,16 +83,22 @@ def _record(arguments: Namespace, operator: Operator) -> None:
 
 
 def _operator(arguments: Namespace) -> Operator:
-    orders = arguments.schedule or ""
-    is_file = isfile(orders) or (orders and " " not in orders)
-    switches = parse_switches(arguments.switches)
-    schedule = read_schedule(Path(orders) if is_file else orders)
+    switches, schedule = parse_switches(arguments.switches), _schedule(arguments)
     if not arguments.console:
         return Operator(switches, schedule)
     if arguments.input == "-":
         raise InputError("--console reads standard input, so the deck must come from a file")
     say(f"you are at the console\n{HELP}")
     return Console(switches, schedule, _ask, lambda text: print(text, file=sys.stderr))
+
+
+def _schedule(arguments: Namespace) -> Schedule:
+    orders = arguments.schedule or ""
+    if orders == "-":
+        source = read_source("-")
+        return Schedule.parse(source.text, source.name)
+    is_file = isfile(orders) or (orders and " " not in orders)
+    return read_schedule(Path(orders) if is_file else orders)
 
 
 def _ask(prompt: str) -> str:

@@ -5,8 +5,8 @@ import io
 from argparse import Namespace
 from functools import partial
 
-from traffic68.base.errors import InputError
-from traffic68.cli import compiling, files
+from traffic68.cli import files
+from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, say, warn
 from traffic68.problems.network import Network
 from traffic68.solvers.solution import Solution
@@ -74,7 +74,7 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
 
 
 def _show_progress(line: StatusLine, iteration: int, gap: float) -> None:
-    compiling.repeat_interrupt()
+    raise_if_interrupted()
     line.show(f"iteration {iteration}, gap {gap:.1e}")
 
 

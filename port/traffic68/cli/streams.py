@@ -6,13 +6,13 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 
 class _Closed(io.RawIOBase):
-    """Stands in for a closed stream. Writing succeeds, so that a command still makes its files."""
+    """Stands in for a stream that was closed before we started."""
 
-    was_written_to = False
+    name = "a closed stream"
 
     def readable(self) -> bool:
         return True
@@ -23,41 +23,108 @@ class _Closed(io.RawIOBase):
     def readinto(self, buffer: object) -> int:
         raise OSError(errno.EBADF, "it is closed", "standard input")
 
+    def write(self, data: object) -> int:
+        raise OSError(errno.EBADF, "it is closed")
+
+
+class _Outlet(io.RawIOBase):
+    """Passes bytes on to a stream. A failure is kept for later, so that files are still made."""
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self._stream, self.name = stream, name
+        self.failure: OSError | None = None
+        self.raises_at_once = False
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
     def write(self, data: bytes) -> int:  # type: ignore[override]
-        self.was_written_to = True
+        try:
+            if not self.failure:
+                self._stream.write(data)
+        except OSError as error:
+            self._fail(error)
         return len(data)
+
+    def flush(self) -> None:
+        try:
+            if not self.failure:
+                self._stream.flush()
+        except OSError as error:
+            self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        # Windows reports a closed pipe as EINVAL.
+        number = errno.EPIPE if error.errno == errno.EINVAL else error.errno
+        self.failure = OSError(number, error.strerror, self.name)
+        # What is left in the stream's buffer must go somewhere, or Python complains on exit.
+        with suppress(OSError), open(os.devnull, "wb") as null:  # noqa: PTH123
+            os.dup2(null.fileno(), self.fileno())
+        if self.raises_at_once:
+            raise self.failure from None
 
 
 @contextmanager
 def standard_streams() -> Iterator[None]:
     """Surrounds the whole program, and gives the streams back as it found them."""
-    found = {name: getattr(sys, name) for name in ("stdin", "stdout", "stderr")}
-    for name, stream in found.items():
-        if stream is None or getattr(stream, "closed", False):
-            setattr(sys, name, io.TextIOWrapper(_Closed(), "utf-8", "replace"))
+    found = sys.stdin, sys.stdout, sys.stderr
+    sys.stdin, output, errors = map(_or_stand_in, found)
+    sys.stdout = _with_outlet(output, "standard output")
+    sys.stderr = _with_outlet(errors, "standard error")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
     try:
         yield
     finally:
-        for stream in (sys.stdout, sys.stderr):
-            flush_or_abandon(stream)
-        for name, stream in found.items():
-            setattr(sys, name, stream)
+        flush_quietly()
+        sys.stdin, sys.stdout, sys.stderr = found
+
+
+def stop_when_it_fails(stream: TextIO) -> None:
+    """For a command that makes no files, and so has no reason to go on without a reader."""
+    if outlet := _outlet_of(stream):
+        outlet.raises_at_once = True
 
 
 def finish_output() -> None:
     """Raise an OSError if anything that was printed did not arrive."""
     sys.stdout.flush()
-    behind = getattr(sys.stdout, "buffer", None)
-    if isinstance(behind, _Closed) and behind.was_written_to:
-        raise OSError(errno.EBADF, "it is closed", "standard output")
+    if (outlet := _outlet_of(sys.stdout)) and outlet.failure:
+        raise outlet.failure
 
 
-def flush_or_abandon(stream: TextIO) -> None:
-    """A stream that fails is led to the null device, or Python would complain again on exit."""
-    try:
+def flush_quietly() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+
+
+def _or_stand_in(stream: TextIO | None) -> TextIO:
+    if stream is None or getattr(stream, "closed", False):
+        return io.TextIOWrapper(_Closed(), "utf-8", "replace")
+    return stream
+
+
+def _with_outlet(stream: TextIO, name: str) -> TextIO:
+    if not isinstance(stream, io.TextIOWrapper):  # Such as a caller's StringIO, which cannot fail.
+        return stream
+    with suppress(OSError):
         stream.flush()
-    except OSError:
-        with suppress(OSError), open(os.devnull, "wb") as null:  # noqa: PTH123
-            os.dup2(null.fileno(), stream.fileno())
+    return io.TextIOWrapper(
+        _Outlet(stream.buffer, name),
+        stream.encoding,
+        stream.errors,
+        line_buffering=bool(stream.line_buffering),
+        write_through=stream.write_through,
+    )
+
+
+def _outlet_of(stream: TextIO) -> _Outlet | None:
+    behind = getattr(stream, "buffer", None)
+    return behind if isinstance(behind, _Outlet) else None

@@ -46,12 +46,12 @@ class SweepOutput:
         if len(self._contenders) > 2 * self._top + _ROWS_BETWEEN_RANKINGS:
             self._contenders = self._best()
 
-    def finish(self) -> None:
-        """Close the JSON, and sum up on standard error."""
+    def finish(self, cause: str) -> None:
+        """Close the JSON, and sum up on standard error. ``cause`` is what cut it short, if any."""
         if self._as_json:
             self._close_json()
         if not self.is_complete:
-            say(f"interrupted; the first {self.count:,} of {len(self._sweep):,} rows are kept")
+            say(f"{cause}; the first {self.count:,} of {len(self._sweep):,} rows are kept")
         if self.count:
             say(self._ranking())
         if self.count and self._sweep.against:

@@ -4,7 +4,6 @@ import json
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 
 OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
@@ -12,8 +11,7 @@ OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 def say(message: str) -> None:
     sys.stdout.flush()
     wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
-    with suppress(OSError):  # With nobody to read the messages, the work can still be done.
-        print(f"{wipe}traffic68: {message}", file=sys.stderr, flush=True)
+    print(f"{wipe}traffic68: {message}", file=sys.stderr, flush=True)
 
 
 def warn(messages: Sequence[str], most: int = 50) -> None:

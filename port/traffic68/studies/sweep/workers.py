@@ -28,7 +28,7 @@ Result = TypeVar("Result")
 
 _SECONDS_TO_JUDGE = 0.05  # Runs are timed for this long before the rest of the sweep is estimated.
 _SECONDS_TO_START_A_WORKER = 1.0  # Mostly importing numba. A shorter sweep is over by then.
-_SECONDS_A_PART = 0.05  # Long beside the cost of sending a part, short for a reader who waits.
+_SECONDS_A_PART = 0.1  # Long beside the cost of sending a part, short for a reader who waits.
 _LARGEST_PART = 500
 _PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
 
