@@ -8,14 +8,14 @@ from concurrent.futures import BrokenExecutor
 
 import pytest
 
-from traffic68.studies.sweep_workers import WorkerPool
+from traffic68.studies.sweep.workers import WorkerPool
 
 # It has no __main__ guard, on purpose. A fork beside another thread deadlocks only now and then,
 # so here it fails every time. By the clock that the sweep is given, a run takes 1.5 ms.
 SCRIPT = """
 import itertools, os, sys, threading, types
 import traffic68
-from traffic68.studies import sweep_workers as workers
+from traffic68.studies.sweep import workers
 
 def keep_replaying():
     while not finished.wait(0.01):

@@ -6,6 +6,7 @@ from os.path import isfile
 from pathlib import Path
 
 from traffic68.base.errors import InputError
+from traffic68.base.sources import read_source
 from traffic68.cli import compiling, files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.replay_output import Printout, Watch
@@ -15,10 +16,9 @@ from traffic68.machines.console import HELP, Console, Operator, Schedule, parse_
 from traffic68.machines.faults import Status
 from traffic68.problems.inputs import read_input
 from traffic68.problems.problem import Problem
-from traffic68.programs.results import Run
-from traffic68.programs.summary import summary
-from traffic68.sources import read_source
-from traffic68.studies.replaying import read_schedule, run_input
+from traffic68.running.results import Run
+from traffic68.studies.replay import read_schedule, run_input
+from traffic68.views.text.runs import summary
 
 
 def run(arguments: Namespace) -> int:

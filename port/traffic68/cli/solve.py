@@ -5,6 +5,7 @@ import io
 from argparse import Namespace
 from functools import partial
 
+from traffic68.base.errors import InputError
 from traffic68.cli import files
 from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, say, warn

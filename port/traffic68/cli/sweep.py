@@ -13,7 +13,6 @@ from traffic68.cli.arguments import deck_options
 from traffic68.cli.interrupts import interruptible, uninterrupted
 from traffic68.cli.sweep_output import SweepOutput
 from traffic68.cli.terminal import FAILED, INTERRUPTED, OK, StatusLine, say, warn
-from traffic68.errors import InputError
 from traffic68.problems.inputs import read_input
 from traffic68.studies.published import example_of_deck
 from traffic68.studies.sweep.figures import Against, Row

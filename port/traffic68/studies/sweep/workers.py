@@ -20,8 +20,8 @@ from functools import partial
 from queue import SimpleQueue
 from typing import ParamSpec, TypeVar
 
-from traffic68.studies.sweep_figures import Row
-from traffic68.studies.sweep_runs import Plan, run_part
+from traffic68.studies.sweep.figures import Row
+from traffic68.studies.sweep.runs import Plan, run_part
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
