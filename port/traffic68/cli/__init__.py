@@ -49,6 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Namespace) -> int:
     with guarded(arguments), compiling.watching():
-        status: int = import_module(f"traffic68.cli.{arguments.command}").run(arguments)
+        status: int = import_module(f"traffic68.cli.commands.{arguments.command}").run(arguments)
     finish_output()
     return status
