@@ -9,6 +9,7 @@ import pytest
 
 from support import COMMAND, cards_of, deck
 from traffic68 import replay
+from traffic68.cli.compiling import PARTNER_SCRIPT
 
 
 def start(*words):
@@ -110,7 +111,7 @@ def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
 
 def test_the_partner_of_a_first_run_leaves_nothing_to_compile(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    partner = [sys.executable, "-m", "traffic68.cli.partner", "investment:double:4"]
+    partner = [sys.executable, "-c", PARTNER_SCRIPT, "investment:double:4"]
     with subprocess.Popen(partner, env=environment, stdin=subprocess.PIPE) as process:
         assert process.wait() == 0
     words = [*COMMAND, "replay", "example1", "--arithmetic", "double"]

@@ -7,12 +7,20 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from traffic68.base.errors import InputError
-from traffic68.cli import compiling
 from traffic68.cli.arguments import parse
-from traffic68.cli.files import guarded
+from traffic68.cli.compiling import watching_the_compiler
+from traffic68.cli.files import check_outputs, guarded
 from traffic68.cli.interrupts import handling_signals, interruptible
-from traffic68.cli.streams import finish_output, flush_quietly, standard_streams
-from traffic68.cli.terminal import FAILED, INTERRUPTED, REFUSED, say, warn
+from traffic68.cli.terminal import (
+    FAILED,
+    INTERRUPTED,
+    REFUSED,
+    finish_output,
+    flush_quietly,
+    say,
+    standard_streams,
+    warn,
+)
 
 
 def command() -> int:
@@ -48,7 +56,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace) -> int:
-    with guarded(arguments), compiling.watching():
-        status: int = import_module(f"traffic68.cli.commands.{arguments.command}").run(arguments)
+    name = arguments.command
+    with guarded(arguments), watching_the_compiler():
+        check_outputs(arguments)
+        module = import_module(f"traffic68.cli.commands.{'punch' if name == 'unpunch' else name}")
+        status: int = getattr(module, f"run_{name}")(arguments)
     finish_output()
     return status

@@ -5,17 +5,21 @@ from the far end of the same list. Each leaves its code in the cache, where the 
 they meet in the middle. Nothing happens here on a run that compiles nothing.
 """
 
+import gc
 import logging
 import os
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import say
+
+PARTNER_SCRIPT = f"from {__name__} import be_the_partner; be_the_partner()"
 
 _NOTICE = "compiling what this needs, which takes some seconds; later runs start at once"
 _NO_CACHE = "compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code"
@@ -48,7 +52,7 @@ _first_run: ContextVar[_FirstRun] = ContextVar("first_run")
 
 
 @contextmanager
-def watching() -> Iterator[None]:
+def watching_the_compiler() -> Iterator[None]:
     """Surrounds a command. No partner outlives it."""
     log, first_run = logging.getLogger("traffic68"), _FirstRun()
     level, token = log.level, _first_run.set(first_run)
@@ -75,10 +79,40 @@ def _start_partner(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:
     if cores != 1:
         with suppress(OSError):  # The command can do it all alone.
             return subprocess.Popen(
-                [sys.executable, "-P", "-m", "traffic68.cli.partner", *reversed(tasks)],
+                [sys.executable, "-P", "-c", PARTNER_SCRIPT, *reversed(tasks)],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )
     return None
+
+
+def be_the_partner() -> None:
+    """Fill the cache. Each argument is a program, an arithmetic and a side: ``budget:period:4``."""
+    gc.disable()
+    threading.Thread(target=_end_with_the_command, daemon=True).start()
+    for task in sys.argv[1:]:
+        _compile(task)
+    os._exit(0)
+
+
+def _compile(task: str) -> None:
+    # Imported here, since a command that runs no program never needs numba.
+    from traffic68.decks.layout import PROGRAMS
+    from traffic68.jit.marks import marked_in
+    from traffic68.machines.engines.storage import layout_of
+    from traffic68.running.listings import LISTINGS
+
+    name, arithmetic, side = task.split(":")
+    program = PROGRAMS[name]
+    words = program.model.arithmetic(arithmetic)
+    layout = layout_of(LISTINGS[name].Core, words, program.dimension_for(int(side)))
+    for block in reversed(marked_in(LISTINGS[name].__name__)):
+        layout.entry(block)
+
+
+def _end_with_the_command() -> None:
+    """Standard input closes when the command ends, even if it is killed."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)

@@ -3,13 +3,14 @@
 It never writes over a file that the command read, under any of that file's names, and it replaces
 an old file only once the new one is whole. ``-`` is standard output.
 
-A command calls `check_outputs` first, so that a refusal wastes no work, and then `write_text`,
-`write_picture`, `write_folder` or `streamed`. It need not declare what it reads: `guarded`, which
-surrounds every command, hears of each file that `read_source` opens.
+`check_outputs` comes before the command, so that a refusal wastes no work. The command then calls
+`write_text`, `write_picture`, `write_folder` or `streamed`. It need not declare what it reads:
+`guarded`, which surrounds every command, hears of each file that `read_source` opens.
 """
 
 import io
 import os
+import shutil
 import stat
 import sys
 from argparse import Namespace
@@ -22,9 +23,8 @@ from typing import TYPE_CHECKING, BinaryIO, TextIO
 from traffic68.base.errors import InputError
 from traffic68.base.sources import data_path, watching_reads
 from traffic68.cli.arguments import STANDARD_OUTPUT
-from traffic68.cli.replacing import replacing
-from traffic68.cli.streams import stop_when_it_fails
-from traffic68.cli.terminal import say
+from traffic68.cli.interrupts import uninterrupted
+from traffic68.cli.terminal import say, stop_when_it_fails
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _FILE_OPTIONS = ("output", "csv", "flows", "html", "plot", "typewriter", "printer", "record")
 _STANDARD_OUTPUT_OPTIONS = ("json", "words", "raw_carriage", "watch", "source")
 _PICTURES = (".png", ".svg", ".pdf")
+_NAME_KEPT = 40  # characters of the file's name in its draft's, well within any system's limit
 _DESCRIPTOR_FOLDERS = (Path("/dev/fd"), Path("/proc/self/fd"))
 
 Identity = tuple[int, int] | str
@@ -242,3 +243,52 @@ def _identity(path: Path) -> Identity:
 def _bundled_files() -> list[Path]:
     """These are read once and remembered, so they count as inputs of every command."""
     return [*data_path("cards").iterdir(), data_path("legacy/published.toml")]
+
+
+@contextmanager
+def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
+    """Gives a draft beside the file, which takes the file's place when the block ends well.
+
+    A symbolic link stays, and the file that it leads to is replaced. ``in_parts`` says that any
+    part is worth having: Ctrl-C then ends the block well, an error leaves the draft where it is,
+    and with no old file there is no draft.
+    """
+    target = Path(os.path.realpath(path))
+    if in_parts and not target.exists():
+        with target.open("xb") as file:
+            yield file
+        return
+    draft = target.with_name(f"{target.name[:_NAME_KEPT]}.{os.urandom(4).hex()}.part")
+    interruption = None
+    try:
+        with draft.open("xb") as file:
+            _copy_permissions(target, draft)
+            try:
+                yield file
+            except KeyboardInterrupt as error:
+                if not in_parts:
+                    raise
+                interruption = error
+            with uninterrupted():
+                file.flush()
+                os.fsync(file.fileno())
+                file.close()  # Windows cannot rename an open file.
+                if not in_parts or draft.stat().st_size:
+                    draft.replace(target)
+    finally:
+        if in_parts and draft.exists() and draft.stat().st_size:
+            say(f"{path} is as it was; the finished rows are in {draft}")
+        else:
+            draft.unlink(missing_ok=True)
+    if interruption:
+        raise interruption
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """As far as there is an old file, and the file system and the user's rights allow."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.chown(new, -1, old.stat().st_gid)
+            os.chown(new, old.stat().st_uid, -1)
+    with suppress(OSError):
+        shutil.copymode(old, new)

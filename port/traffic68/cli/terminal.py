@@ -1,9 +1,17 @@
-"""Results go to standard output; our own messages, each marked as ours, go to standard error."""
+"""Results go to standard output; our own messages, each marked as ours, go to standard error.
 
+The streams are made safe to use: UTF-8 for data, and no traceback if one is closed.
+"""
+
+import errno
+import io
 import json
+import os
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TextIO
 
 OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
@@ -43,3 +51,124 @@ class StatusLine:
     def __exit__(self, *_: object) -> None:
         if self._shown:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+class _Closed(io.RawIOBase):
+    """Stands in for a stream that was closed before we started."""
+
+    name = "a closed stream"
+
+    def readable(self) -> bool:
+        return True
+
+    def writable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: object) -> int:
+        raise OSError(errno.EBADF, "it is closed", "standard input")
+
+    def write(self, data: object) -> int:
+        raise OSError(errno.EBADF, "it is closed")
+
+
+class _Outlet(io.RawIOBase):
+    """Passes bytes on to a stream. A failure is kept for later, so that files are still made."""
+
+    def __init__(self, stream: BinaryIO, name: str) -> None:
+        self._stream, self.name = stream, name
+        self.failure: OSError | None = None
+        self.raises_at_once = False
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._stream.fileno()
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        try:
+            if not self.failure:
+                self._stream.write(data)
+        except OSError as error:
+            self._fail(error)
+        return len(data)
+
+    def flush(self) -> None:
+        try:
+            if not self.failure:
+                self._stream.flush()
+        except OSError as error:
+            self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        # Windows reports a closed pipe as EINVAL.
+        number = errno.EPIPE if error.errno == errno.EINVAL else error.errno
+        self.failure = OSError(number, error.strerror, self.name)
+        # What is left in the stream's buffer must go somewhere, or Python complains on exit.
+        with suppress(OSError), open(os.devnull, "wb") as null:  # noqa: PTH123
+            os.dup2(null.fileno(), self.fileno())
+        if self.raises_at_once:
+            raise self.failure from None
+
+
+@contextmanager
+def standard_streams() -> Iterator[None]:
+    """Surrounds the whole program, and gives the streams back as it found them."""
+    found = sys.stdin, sys.stdout, sys.stderr
+    sys.stdin, output, errors = map(_or_stand_in, found)
+    sys.stdout = _with_outlet(output, "standard output")
+    sys.stderr = _with_outlet(errors, "standard error")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    try:
+        yield
+    finally:
+        flush_quietly()
+        sys.stdin, sys.stdout, sys.stderr = found
+
+
+def stop_when_it_fails(stream: TextIO) -> None:
+    """For a command that makes no files, and so has no reason to go on without a reader."""
+    if outlet := _outlet_of(stream):
+        outlet.raises_at_once = True
+
+
+def finish_output() -> None:
+    """Raise an OSError if anything that was printed did not arrive."""
+    sys.stdout.flush()
+    if (outlet := _outlet_of(sys.stdout)) and outlet.failure:
+        raise outlet.failure
+
+
+def flush_quietly() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+
+
+def _or_stand_in(stream: TextIO | None) -> TextIO:
+    if stream is None or getattr(stream, "closed", False):
+        return io.TextIOWrapper(_Closed(), "utf-8", "replace")
+    return stream
+
+
+def _with_outlet(stream: TextIO, name: str) -> TextIO:
+    if not isinstance(stream, io.TextIOWrapper):  # Such as a caller's StringIO, which cannot fail.
+        return stream
+    with suppress(OSError):
+        stream.flush()
+    return io.TextIOWrapper(
+        _Outlet(stream.buffer, name),
+        stream.encoding,
+        stream.errors,
+        line_buffering=bool(stream.line_buffering),
+        write_through=stream.write_through,
+    )
+
+
+def _outlet_of(stream: TextIO) -> _Outlet | None:
+    behind = getattr(stream, "buffer", None)
+    return behind if isinstance(behind, _Outlet) else None

@@ -16,8 +16,7 @@ from traffic68.views.tables import paragraph
 from traffic68.views.text.decks import listing, machine_values
 
 
-def run(arguments: Namespace) -> int:
-    files.check_outputs(arguments)
+def run_cards(arguments: Namespace) -> int:
     if arguments.input is None:
         if arguments.plot or arguments.source:
             raise InputError("name the deck to show, as in: traffic68 cards example1")

@@ -10,8 +10,7 @@ from traffic68.problems.inputs import read_input
 from traffic68.studies.compare.comparison import compare
 
 
-def run(arguments: Namespace) -> int:
-    files.check_outputs(arguments)
+def run_compare(arguments: Namespace) -> int:
     read = read_input(arguments.input, **deck_options(arguments))
     compiling.expect(read.program, ARITHMETICS, read.largest_side)
     comparison = compare(read, job=arguments.job, engine=arguments.engine)

@@ -9,7 +9,7 @@ from traffic68.studies.reproduce.reproduction import reproduce
 from traffic68.views.text.reproduction import as_text
 
 
-def run(arguments: Namespace) -> int:
+def run_reproduce(arguments: Namespace) -> int:
     inputs: dict[str, str] = {}
     for given in arguments.inputs:
         example, _, path = given.partition("=")

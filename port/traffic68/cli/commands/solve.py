@@ -16,8 +16,7 @@ from traffic68.views.text.solutions import solution_text
 from traffic68.views.text.trace import trace_lines
 
 
-def run(arguments: Namespace) -> int:
-    files.check_outputs(arguments)
+def run_solve(arguments: Namespace) -> int:
     network = read_network(
         arguments.input,
         trips=arguments.trips,

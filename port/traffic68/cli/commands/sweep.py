@@ -1,27 +1,34 @@
 """``traffic68 sweep``. Rows are written as they arrive, so an interruption keeps them."""
 
+import csv
+import json
 import sys
 from argparse import Namespace
+from collections import Counter
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, closing, nullcontext
 from os.path import isfile
 from typing import TextIO
 
 from traffic68.base.errors import InputError
+from traffic68.base.version import __version__
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
 from traffic68.cli.interrupts import interruptible, uninterrupted
-from traffic68.cli.sweep_output import SweepOutput
 from traffic68.cli.terminal import FAILED, INTERRUPTED, OK, StatusLine, say, warn
 from traffic68.problems.inputs import read_input
 from traffic68.studies.published import example_of_deck
-from traffic68.studies.sweep.figures import Against, Row
+from traffic68.studies.sweep.figures import FIRST_LINK, Against, Row, rank
 from traffic68.studies.sweep.sweep import Sweep, sweep
-from traffic68.views.tables import STAND_IN
+from traffic68.views.tables import STAND_IN, Table
+
+_ROWS_BETWEEN_RANKINGS = 200
+
+# A script may read the CSV by position, so these come after every column that it knows.
+_LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler")
 
 
-def run(arguments: Namespace) -> int:
-    files.check_outputs(arguments)
+def run_sweep(arguments: Namespace) -> int:
     runs = _planned(arguments)
     warn(runs.warnings)
     if runs.stand_in:
@@ -93,3 +100,105 @@ def _table(arguments: Namespace) -> AbstractContextManager[TextIO | None]:
     if arguments.csv:
         return files.streamed(arguments.csv)
     return nullcontext(None if arguments.json else sys.stdout)
+
+
+class SweepOutput:
+    """CSV, JSON or both. No cell holds a user's text, so none can pass for a formula."""
+
+    def __init__(self, sweep: Sweep, table: TextIO | None, as_json: bool, top: int) -> None:
+        self.count = 0
+        self._sweep, self._table, self._as_json, self._top = sweep, table, as_json, top
+        self._csv: csv.DictWriter[str] | None = None
+        self._statuses: Counter[str] = Counter()
+        self._tally = sweep.tally()
+        self._contenders: list[Row] = []
+        if as_json:
+            print('{"rows": [', end="")
+
+    @property
+    def is_complete(self) -> bool:
+        return self.count == len(self._sweep)
+
+    def write(self, row: Row) -> None:
+        if self._table:
+            self._write_csv(self._table, row)
+        if self._as_json:
+            print("," if self.count else "", json.dumps(row), sep="\n", end="")
+        self.count += 1
+        self._statuses[row["status"]] += 1
+        self._tally.add(row)
+        self._contenders.append(row)
+        if len(self._contenders) > 2 * self._top + _ROWS_BETWEEN_RANKINGS:
+            self._contenders = self._best()
+
+    def finish(self, cause: str) -> None:
+        """Close the JSON, and sum up on standard error. ``cause`` is what cut it short, if any."""
+        if self._as_json:
+            self._close_json()
+        if not self.is_complete:
+            say(f"{cause}; the first {self.count:,} of {len(self._sweep):,} rows are kept")
+        if self.count:
+            say(self._ranking())
+        if self.count and self._sweep.against:
+            say(self._shares())
+
+    def _best(self) -> list[Row]:
+        return rank(self._contenders, self._top)
+
+    def _write_csv(self, table: TextIO, row: Row) -> None:
+        cells = row | {"note": "stand-in"} if self._sweep.stand_in else row
+        if not self._csv:
+            columns = sorted(cells, key=lambda column: column in _LAST_COLUMNS)
+            self._csv = csv.DictWriter(table, columns, lineterminator="\n")
+            self._csv.writeheader()
+        self._csv.writerow(cells)
+        table.flush()
+
+    def _close_json(self) -> None:
+        sweep = self._sweep
+        rest = {
+            "ranking": self._best(),
+            "against": sweep.against,
+            "matches": self._tally.shares(),
+            "compilers": sweep.compilers,
+            "sample": sweep.sample,
+            "seed": sweep.seed,
+            "complete": self.is_complete,
+            "input": sweep.name,
+            "stand_in": sweep.stand_in,
+            "warnings": sweep.warnings,
+            "version": __version__,
+        }
+        print("\n], " + json.dumps(rest).removeprefix("{"))
+
+    def _ranking(self) -> str:
+        counts = ", ".join(f"{count:,} {status}" for status, count in self._statuses.most_common())
+        best = self._best()
+        if not best:
+            return counts
+        order = "Nearest to the figures" if self._sweep.against else "Lowest totals"
+        columns = list(best[0])
+        cells = [[_cell(value) for value in row.values()] for row in best]
+        return "\n".join(
+            [f"{counts}. {order}:", *Table(columns, cells, ">" * len(columns)).lines()]
+        )
+
+    def _shares(self) -> str:
+        against = self._sweep.against
+        cells = [
+            (
+                name if name in against else "all together",
+                f"{against[name]:.12g}" if name in against else "",
+                f"{match['runs']:,}",
+                f"{100 * match['share']:.3g}%",
+            )
+            for name, match in self._tally.shares().items()
+        ]
+        lines = Table(("figure", "against", "runs", "share"), cells, "<>>>").lines()
+        return "\n".join([f"of {self.count:,} runs, these match to the digits given:", *lines])
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
