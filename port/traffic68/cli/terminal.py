@@ -9,7 +9,8 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
@@ -31,6 +32,16 @@ def warn(messages: Sequence[str], most: int = 50) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
+
+
+def print_result(
+    arguments: Namespace, as_dict: Callable[[], object], as_text: Callable[[], str]
+) -> None:
+    """Print whichever form ``--json`` asks for. The other is not worked out."""
+    if arguments.json:
+        print_json(as_dict())
+    else:
+        print(as_text())
 
 
 class StatusLine:

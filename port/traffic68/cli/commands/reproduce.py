@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from traffic68.base.errors import InputError
 from traffic68.cli import compiling, files
-from traffic68.cli.terminal import OK, print_json
+from traffic68.cli.terminal import OK, print_result
 from traffic68.studies.reproduce.reproduction import reproduce
 from traffic68.views.text.reproduction import as_text
 
@@ -20,10 +20,7 @@ def run_reproduce(arguments: Namespace) -> int:
     compiling.expect("investment", ["period"])
     compiling.expect("budget", ["period"])
     study = reproduce(inputs)
-    if arguments.json:
-        print_json(study.to_dict())
-    else:
-        print(as_text(study, arguments.all))
+    print_result(arguments, study.to_dict, lambda: as_text(study, arguments.all))
     if arguments.html:
         from traffic68.studies.playback.frames import section5
         from traffic68.views.web.pages import reproduction_page

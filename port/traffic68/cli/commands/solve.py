@@ -1,17 +1,16 @@
 """``traffic68 solve``."""
 
-import csv
-import io
 from argparse import Namespace
 from functools import partial
 
 from traffic68.base.errors import InputError
 from traffic68.cli import files
 from traffic68.cli.interrupts import raise_if_interrupted
-from traffic68.cli.terminal import FAILED, OK, StatusLine, print_json, say, warn
+from traffic68.cli.terminal import FAILED, OK, StatusLine, print_result, say, warn
 from traffic68.problems.network import Network
 from traffic68.solvers.solution import Solution
 from traffic68.studies.solve import read_network, solve
+from traffic68.views.text.flow_files import flows_as_csv, flows_as_tntp
 from traffic68.views.text.solutions import solution_text
 from traffic68.views.text.trace import trace_lines
 
@@ -32,17 +31,18 @@ def run_solve(arguments: Namespace) -> int:
     where = network.where() if arguments.plot else None
     worked = _trace(network, arguments.method) if arguments.trace else []
     solution = _solve(network, arguments)
-    if arguments.json:
-        print_json(solution.to_dict() | ({"trace": worked} if worked else {}))
-    else:
-        print(*worked, solution_text(solution), sep="\n")
+    print_result(
+        arguments,
+        lambda: solution.to_dict() | ({"trace": worked} if worked else {}),
+        lambda: "\n".join([*worked, solution_text(solution)]),
+    )
     warn([note for note in solution.notes if note not in network.warnings])
     if not solution.converged:
         say(solution.message)
     if arguments.csv:
-        files.write_text(arguments.csv, _csv(solution))
+        files.write_text(arguments.csv, flows_as_csv(solution))
     if arguments.flows:
-        files.write_text(arguments.flows, _tntp_flows(solution))
+        files.write_text(arguments.flows, flows_as_tntp(solution))
     if where is not None:
         from traffic68.views.plots.results import solution_picture
 
@@ -76,24 +76,3 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
 def _show_progress(line: StatusLine, iteration: int, gap: float) -> None:
     raise_if_interrupted()
     line.show(f"iteration {iteration}, gap {gap:.1e}")
-
-
-def _csv(solution: Solution) -> str:
-    """No cell can pass for a formula: a file's nodes are whole numbers or a map's ``(1,2)``."""
-    note = {"note": "stand-in"} if solution.network.stand_in else {}
-    rows = [link | note for link in solution.links()]
-    text = io.StringIO()
-    heading = list(rows[0]) if rows else ["from", "to", "name", "flow"]
-    writer = csv.DictWriter(text, heading, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
-
-
-def _tntp_flows(solution: Solution) -> str:
-    """The collection's ``_flow.tntp`` form, down to the blank that follows each cell."""
-    network = solution.network
-    tails, heads = ([network.nodes[node] for node in ends] for ends in (network.tail, network.head))
-    rows = zip(tails, heads, solution.flow.tolist(), solution.cost.tolist(), strict=True)
-    heading = ("From", "To", "Volume", "Cost")
-    return "".join(" \t".join(map(str, row)) + " \n" for row in (heading, *rows))

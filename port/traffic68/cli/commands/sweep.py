@@ -20,7 +20,8 @@ from traffic68.problems.inputs import read_input
 from traffic68.studies.published import example_of_deck
 from traffic68.studies.sweep.figures import FIRST_LINK, Against, Row, rank
 from traffic68.studies.sweep.sweep import Sweep, sweep
-from traffic68.views.tables import STAND_IN, Table
+from traffic68.views.tables import STAND_IN
+from traffic68.views.text.sweeps import ranking_text, shares_text
 
 _ROWS_BETWEEN_RANKINGS = 200
 
@@ -138,9 +139,9 @@ class SweepOutput:
         if not self.is_complete:
             say(f"{cause}; the first {self.count:,} of {len(self._sweep):,} rows are kept")
         if self.count:
-            say(self._ranking())
+            say(ranking_text(self._statuses, self._best(), self._sweep.against))
         if self.count and self._sweep.against:
-            say(self._shares())
+            say(shares_text(self._tally.shares(), self._sweep.against, self.count))
 
     def _best(self) -> list[Row]:
         return rank(self._contenders, self._top)
@@ -170,35 +171,3 @@ class SweepOutput:
             "version": __version__,
         }
         print("\n], " + json.dumps(rest).removeprefix("{"))
-
-    def _ranking(self) -> str:
-        counts = ", ".join(f"{count:,} {status}" for status, count in self._statuses.most_common())
-        best = self._best()
-        if not best:
-            return counts
-        order = "Nearest to the figures" if self._sweep.against else "Lowest totals"
-        columns = list(best[0])
-        cells = [[_cell(value) for value in row.values()] for row in best]
-        return "\n".join(
-            [f"{counts}. {order}:", *Table(columns, cells, ">" * len(columns)).lines()]
-        )
-
-    def _shares(self) -> str:
-        against = self._sweep.against
-        cells = [
-            (
-                name if name in against else "all together",
-                f"{against[name]:.12g}" if name in against else "",
-                f"{match['runs']:,}",
-                f"{100 * match['share']:.3g}%",
-            )
-            for name, match in self._tally.shares().items()
-        ]
-        lines = Table(("figure", "against", "runs", "share"), cells, "<>>>").lines()
-        return "\n".join([f"of {self.count:,} runs, these match to the digits given:", *lines])
-
-
-def _cell(value: object) -> str:
-    if value is None:
-        return "-"
-    return f"{value:.8g}" if isinstance(value, float) else str(value)

@@ -1,12 +1,17 @@
-"""A deck as ``traffic68 cards`` shows it."""
+"""A deck, and the list of bundled files, as ``traffic68 cards`` shows them."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
+from traffic68.base.sources import catalogue
 from traffic68.decks.deck import Card, Deck
 from traffic68.decks.fields import shown
 from traffic68.decks.layout import PROGRAMS, RULER, template
 from traffic68.machines.arithmetic.words import DECIMAL
+from traffic68.views.tables import paragraph
+
+_KINDS = {".deck": "deck", ".toml": "problem file"}
 
 
 def machine_values(card: Card) -> Iterator[tuple[str, Any]]:
@@ -31,3 +36,33 @@ def listing(deck: Deck) -> Iterator[str]:
             yield f"{card.number:>4}  {card.text}".rstrip()
             values = "  ".join(f"{name}={shown(value)}" for name, value in machine_values(card))
             yield f"        {card.role}: {values}"
+
+
+def deck_as_dict(deck: Deck) -> dict[str, object]:
+    def described(card: Card) -> dict[str, object]:
+        values = {n: float(v) if isinstance(v, Decimal) else v for n, v in machine_values(card)}
+        return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
+
+    jobs = [{"cards": list(map(described, job.cards + job.spare_cards))} for job in deck.jobs]
+    heading = {"input": deck.name, "program": deck.program, "stand_in": deck.stand_in}
+    return {**heading, "jobs": jobs, "warnings": list(deck.warnings)}
+
+
+def bundled_text() -> str:
+    lines = ["No deck from 1968 survives: all of these were made anew."]
+    for suffix, kind in _KINDS.items():
+        lines.append(f"\n{kind:28}{'program':15}standing")
+        for entry in catalogue().values():
+            if entry.path.suffix == suffix:
+                lines.append(f"{entry.name:28}{entry.program:15}{entry.standing}")
+                lines.append(paragraph(entry.provenance, "    ", "    "))
+    return "\n".join(lines)
+
+
+def bundled_as_dict() -> dict[str, object]:
+    keys = ("name", "program", "standing", "provenance")
+    rows = [
+        {key: getattr(entry, key) for key in keys} | {"kind": _KINDS[entry.path.suffix]}
+        for entry in catalogue().values()
+    ]
+    return {"bundled": rows}
