@@ -47,6 +47,16 @@ def test_a_session_can_be_recorded_and_repeated(tmp_path):
     assert "".join(repeated.punched.splitlines(True)[-30:]) in rest.replace("\r", "")
 
 
+def test_a_session_is_recorded_after_ctrl_c(tmp_path):
+    terminal = start("replay", "example2", "--console", "--record", tmp_path / "session")
+    terminal.expect_exact("switches ----> ")
+    terminal.sendline("on 2")
+    terminal.expect_exact("switches -2--> ")
+    terminal.sendintr()
+    assert "wrote" in talk(terminal)
+    assert (tmp_path / "session").read_text() == "1 on 2\n"
+
+
 def test_pause_waits_between_jobs(tmp_path):
     (tmp_path / "two").write_bytes(deck(cards_of("example1") * 2))
     terminal = start("replay", tmp_path / "two", "--console")

@@ -11,6 +11,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.sources import read_source
 from traffic68.cli import compiling, files
 from traffic68.cli.arguments import deck_options
+from traffic68.cli.interrupts import uninterrupted
 from traffic68.cli.terminal import FAILED, OK, REFUSED, print_json, say, warn
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
@@ -75,7 +76,8 @@ def _replay(arguments: Namespace, read: Deck | Problem) -> Run:
         )
     except (KeyboardInterrupt, BrokenPipeError):
         if operator.done:  # A session that is cut short is still worth keeping.
-            _record(arguments, operator)
+            with uninterrupted():
+                _record(arguments, operator)
         raise
     _record(arguments, operator)
     if watch:
