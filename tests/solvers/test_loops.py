@@ -13,7 +13,7 @@ from support.random_problems import random_map, random_network
 from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers import threads
-from traffic68.solvers.modern import equalise as sweeps, method as modern, newton_system
+from traffic68.solvers.modern import equalise as sweeps, iteration as modern, newton_system
 
 def show(network, **options):
     solution = solve(network, **options)

@@ -43,7 +43,7 @@ def deck_as_dict(deck: Deck) -> dict[str, object]:
         values = {n: float(v) if isinstance(v, Decimal) else v for n, v in machine_values(card)}
         return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
 
-    jobs = [{"cards": list(map(described, job.cards + job.spare_cards))} for job in deck.jobs]
+    jobs = [{"cards": list(map(described, job.all_cards))} for job in deck.jobs]
     heading = {"input": deck.name, "program": deck.program, "stand_in": deck.stand_in}
     return {**heading, "jobs": jobs, "warnings": list(deck.warnings)}
 

@@ -1,0 +1,77 @@
+"""Shifts flow between pairs of alternative segments, until the gap is reached.
+
+An iteration has four steps, each with a file of its own:
+
+1. ``bushes`` puts each destination's flows in order, and adds them up;
+2. ``pair_search`` finds shortest paths, which give the gap, and the choices that each bush faces;
+3. ``pairs`` merges the choices that destinations share, and ``equalise`` evens out their costs;
+4. where that crawls, ``joint_step`` moves all the pairs at once.
+
+Threads share the first two.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from traffic68.base.validators import Floats
+from traffic68.solvers.certificate import relative_gap
+from traffic68.solvers.costs import Terms, dot, loads_at
+from traffic68.solvers.feasibility import Routing
+from traffic68.solvers.modern.bushes import BushLoading
+from traffic68.solvers.modern.equalise import equalise
+from traffic68.solvers.modern.joint_step import JointSteps
+from traffic68.solvers.modern.pair_search import PairSearch
+from traffic68.solvers.modern.pairs import merge
+from traffic68.solvers.progress import GAP_MARGIN, Progress
+
+_EQUALISE_TO = 0.01
+"""The share of the excess cost that an iteration may leave in its pairs. Beyond that, the routes
+which it does not know yet matter more."""
+
+_SWEEPS = 6
+"""At a time, until joint steps are called for."""
+
+_SWEEPS_BETWEEN_STEPS = 4
+"""After that, sweeps only start new routes and empty old ones, which a joint step does badly."""
+
+_RETRIES = 2
+"""Of more sweeps, each time after a joint step if those are called for."""
+
+_SLOW = 0.2
+"""Joint steps are called for once sweeps fall short and an iteration left this share of the gap."""
+
+
+def converge(
+    loading: BushLoading,
+    search: PairSearch,
+    terms: Terms,
+    objective: Callable[[Floats], float],
+    progress: Progress,
+) -> Routing:
+    joint_steps: JointSteps | None = None
+    while True:
+        loads = loads_at(terms, loading.reload())
+        if not np.isfinite(loads.cost).all():
+            progress.record(math.inf, math.inf)
+            break
+        found, least = search.run(loading.bushes, loads.cost)
+        paid = dot(loads.cost, loads.flow)
+        if progress.record(objective(loads.flow), relative_gap(paid - least, paid) + GAP_MARGIN):
+            break
+
+        pairs = merge(found, loading.bushes)
+        enough = _EQUALISE_TO * max(paid - least, progress.target * paid)
+        settled = equalise(pairs, loads, enough, _SWEEPS_BETWEEN_STEPS if joint_steps else _SWEEPS)
+        is_slow = progress.gaps[-1] > _SLOW * min(progress.gaps[:-1], default=math.inf)
+        if is_slow and not settled and not joint_steps:
+            joint_steps = JointSteps()
+        for _ in range(_RETRIES):
+            if settled:
+                break
+            if joint_steps:
+                joint_steps.take(pairs, loads, enough)
+            sweeps = _SWEEPS_BETWEEN_STEPS if joint_steps else _SWEEPS
+            settled = equalise(pairs, loads, enough, sweeps)
+    return Routing(loads.flow, loading.by_copy())
