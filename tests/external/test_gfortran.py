@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shutil
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ import pytest
 from support import ROOT, SHARED
 from support.random_decks import JOBS, fields, random_deck
 from traffic68 import replay
+from traffic68.decks.readings import READINGS
 
 pytestmark = pytest.mark.external
 
@@ -22,9 +24,16 @@ EXACT = {
 }
 
 
-def compare(program, data, arithmetic, switches, folder, monkeypatch):
+RARE_BRANCHES = [
+    path
+    for path in sorted(ROOT.glob("legacy/reference/decks/*.deck"))
+    if re.search("-(lin|limits|negative|no|small)-", path.name)
+]
+
+
+def compare(program, data, arithmetic, switches, folder, monkeypatch, reading=None):
     """Whether every total and table agrees to the last bit; None if the job never ends."""
-    run = replay(data, arithmetic=arithmetic, switches=switches)
+    run = replay(data, arithmetic=arithmetic, switches=switches, reading=reading)
     if any(job.status == "watchdog" or "watchdog" in job.message for job in run.jobs):
         return None
     ours, theirs, _ = beside_gfortran(run, program, data, switches, folder, monkeypatch)
@@ -32,18 +41,24 @@ def compare(program, data, arithmetic, switches, folder, monkeypatch):
     return np.array_equal(ours, theirs, equal_nan=True)
 
 
+def listing_of(program, readings):
+    """The restored listing, with these readings put back."""
+    listing = (SHARED / "listings" / f"{program}.f").read_text()
+    for name in readings:
+        for restored, scanned in READINGS[name].changes.items():
+            assert restored in listing
+            listing = listing.replace(restored, scanned)
+    return listing
+
+
 def beside_gfortran(run, program, data, switches, folder, monkeypatch):
     """The reals that we wrote, those that gfortran wrote, and its finished process."""
     arithmetic = run.arithmetic
     monkeypatch.setenv("TMPDIR", str(folder))
     (folder / "deck").write_bytes(data)
-    command = [
-        sys.executable,
-        SHARED / "listings" / "run-gfortran",
-        program,
-        folder / "deck",
-        "--exact",
-    ]
+    runner = shutil.copyfile(SHARED / "listings" / "run-gfortran", folder / "run-gfortran")
+    (folder / f"{program}.f").write_text(listing_of(program, run.readings))
+    command = [sys.executable, runner, program, folder / "deck", "--exact"]
     command += ["--switches", switches, *["--double"] * (arithmetic == "double")]
     process = subprocess.run(command, capture_output=True, text=True, check=True)
     theirs = re.findall(r"-?0\.\d{17}E?[+-]\d+|NaN|-?Infinity", process.stdout)
@@ -75,6 +90,18 @@ def test_whole_histories_on_random_stacked_decks(program, arithmetic, tmp_path, 
     assert sum(same is True for same in outcomes.values()) >= 60
 
 
+@pytest.mark.parametrize("name", [name for name in READINGS if "format" not in name])
+def test_each_reading_on_random_decks(name, tmp_path, monkeypatch):
+    program = READINGS[name].program
+    decks = [random_deck(program, seed) for seed in range(12)]
+    same = [compare(program, data, "double", "", tmp_path, monkeypatch, name) for data in decks]
+    assert False not in same
+    assert any(
+        agrees and replay(data, reading=name).words != replay(data).words
+        for data, agrees in zip(decks, same, strict=True)
+    )
+
+
 @pytest.mark.parametrize("program", ["investment", "budget"])
 def test_cards_read_under_switch_1(program, tmp_path, monkeypatch):
     """The cards run out before the job ends, so gfortran reads none of them as another job."""
@@ -88,8 +115,8 @@ def test_cards_read_under_switch_1(program, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("arithmetic", ["double", "single"])
-@pytest.mark.parametrize("path", sorted(ROOT.glob("legacy/gaps/*.deck")), ids=lambda p: p.stem)
-def test_the_branches_that_ibms_outputs_leave_out(path, arithmetic, tmp_path, monkeypatch):
+@pytest.mark.parametrize("path", RARE_BRANCHES, ids=lambda path: path.stem)
+def test_the_rare_branches(path, arithmetic, tmp_path, monkeypatch):
     program, switches = path.stem.partition("-")[0], path.stem.partition("switches-")[2]
     run = replay(path, arithmetic=arithmetic, switches=switches)
     ours, theirs, process = beside_gfortran(

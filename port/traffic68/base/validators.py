@@ -100,6 +100,13 @@ def whole_number(value: object, name: str) -> int:
     return int(cast(SupportsInt, value))
 
 
+def listed(given: object) -> list[str]:
+    """A list of names, or the same as text with commas; in lower case, without outer blanks."""
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    names = cast(Iterable[object], given) if is_list else str(given).split(",")
+    return [str(name).strip().lower() for name in names]
+
+
 def flags(values: object, name: str) -> Flags:
     """True and False, or 1 and 0."""
     array = column(values, name)

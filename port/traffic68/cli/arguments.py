@@ -94,6 +94,11 @@ def _engine(parser: ArgumentParser) -> None:
     parser.add_argument("--engine", choices=("numba", "python"), help=text)
 
 
+def _reading(parser: ArgumentParser) -> None:
+    text = "run statements as the scan has them, such as investment-122; scan is all, restored none"
+    parser.add_argument("--reading", metavar="NAME[,NAME]", help=text)
+
+
 def _job(parser: ArgumentParser) -> None:
     parser.add_argument("--job", type=int, metavar="N", help="which of a deck's stacked jobs (1)")
 
@@ -111,6 +116,7 @@ def _replay(parser: ArgumentParser) -> None:
     parser.add_argument("--arithmetic", choices=arithmetics, default="period", help=text)
     text = "which of IBM's compilers the 360 used, in period arithmetic (g)"
     parser.add_argument("--compiler", type=str.lower, choices=("g", "h", "basic"), help=text)
+    _reading(parser)
     _engine(parser)
     _order(parser, "the order in which a problem file's copies are run")
     _deck_options(parser)
@@ -179,6 +185,7 @@ def _compare(parser: ArgumentParser) -> None:
     """hold the 1968 results against the optimum"""
     parser.add_argument("input", metavar="DECK", help=_ANY)
     _job(parser)
+    _reading(parser)
     _engine(parser)
     _deck_options(parser)
     _results(parser, "html", "plot")
@@ -216,6 +223,10 @@ def _sweep(parser: ArgumentParser) -> None:
     add("fields", nargs="*", default=[], metavar="FIELD=VALUES", help=text)
     add("--arithmetic", default="period", metavar="LIST", help="any of period,single,double")
     add("--compiler", metavar="LIST", help="any of g,h,basic, for the 360 in period arithmetic (g)")
+    text = (
+        "readings of the scan, each run in turn; a plus joins them: restored,budget-85+budget-126"
+    )
+    add("--reading", metavar="LIST", help=text)
     add("--sample", type=int, metavar="N", help="how many random draws of each FIELD=LOW..HIGH")
     add("--seed", type=int, metavar="S", help="the same seed gives the same draws (0)")
     text = "rank by a published example, or by figures such as total=2603.99,iterations=18"

@@ -62,7 +62,11 @@ class Job:
 
     cards: tuple[Card, ...]
     spare_cards: tuple[Card, ...] = ()
-    _words: dict[Arithmetic, list[Any]] = field(default_factory=dict, repr=False, compare=False)
+    readings: tuple[str, ...] = ()
+    """Those of the scan's own readings under which the job is run."""
+    _words: dict[Arithmetic, list[Any]] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     @property
     def all_cards(self) -> tuple[Card, ...]:
@@ -108,6 +112,9 @@ class Deck:
 
     def __repr__(self) -> str:
         return f"<Deck {self.name!r}: {self.program} program, {len(self.jobs):,} job(s)>"
+
+    def with_readings(self, readings: tuple[str, ...]) -> "Deck":
+        return replace(self, jobs=tuple(replace(job, readings=readings) for job in self.jobs))
 
     @cached_property
     def largest_side(self) -> int:

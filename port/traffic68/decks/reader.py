@@ -73,7 +73,9 @@ def as_read_by(deck: Deck, compiler: str | None) -> Deck:
     again = read_deck(
         source, program=deck.program, as_punched=True, redimension=True, compiler=compiler
     )
-    return replace(deck, jobs=again.jobs, library=again.library)
+    pairs = zip(deck.jobs, again.jobs, strict=True)
+    jobs = tuple(replace(new, readings=old.readings) for old, new in pairs)
+    return replace(deck, jobs=jobs, library=again.library)
 
 
 def _read(

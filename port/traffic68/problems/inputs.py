@@ -8,6 +8,7 @@ from traffic68.base.sources import Location, Source, read_source
 from traffic68.base.validators import whole_number
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
+from traffic68.decks.readings import ReadingNames, readings_named
 from traffic68.problems.cards.from_deck import problem_of
 from traffic68.problems.cards.to_deck import deck_of, stacked
 from traffic68.problems.problem import Problem
@@ -31,22 +32,21 @@ def read_input(
     as_punched: bool = False,
     redimension: bool = False,
     compiler: str | None = None,
+    reading: ReadingNames | None = None,
 ) -> Deck | Problem:
-    """A deck, or a file's one problem. A file of several ``[[job]]`` tables is a stacked deck.
-
-    The options are those of `read_deck`.
-    """
-    if isinstance(source, Deck | Problem):
-        return source
-    source = read_source(source)
-    if source.kind != "problem":
-        return read_deck(
-            source,
-            program=program,
-            as_punched=as_punched,
-            redimension=redimension,
-            compiler=compiler,
+    """A deck, or a file's one problem. The options are those of `read_deck` and `replay`."""
+    read = source if isinstance(source, Deck | Problem) else read_source(source)
+    if isinstance(read, Source) and read.kind == "problem":
+        read = _problem_file(read, program)
+    elif isinstance(read, Source):
+        read = read_deck(
+            read, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
         )
+    return read if reading is None else read.with_readings(readings_named(reading, read.program))
+
+
+def _problem_file(source: Source, program: str | None) -> Deck | Problem:
+    """A file of several ``[[job]]`` tables is a stacked deck."""
     problems = parse_problems(source)
     wanted = program or problems[0].program
     for problem in problems:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from traffic68.base.errors import InputError, known, unexpected
@@ -140,6 +140,11 @@ class Problem:
     """Fields of the deck that the map does not determine, by card and name."""
     empty_copies: dict[int, str] = field(default_factory=dict, compare=False)
     """The file's copies that have no trips, by position from 0. Only an order may name them."""
+    readings: tuple[str, ...] = field(default=(), compare=False)
+    """Those of the scan's own readings under which its decks are run. No file holds them."""
+
+    def with_readings(self, readings: tuple[str, ...]) -> "Problem":
+        return replace(self, readings=readings)
 
     @property
     def program(self) -> str:

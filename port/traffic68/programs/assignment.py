@@ -82,6 +82,10 @@ class Core:
     X11: Quadrants
     LCH: Classes  # road class
     LCV: Classes
+    assignment_142: int  # These are not the listing's: 1 chooses the reading of that name.
+    assignment_712: int
+    assignment_825: int
+    assignment_934: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -288,6 +292,13 @@ def time_quadrant(core: Core) -> None:
                 )
             if VH[K, I, J] + AHV[K, I, J] - 0.001 < 0:  # 48
                 TMH = 0.0  # 141
+            elif core.assignment_142:
+                # reading: assignment-142 multiplies by the last term, in place of adding it
+                TMH = (
+                    AK[KH] * ((VH[K, I, J] + AHV[K, I, J]) ** 2)
+                    + AK0[KH] * (VH[K, I, J] + AHV[K, I, J])
+                    * AK1[KH] * (VH[K, I, J] + AHV[K, I, J]) ** 11
+                )
             else:
                 # 142
                 TMH = (
@@ -392,10 +403,15 @@ def sweep_adjoints(core: Core) -> None:
             KH = core.LCH[K, NP, M]
             if VH[K, NP, M] + AHV[K, NP, M] - 0.001 < 0:
                 TVH = 0.0  # 711
+            elif core.assignment_712:
+                # reading: assignment-712 has a product for the power, here and in 715
+                TVH = (VH[K, NP, M] + AHV[K, NP, M]) * 10.0
             else:
                 TVH = (VH[K, NP, M] + AHV[K, NP, M]) ** 10  # 712
             if VV[K, NP, M] + AVV[K, NP, M] - 0.001 < 0:  # 713
                 TVV = 0.0  # 714
+            elif core.assignment_712:
+                TVV = (VV[K, NP, M] + AVV[K, NP, M]) * 10.0
             else:
                 TVV = (VV[K, NP, M] + AVV[K, NP, M]) ** 10  # 715
             # 716
@@ -472,10 +488,15 @@ def revise_splits(core: Core) -> bool:
                 )
                 if DI * AI[K, N, M] + AHV[K, N, M] - 0.001 < 0:
                     TAHH = 0.0  # 933
+                elif core.assignment_934:
+                    # reading: assignment-934 has a product for the power, here and in 938
+                    TAHH = AK1[KH] * (DI * AI[K, N, M] + AHV[K, N, M]) * 11.0
                 else:
                     TAHH = AK1[KH] * (DI * AI[K, N, M] + AHV[K, N, M]) ** 11  # 934
                 if (1.0 - DI) * AI[K, N, M] + AVV[K, N, M] - 0.001 < 0:  # 935
                     TAHV = 0.0  # 936
+                elif core.assignment_934:
+                    TAHV = AK1[KV] * ((1.0 - DI) * AI[K, N, M] + AVV[K, N, M]) * 11.0
                 else:
                     TAHV = AK1[KV] * ((1.0 - DI) * AI[K, N, M] + AVV[K, N, M]) ** 11  # 938
                 AHI2[L] = TAHH + TAHV  # 939
@@ -497,7 +518,11 @@ def revise_splits(core: Core) -> bool:
                 ATEMP = D[K, N, M] + DELTAD  # 820
             else:
                 if not abs(DELTAD) - 0.1 <= 0:  # 822
-                    DELTAD = (DELTAD / abs(DELTAD)) * 0.1  # 825
+                    if core.assignment_825:
+                        # reading: assignment-825 lacks the point, so a long step is made 1
+                        DELTAD = (DELTAD / abs(DELTAD)) * 1.0
+                    else:
+                        DELTAD = (DELTAD / abs(DELTAD)) * 0.1  # 825
                 ATEMP = D[K, N, M] + core.AKK * DELTAD  # 823
 
             # quirk: only a split of exactly .01 or .99 is sent on to its bound by 204 and 307

@@ -67,6 +67,10 @@ class Core:
     CV1: Grid
     CV2: Grid
     CV3: Grid
+    budget_84: int  # These are not the listing's: 1 chooses the reading of that name.
+    budget_85: int
+    budget_107: int
+    budget_126: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -117,8 +121,12 @@ def main(ibm: Computer[Core]) -> Status:
 
         if ibm.sense_switch(1):  # 98
             core.AKK1, core.S1 = ibm.read_spare("AKK1", "S1")  # 94
-        if not ibm.run(revise_splits):
+        jump = ibm.run(revise_splits)
+        if jump == 1112:
             return endings.error_run_out(ibm, "the volume entering a node is negative")
+        if jump == 1111:
+            endings.end_of_program(ibm, core.ITER)
+            return Status.DROPPED
         core.COSTP = core.COST
 
 
@@ -307,7 +315,8 @@ def revise_investments(core: Core) -> None:
             if D2[I, J] <= 0:
                 D2[I, J] = 0.0  # 125
 
-            if D1[I, J] - S3 < 0:  # 126
+            # reading: budget-126 tests the vertical link's investment in place of this one's
+            if (D2[I, J] if core.budget_126 else D1[I, J]) - S3 < 0:  # 126
                 # 141
                 DT1 = ((CH2[I, J] * T / Z5) ** 0.5 * HV[I, J] - CH3[I, J]) * AL1[I, J]
                 if D1[I, J] - DT1 < 0:
@@ -329,6 +338,11 @@ def sweep_adjoints(core: Core) -> None:
     N, M, T, ZH, ZV, D3 = core.N, core.M, core.T, core.ZH, core.ZV, core.D3
     HV, VV, D1, D2, AL1, AL2 = core.HV, core.VV, core.D1, core.D2, core.AL1, core.AL2
     CH1, CH2, CH3, CV1, CV2, CV3 = core.CH1, core.CH2, core.CH3, core.CV1, core.CV2, core.CV3
+
+    def per_mile(D: float, AL: float) -> float:
+        # reading: budget-85 multiplies D1 by the length, in 85 and in 84
+        return D * AL if core.budget_85 else D / AL
+
     for I in range(1, N + 1):  # 211
         for J in range(1, M + 1):  # 80
             LN = N + 1 - I
@@ -346,7 +360,7 @@ def sweep_adjoints(core: Core) -> None:
                 ZH[LN, LM] = (
                     ZH[LN, MP] * D3[LN, MP]
                     + (CH1[LN, MP] * D3[LN, MP] + 2.0 * CH2[LN, MP] * HV[LN, MP] * D3[LN, MP]
-                       / (D1[LN, MP] / AL1[LN, MP] + CH3[LN, MP])) * AL1[LN, MP] * T
+                       / (per_mile(D1[LN, MP], AL1[LN, MP]) + CH3[LN, MP])) * AL1[LN, MP] * T
                     + ZV[LN, MP] * (1.0 - D3[LN, MP])
                     + (CV1[LN, MP] * (1.0 - D3[LN, MP])
                        + 2.0 * CV2[LN, MP] * VV[LN, MP] * (1.0 - D3[LN, MP])
@@ -356,10 +370,11 @@ def sweep_adjoints(core: Core) -> None:
                     ZV[LN, LM] = ZH[LN, LM]  # 86
                     continue
             # 84
+            # reading: budget-84 starts from ZV in place of ZH
             ZV[LN, LM] = (
-                ZH[NP, LM] * D3[NP, LM]
+                (ZV[NP, LM] if core.budget_84 else ZH[NP, LM]) * D3[NP, LM]
                 + (CH1[NP, LM] * D3[NP, LM] + 2.0 * CH2[NP, LM] * HV[NP, LM] * D3[NP, LM]
-                   / (D1[NP, LM] / AL1[NP, LM] + CH3[NP, LM])) * AL1[NP, LM] * T
+                   / (per_mile(D1[NP, LM], AL1[NP, LM]) + CH3[NP, LM])) * AL1[NP, LM] * T
                 + ZV[NP, LM] * (1.0 - D3[NP, LM])
                 + (CV1[NP, LM] * (1.0 - D3[NP, LM])
                    + 2.0 * CV2[NP, LM] * VV[NP, LM] * (1.0 - D3[NP, LM])
@@ -375,16 +390,19 @@ def cost_has_settled(core: Core) -> bool:
 
 
 @kernel
-def revise_splits(core: Core) -> bool:
-    """A Newton step on each split: equations 69, 70 and 73. False is a jump to 1112."""
+def revise_splits(core: Core) -> int:
+    """A Newton step on each split: equations 69, 70 and 73. Returns the statement to go to."""
     T, AKK1, S1, AI, ZH, ZV = core.T, core.AKK1, core.S1, core.AI, core.ZH, core.ZV
     D1, D2, D3, AL1, AL2 = core.D1, core.D2, core.D3, core.AL1, core.AL2
     CH1, CH2, CH3, CV1, CV2, CV3 = core.CH1, core.CH2, core.CH3, core.CV1, core.CV2, core.CV3
     for I in range(1, core.N + 1):  # 95
         for J in range(1, core.M + 1):  # 101
             if AI[I, J] < 0:  # 107
-                return False
+                return 1112
             if AI[I, J] <= 0:
+                if core.budget_107:
+                    # reading: budget-107 jumps to 1111 in place of 111, which ends the job
+                    return 1111
                 AII = 1.0  # 111
             else:
                 AII = AI[I, J]  # 113
@@ -411,4 +429,4 @@ def revise_splits(core: Core) -> bool:
                 D3[I, J] = 1.0  # 152
             elif D3[I, J] <= 0:  # 151
                 D3[I, J] = 0.0  # 153
-    return True
+    return 1000

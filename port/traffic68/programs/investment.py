@@ -58,6 +58,8 @@ class Core:
     SV1: Grid
     SH2: Grid  # most investment to add
     SV2: Grid
+    investment_122: int  # These are not the listing's: 1 chooses the reading of that name.
+    investment_format_8: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -81,7 +83,12 @@ def main(ibm: Computer[Core]) -> Status:
             return endings.error_run_out(ibm, "a link's volume is negative")
         ibm.run(add_up_costs)
         ibm.punch(7, core.ITER, core.T, core.AKK)
-        ibm.punch(8, core.COST, core.COSTI, core.COSTT)
+        if core.investment_format_8:
+            # reading: investment-format-8 has two fields, so COSTT takes a card of its own
+            ibm.punch(8, core.COST, core.COSTI)
+            ibm.punch(8, core.COSTT)
+        else:
+            ibm.punch(8, core.COST, core.COSTI, core.COSTT)
         ibm.record(core.ITER, core.COST)
         if ibm.sense_switch(2):
             ibm.type(8, core.COST)  # 125
@@ -284,6 +291,9 @@ def revise_splits(core: Core) -> bool:
     AI, D1, D2, D3 = core.AI, core.D1, core.D2, core.D3
     ZH, ZV, AL1, AL2 = core.ZH, core.ZV, core.AL1, core.AL2
     CH1, CH2, CH3, CV1, CV2, CV3 = core.CH1, core.CH2, core.CH3, core.CV1, core.CV2, core.CV3
+    if core.investment_122:
+        # reading: investment-122 has CV3 for CH3, in both DH and DDH
+        CH3 = CV3
     for I in range(1, N + 1):  # 1507
         for J in range(1, M + 1):  # 241
             if I == N:

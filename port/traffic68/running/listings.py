@@ -9,6 +9,7 @@ import numpy as np
 
 from traffic68.base.errors import InputError, suggestion
 from traffic68.decks.deck import Deck
+from traffic68.decks.readings import readings_of
 from traffic68.machines.arithmetic.words import Word
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import SIDE, dimensions_of
@@ -17,8 +18,18 @@ from traffic68.programs import assignment, budget, investment
 LISTINGS = {"assignment": assignment, "investment": investment, "budget": budget}
 """Each translation has a ``main``, a ``Core`` and its ``FORMATS``."""
 
+_FLAGS = {
+    program: [(name, name.replace("-", "_")) for name in readings_of(program)]
+    for program in LISTINGS
+}
 _NAME = re.compile(r"([A-Z][A-Z0-9]*)(?:\(([0-9]{1,9}(?:,[0-9]{1,9})*)\))?")
 _COMMA_BETWEEN_NAMES = re.compile(r",(?![0-9,]*\))")
+
+
+def choose_readings(core: object, program: str, readings: tuple[str, ...]) -> None:
+    """A listing's ``Core`` has a flag for each of its readings."""
+    for name, flag in _FLAGS[program]:
+        setattr(core, flag, name in readings)
 
 
 class Variable(NamedTuple):
@@ -64,7 +75,7 @@ def _named(word: str, decks: tuple[Deck, ...]) -> list[Variable]:
                 f"{name} is a working value that the {program} program does not keep; "
                 "a debugger shows it under --engine python"
             )
-        hint = suggestion(name, declared)
+        hint = suggestion(name, filter(str.isupper, declared))
         raise InputError(f"the {program} program has no variable {name}. {hint}")
     kind, extents = declared[name]
     in_use = [Variable(name, each, kind is float) for each in _subscripts_in_use(extents, decks)]

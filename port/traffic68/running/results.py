@@ -52,6 +52,8 @@ class JobResult:
     """Storage at every total, if ``snapshots=True`` asked for it."""
     operations: dict[str, int] | None = None
     """How often each floating-point operation was done. Only the Python engine counts."""
+    readings: tuple[str, ...] = ()
+    """Those of the scan's own readings under which it ran."""
 
     def __repr__(self) -> str:
         return f"<JobResult: {self._ending}>"
@@ -103,7 +105,8 @@ class Run(Result):
     """The order in which a problem file's copies were run, if one was given."""
 
     def __repr__(self) -> str:
-        under = self.arithmetic + (f", compiler {self.compiler}" if self.compiler else "")
+        compiler = [f"compiler {self.compiler}"] if self.compiler else []
+        under = ", ".join([self.arithmetic, *compiler, *self.readings])
         which = f"{len(self.jobs)} jobs, the last " if len(self.jobs) > 1 else ""
         return f"<Run of {self.name} ({under}): {which}{self.jobs[-1]._ending}>"
 
@@ -111,6 +114,11 @@ class Run(Result):
     def ok(self) -> bool:
         """Whether every job came to a normal end."""
         return all(job.ok for job in self.jobs)
+
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """Those of the scan's own readings under which any job ran."""
+        return tuple(dict.fromkeys(name for job in self.jobs for name in job.readings))
 
     @property
     def output(self) -> str:
@@ -171,6 +179,7 @@ class Run(Result):
             "input": self.name,
             "arithmetic": self.arithmetic,
             "compiler": self.compiler,
+            "readings": list(self.readings),
             "stand_in": self.stand_in,
             "warnings": list(self.warnings),
             "version": __version__,

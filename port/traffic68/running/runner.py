@@ -17,7 +17,7 @@ from traffic68.machines.console import Operator
 from traffic68.machines.devices import Devices, Write
 from traffic68.machines.faults import Status
 from traffic68.running.grids import quadrant_of, words_of
-from traffic68.running.listings import LISTINGS, variables_named
+from traffic68.running.listings import LISTINGS, choose_readings, variables_named
 from traffic68.running.results import JobResult, Run
 from traffic68.running.snapshots import MAX_NUMBERS, Keeper, Snapshots
 
@@ -64,7 +64,7 @@ def run_deck(
         keeper = Keeper(ibm, program, job.quadrants, room) if snapshots else None
         if observer:
             ibm.observers.append(partial(observer, ibm))
-        ending = run_job(ibm, deck.program)
+        ending = run_job(ibm, deck.program, job.readings)
         results.append(_collect(ibm, program, job, ending, keeper.snapshots() if keeper else None))
         room = keeper.room if keeper else room
         writes.append(tuple(ibm.writes))
@@ -144,11 +144,12 @@ def engine_named(engine: str | None) -> str:
     return "numba" if engine is None else known("engine", engine, ENGINES)
 
 
-def run_job(ibm: Computer[Any], program: str) -> Ending:
+def run_job(ibm: Computer[Any], program: str, readings: tuple[str, ...]) -> Ending:
     """Run the job in the reader."""
+    choose_readings(ibm.core, program, readings)
     try:
         status = ibm.start(LISTINGS[program].main)
-        ending = Ending(status, _explain(status, ibm.core.ITER), halted=False)
+        ending = Ending(status, _explain(status, program, ibm.core.ITER), halted=False)
     except Halt as halt:
         is_reading = ibm.compiler and ibm.core.ITER == 0
         when = "while the cards were read" if is_reading else f"at iteration {ibm.core.ITER}"
@@ -160,11 +161,13 @@ def run_job(ibm: Computer[Any], program: str) -> Ending:
     return ending
 
 
-def _explain(status: Status, iterations: int) -> str:
+def _explain(status: Status, program: str, iterations: int) -> str:
     if status is Status.CONVERGED:
         return f"converged in {iterations} iterations"
     if status is Status.ITERATION_LIMIT:
         return f"did not converge: it ended at the deck's limit of {iterations} iterations"
+    if program == "budget":
+        return f"dropped at iteration {iterations}, because no vehicle enters a node (budget-107)"
     if iterations == 90:
         return "dropped at iteration 90 without converging, so no final total was printed"
     return f"dropped at iteration {iterations}, because LIN is more than 1"
@@ -195,5 +198,6 @@ def _collect(
         faults=dict(ibm.faults),
         snapshots=snapshots,
         operations=ibm.operations,
+        readings=job.readings,
         **figures,
     )

@@ -13,6 +13,7 @@ from traffic68.base.numbers import as_printed
 from traffic68.base.sources import read_source
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
+from traffic68.decks.readings import ReadingNames
 from traffic68.machines.console import Operator, Schedule, parse_switches
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
@@ -43,6 +44,7 @@ def replay(
     order: Sequence[str] = (),
     as_punched: bool = False,
     redimension: bool = False,
+    reading: ReadingNames | None = None,
 ) -> Run:
     """Run a deck, or a problem file, through its 1968 program.
 
@@ -55,6 +57,8 @@ def replay(
         switches: The sense switches that are on from the start, as ``"23"`` or ``[2, 3]``.
         schedule: The operator's orders, as text such as ``"5 on 1; 5 card .8"``, or as a Path.
         order: The names of a problem file's copies, in the order in which to run them.
+        reading: Run statements as the scan has them: names such as ``investment-122``, ``scan``
+            for all, or ``restored`` for none. By default, those of a job's own source cards.
         program, as_punched, redimension: As for `read_deck`.
 
     Returns:
@@ -65,7 +69,12 @@ def replay(
         InputError: The input or an argument is refused, or no listing can run the problem.
     """
     read = read_input(
-        source, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
+        source,
+        program=program,
+        as_punched=as_punched,
+        redimension=redimension,
+        compiler=compiler,
+        reading=reading,
     )
     operator = Operator(parse_switches(switches), read_schedule(schedule))
     return run_input(

@@ -40,7 +40,12 @@ def run_replay(arguments: Namespace) -> int:
     if arguments.schedule == "-" and (arguments.input == "-" or arguments.console):
         rival = "--console" if arguments.console else "the deck"
         raise InputError(f"--schedule and {rival} both ask for standard input")
-    read = read_input(arguments.input, compiler=arguments.compiler, **deck_options(arguments))
+    read = read_input(
+        arguments.input,
+        compiler=arguments.compiler,
+        reading=arguments.reading,
+        **deck_options(arguments),
+    )
     if arguments.keep:
         count = 1 if isinstance(read, Deck) else len(read.copies)
         files.check_folder(arguments.keep, _kept_names(count), "--keep")

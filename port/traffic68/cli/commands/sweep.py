@@ -26,7 +26,7 @@ from traffic68.views.text.sweeps import ranking_text, shares_text
 _ROWS_BETWEEN_RANKINGS = 200
 
 # A script may read the CSV by position, so these come after every column that it knows.
-_LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler")
+_LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler", "reading")
 
 
 def run_sweep(arguments: Namespace) -> int:
@@ -63,11 +63,13 @@ def _planned(arguments: Namespace) -> Sweep:
     fields = _pairs(arguments.fields, "FIELD=VALUES, as in AKK=0.1:5:0.1")
     arithmetic = fields.pop("arithmetic", arguments.arithmetic)
     compiler = fields.pop("compiler", arguments.compiler)
+    reading = fields.pop("reading", arguments.reading)
     return sweep(
         read_input(arguments.input, **deck_options(arguments)),
         fields,
         arithmetic=arithmetic,
         compiler=compiler,
+        reading=reading,
         engine=arguments.engine,
         sample=arguments.sample,
         seed=arguments.seed,
@@ -162,6 +164,7 @@ class SweepOutput:
             "against": sweep.against,
             "matches": self._tally.shares(),
             "compilers": sweep.compilers,
+            "readings": sweep.readings,
             "sample": sweep.sample,
             "seed": sweep.seed,
             "complete": self.is_complete,

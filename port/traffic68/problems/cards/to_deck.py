@@ -41,7 +41,8 @@ def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
     """The deck whose jobs, punched from these problems of one file, have these texts."""
     stand_in = any(problem.stand_in for problem in problems)
     source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
-    return read_deck(source, program=problems[0].program, redimension=True)
+    deck = read_deck(source, program=problems[0].program, redimension=True)
+    return deck.with_readings(problems[0].readings)
 
 
 def _substance(problem: Problem) -> Problem:

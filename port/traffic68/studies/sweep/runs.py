@@ -13,6 +13,7 @@ from traffic68.base.sources import Source
 from traffic68.decks.deck import Card, Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import read_deck
+from traffic68.decks.readings import RESTORED
 from traffic68.machines.computer import Computer
 from traffic68.machines.console import Moment, Operator, Order, Schedule
 from traffic68.machines.models import IBM_360, IBM_1620
@@ -32,6 +33,7 @@ class Machine(NamedTuple):
     arithmetic: str
     compiler: str | None
     """None, but for the 360 in period arithmetic."""
+    readings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Plan:
     seed: int
     solves_each: bool
     """Whether a swept field changes the problem, so that each run has its own optimum."""
+    names_readings: bool
+    """Whether the rows say under which readings they ran."""
     optimum: float | None = None
 
     @cached_property
@@ -97,14 +101,14 @@ def run_part(plan: Plan, first: int, last: int) -> list[Row]:
 
 
 def _row(plan: Plan, index: int) -> Row:
-    settings, (arithmetic, compiler) = plan.settings(index)
+    settings, (arithmetic, compiler, readings) = plan.settings(index)
     program, deck = PROGRAMS[plan.program], _deck(plan.source, plan.program, compiler)
     job = deck.jobs[0]
     changed = _changed_cards(job, settings)
     operator = Operator(plan.switches, _feeding(settings))
     ibm, _ = switch_on(deck, arithmetic, operator, compiler=compiler, engine=plan.engine)
     _load(ibm, job, changed)
-    ending = run_job(ibm, plan.program)
+    ending = run_job(ibm, plan.program, readings)
 
     optimum = plan.optimum
     if plan.solves_each:
@@ -132,6 +136,8 @@ def _row(plan: Plan, index: int) -> Row:
         row["matched"] = len(matched(row, plan.targets))
     if program.model is IBM_360:
         row["compiler"] = compiler
+    if plan.names_readings:
+        row["reading"] = "+".join(readings) or RESTORED
     return row
 
 

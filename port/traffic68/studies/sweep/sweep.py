@@ -3,15 +3,17 @@
 from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import TYPE_CHECKING, Self
 
 from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError, known
 from traffic68.base.sources import Source
-from traffic68.base.validators import whole_number
+from traffic68.base.validators import listed, whole_number
 from traffic68.base.values import views
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
+from traffic68.decks.readings import RESTORED, readings_named
 from traffic68.machines.compilers import COMPILERS
 from traffic68.machines.console import parse_switches
 from traffic68.machines.models import ARITHMETICS, Model
@@ -59,7 +61,12 @@ class Sweep:
     @property
     def compilers(self) -> tuple[str, ...]:
         """Empty unless the 360 runs in period arithmetic."""
-        return tuple(each.compiler for each in self._plan.machines if each.compiler)
+        return tuple(dict.fromkeys(each.compiler for each in self._plan.machines if each.compiler))
+
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """Those of the scan's own readings under which any run is made."""
+        return tuple(dict.fromkeys(name for each in self._plan.machines for name in each.readings))
 
     @property
     def sample(self) -> int | None:
@@ -125,6 +132,7 @@ def sweep(
     switches: str | Iterable[int] = "",
     executor: Executor | None = None,
     workers: int | None = None,
+    reading: str | Sequence[str] | None = None,
 ) -> Sweep:
     """Plan a replay for every combination of some fields' values.
 
@@ -133,6 +141,8 @@ def sweep(
         fields: Values by field, such as ``{"AKK": "1:5:.5", "CH2(1,3)": [8e-5, 9e-5]}``, in the
             deck's own units. Fields given as ``"LOW..HIGH"`` are drawn together at random.
         arithmetic, compiler: As for `replay`, but each may be a list.
+        reading: A list of readings, each run in turn. A plus joins those that are run together:
+            ``["restored", "budget-85+budget-126"]``.
         engine, switches: As for `replay`.
         sample: How many random draws to make.
         seed: The same seed gives the same draws; 0 by default.
@@ -156,11 +166,13 @@ def sweep(
         if len({axis.name for axis in axes}) < len(axes):
             raise InputError("a field is named twice")
         program, controls = PROGRAMS[deck.program], CONTROLS[deck.program]
+        readings = _readings(deck, reading)
         plan = Plan(
             source=Source(deck.name, deck.text),
             program=deck.program,
             axes=axes,
-            machines=_machines(program.model, arithmetic, compiler),
+            machines=_machines(program.model, arithmetic, compiler, readings),
+            names_readings=reading is not None or any(readings),
             engine=engine_named(engine and str(engine).strip().lower()),
             switches=parse_switches(switches),
             targets=targets_of(against, program),
@@ -184,26 +196,34 @@ def _one_job(source: Input | Problem) -> Deck:
     return deck
 
 
+def _readings(deck: Deck, given: str | Sequence[str] | None) -> list[tuple[str, ...]]:
+    """Each set of readings to run. By default, those of the job's own source."""
+    if given is None:
+        return [deck.jobs[0].readings]
+    return [readings_named(each, deck.program) for each in listed(given) or [RESTORED]]
+
+
 def _machines(
-    model: Model, arithmetic: str | Sequence[str], compiler: str | Sequence[str] | None
+    model: Model,
+    arithmetic: str | Sequence[str],
+    compiler: str | Sequence[str] | None,
+    readings: Sequence[tuple[str, ...]],
 ) -> tuple[Machine, ...]:
     """Each arithmetic under each compiler, or just once where there is no choice of compiler."""
-    arithmetics = _listed("arithmetic", arithmetic, ARITHMETICS)
-    asked = [] if compiler is None else _listed("compiler", compiler, COMPILERS)
+    arithmetics = _choices("arithmetic", arithmetic, ARITHMETICS)
+    asked = [] if compiler is None else _choices("compiler", compiler, COMPILERS)
     machines: list[Machine] = []
     for name in arithmetics:
         default = model.compiler(None, name)
         compilers: Sequence[str | None] = (asked or [default.name]) if default else [None]
-        machines += [Machine(name, each) for each in compilers]
+        machines += [Machine(name, *each) for each in product(compilers, readings)]
     if asked and not any(machine.compiler for machine in machines):
         model.compiler(asked[0], arithmetics[0])  # Refuses, and says where a compiler applies.
     return tuple(machines)
 
 
-def _listed(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
-    """A list of choices, or the same as text with commas."""
-    names = given.split(",") if isinstance(given, str) else list(given)
-    return [known(what, str(name).strip().lower(), choices) for name in names or [""]]
+def _choices(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
+    return [known(what, name, choices) for name in listed(given) or [""]]
 
 
 def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) -> int | None:

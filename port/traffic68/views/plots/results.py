@@ -62,7 +62,7 @@ def run_picture(run: Run) -> Figure:
     """The map as a replay left it: a deck's last job, or all the copies of a problem."""
     read, last = run.source, run.jobs[-1]
     assert read is not None
-    subtitle = f"{run.arithmetic} arithmetic, {last.status}"
+    subtitle = ", ".join([f"{run.arithmetic} arithmetic", *last.readings, last.status])
     if isinstance(read, Deck):
         problem, jobs, total = (
             read_problem(read, len(run.jobs)).problem,

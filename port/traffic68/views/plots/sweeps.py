@@ -89,9 +89,8 @@ def _failed(rows: Sequence[Row]) -> list[Row]:
 
 
 def _machine(row: Row) -> str:
-    """The arithmetic, and the compiler where the row names one."""
-    compiler = row.get("compiler")
-    return f"{row['arithmetic']}, {compiler}" if compiler else str(row["arithmetic"])
+    """The arithmetic, and the compiler and the readings where the row names them."""
+    return ", ".join(filter(None, map(row.get, ("arithmetic", "compiler", "reading"))))
 
 
 def _lowest_at_each_place(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:

@@ -20,11 +20,17 @@ def summary(run: Run) -> Iterator[str]:
     """A line for each kind of fault in each job, and one for each job's end."""
     if run.stand_in:
         yield f"{run.name} is {STAND_IN}"
+    if run.readings:
+        yield f"run {as_scanned(run.readings)}"
     for position, job in enumerate(run.jobs, 1):
         which = f"job {position}: " if len(run.jobs) > 1 else ""
         for fault, count in job.faults.items():
             yield which + _fault(fault, count, job, run.compiler)
         yield f"{which}{job.message}{_totals(job)}"
+
+
+def as_scanned(readings: Sequence[str]) -> str:
+    return f"under the scan's reading{'s' * (len(readings) > 1)} {', '.join(readings)}"
 
 
 def _fault(fault: str, count: int, job: JobResult, compiler: str | None) -> str:

@@ -1,0 +1,67 @@
+"""The scan's own readings: statements that our restoration corrects, and the author may not have.
+
+``legacy/readings.md`` gives the evidence for each. In ``programs/``, each is a branch that is
+tagged ``# reading:``.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from traffic68.base.errors import InputError, known
+from traffic68.base.validators import listed
+
+RESTORED, SCAN = "restored", "scan"
+"""The names for none of the readings, and for all those of a program."""
+
+ReadingNames = str | Iterable[str]
+"""Such as ``"scan"``, ``"budget-85,budget-126"``, the same with a plus, or a list."""
+
+
+class Reading(NamedTuple):
+    name: str
+    statements: tuple[int, ...]
+    changes: dict[str, str]
+    """The scan's characters for ours, wherever those stand in the listing. Blanks do not count."""
+
+    @property
+    def program(self) -> str:
+        return self.name.partition("-")[0]
+
+
+READINGS = {
+    reading.name: reading
+    for reading in (
+        Reading("assignment-142", (142,), {"+AK1(KH)*(VH": "*AK1(KH)*(VH"}),
+        Reading("assignment-712", (712, 715), {"NP,M))**10": "NP,M))*10"}),
+        Reading("assignment-825", (825,), {"))*.1": "))*1"}),
+        Reading("assignment-934", (934, 938), {"N,M))**11": "N,M))*11"}),
+        Reading("investment-122", (122,), {"AI(I,J)**2/(D1(I,J)+CH3": "AI(I,J)**2/(D1(I,J)+CV3"}),
+        Reading("investment-format-8", (8,), {"3E20.6": "2E20.6"}),
+        Reading("budget-84", (84,), {"=ZH(NP": "=ZV(NP"}),
+        Reading("budget-85", (85, 84), {"/AL1(LN": "*AL1(LN", "/AL1(NP": "*AL1(NP"}),
+        Reading("budget-107", (107,), {",111,": ",1111,"}),
+        Reading("budget-126", (126,), {"D1(I,J)-S3": "D2(I,J)-S3"}),
+    )
+}
+
+
+def readings_of(program: str) -> tuple[str, ...]:
+    return tuple(name for name, reading in READINGS.items() if reading.program == program)
+
+
+def names_among(given: ReadingNames) -> list[str]:
+    """The names that were given, each of which is known."""
+    names = [name.strip() for joined in listed(given) for name in joined.split("+") if name]
+    return [known("reading", name, (*READINGS, SCAN, RESTORED)) for name in names]
+
+
+def readings_named(given: ReadingNames, program: str) -> tuple[str, ...]:
+    """The readings of this program that the names stand for, in the order of `READINGS`."""
+    names, own = names_among(given), readings_of(program)
+    for name in names:
+        if name in READINGS and name not in own:
+            raise InputError(
+                f"the reading {name} does not apply to the {program} program, "
+                f"whose readings are {', '.join(own)}"
+            )
+    return tuple(name for name in own if name in names or SCAN in names)
