@@ -23,14 +23,14 @@ INTRODUCTION = """\
 
 A line or a branch of the translation is *reached* if it runs under `--engine python` on a deck in
 [`reference/`](README.md#reference-outputs), whose output IBM's own compiler gave. The 360's decks
-run as under G. A branch is one way out of an `if` or a loop; the two arms of `a if b else c` count
-as one line. `measure_coverage.py` writes this page.
+run as under G, and the [readings](readings.md) as far as IBM's compiler ran them. A branch is one
+way out of an `if` or a loop; the two arms of `a if b else c` count as one line.
+`measure_coverage.py` writes this page.
 """
 ON_THE_GAPS = """
 ## What they do not reach
 
-Each deck named here is in `gaps/`, and was seen to reach the branch. It has not been run under
-IBM's compilers. `make external` checks it against gfortran instead, in single and double.
+`make external` checks each branch to a reading against gfortran instead.
 """
 UNREACHED = """
 No deck can reach investment's statement 117 with a negative volume, or the return that follows from
@@ -39,12 +39,15 @@ Only a reading of the listing checks those two branches.
 """
 
 
-def measure(decks: list[Path]) -> dict[str, Any]:
-    """coverage.py's report on each module, once these decks have run."""
+def measure() -> dict[str, Any]:
+    """coverage.py's report on each module, once the observed decks have run."""
     meter = Coverage(data_file=None, branch=True, include=f"{PROGRAMS}/*", config_file=False)
     with meter.collect():
-        for deck in decks:
-            traffic68.replay(deck, engine="python", switches=deck.stem.partition("switches-")[2])
+        for deck, reading in observed_runs():
+            switches = deck.stem.partition("switches-")[2]
+            traffic68.replay(
+                deck, engine="python", switches=switches, reading=reading, as_punched=True
+            )
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
         meter.json_report([str(PROGRAMS / f"{name}.py") for name in MODULES], outfile=str(report))
@@ -52,10 +55,13 @@ def measure(decks: list[Path]) -> dict[str, Any]:
     return {Path(name).stem: found for name, found in files.items()}
 
 
-def observed_decks() -> list[Path]:
-    outputs = [*LEGACY.glob("reference/*.punch"), *LEGACY.glob("reference/*.writes")]
-    decks = [*LEGACY.glob("reference/decks/*.deck"), *LEGACY.parent.glob("cards/*.deck")]
-    return [deck for deck in decks if deck.stem in {output.stem for output in outputs}]
+def observed_runs() -> list[tuple[Path, str]]:
+    """The deck and the reading behind each output, which is named DECK or DECK.READING."""
+    kinds = (".punch", ".writes", ".printed")
+    names = {path.stem for path in LEGACY.glob("reference/**/*") if path.suffix in kinds}
+    paths = [*LEGACY.glob("reference/decks/*.deck"), *LEGACY.parent.glob("cards/*.deck")]
+    decks = {path.stem: path for path in paths}
+    return [(decks[name.partition(".")[0]], name.partition(".")[2]) for name in sorted(names)]
 
 
 def totals_row(module: str, found: dict[str, Any]) -> str:
@@ -77,20 +83,14 @@ def place_of(module: str, line: int) -> tuple[str, str]:
 
 
 def page() -> str:
-    observed = measure(observed_decks())
-    by_deck = {deck.stem: measure([deck]) for deck in sorted(LEGACY.glob("gaps/*.deck"))}
+    observed = measure()
     lines = [INTRODUCTION, "| Module | Lines reached | Branches reached |", "| --- | --- | --- |"]
     lines += [totals_row(module, observed[module]) for module in MODULES]
-    lines += [ON_THE_GAPS, "| Where | The branch that is never taken | Reached by |"]
-    lines.append("| --- | --- | --- |")
+    lines += [ON_THE_GAPS, "| Where | The branch that is never taken |", "| --- | --- |"]
     for module in MODULES:
-        for branch in observed[module]["missing_branches"]:
-            function, code = place_of(module, branch[0])
-            decks = [
-                name for name, by in by_deck.items() if branch in by[module]["executed_branches"]
-            ]
-            reached_by = f"`{decks[0]}`" if decks else "nothing"
-            lines.append(f"| `{module}.{function}` | `{code}` | {reached_by} |")
+        for line, _ in observed[module]["missing_branches"]:
+            function, code = place_of(module, line)
+            lines.append(f"| `{module}.{function}` | `{code}` |")
     return "\n".join([*lines, UNREACHED])
 
 

@@ -27,6 +27,12 @@ def test_every_word_and_every_printed_line(name, compiler, cli):
         assert printed == observed("reference", f"{name}.printed", compiler).read_text()
 
 
+def test_a_job_that_lin_2_drops_under_basic(cli):
+    source = observed_deck("assignment-lin-2")
+    printed = cli("replay", source, "--raw-carriage", "--compiler", "basic").out
+    assert printed == observed("reference", "assignment-lin-2.printed", "basic").read_text()
+
+
 def test_the_default_is_g_and_json_names_it(cli):
     assert json.loads(cli("replay", "heavy", "--json").out)["compiler"] == "g"
     assert replay("heavy").words == replay("heavy", compiler="G").words

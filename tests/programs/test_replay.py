@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from support import ROOT, altered, cards_of, deck, reference
+from support import ROOT, altered, cards_of, deck, observed_deck, reference
 from support.random_decks import JOBS, random_deck
 from traffic68 import InputError, replay
 
@@ -13,9 +13,11 @@ OUTPUTS = ROOT / "legacy" / "reference"
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in OUTPUTS.glob("*.punch")))
 def test_the_1620s_cards_and_typing_byte_for_byte(name):
-    run = replay(name, switches=name.partition("switches-")[2])
-    assert run.punched == reference(f"{name}.punch")
-    assert run.typed == reference(f"{name}.typed")
+    run = replay(observed_deck(name), switches=name.partition("switches-")[2], as_punched=True)
+    texts = {".punch": run.punched, ".typed": run.typed, ".printer": run.printed}
+    kept = {path.suffix: path.read_text() for path in OUTPUTS.glob(f"{name}.*")}
+    kept.pop(".retro-printer", None)  # Another simulator's.
+    assert kept == {suffix: texts[suffix] for suffix in kept}
 
 
 def test_results_are_arrays_of_what_was_punched():
