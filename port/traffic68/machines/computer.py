@@ -3,7 +3,11 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from functools import lru_cache
+from itertools import chain, islice, product
 from typing import Any, Generic, TypeVar
+
+import numpy as np
 
 from traffic68.machines.arithmetic import s360
 from traffic68.machines.arithmetic.indicators import LOG, reserved, take
@@ -51,7 +55,7 @@ class Computer(Generic[Core]):
     ) -> None:
         self.model, self.arithmetic, self.operator = model, arithmetic, operator
         self.compiler = compiler
-        layout = layout_of(variables, arithmetic, side)
+        self._layout = layout = layout_of(variables, arithmetic, side)
         self.core: Core
         self.core, self._address = layout.allocate()
         self._entry, self._listener = layout.entry, listener
@@ -60,6 +64,12 @@ class Computer(Generic[Core]):
         self._faults_of_run: Counter[str] = Counter()
         self._now = 0, 0, 0
         self.load((), (), job=0)
+
+    def clear(self, operator: Operator) -> None:
+        """Start afresh, which is quicker than switching on another machine."""
+        self._layout.clear(self._address)
+        self._faults_of_run.clear()
+        self.operator = operator
 
     def load(self, cards: Iterable[CardWords], spare: Iterable[CardWords], job: int) -> None:
         """Put a job in the reader, followed by the spare cards that switch 1 may call for."""
@@ -107,6 +117,20 @@ class Computer(Generic[Core]):
             self._report(errors)
         return words
 
+    def read_and_punch(self, label: int, N: int, M: int, *cards: tuple[Any, ...]) -> None:
+        """For each node, row by row: READ a card into each list of arrays, and PUNCH it back."""
+        read = tuple(islice(self._hopper, N * M * len(cards)))
+        grids, echoes, errors = _by_field(read, label, N, M, self.arithmetic)
+        for array, grid in zip(chain(*cards), grids, strict=True):
+            array[1 : N + 1, 1 : M + 1] = grid
+        if not any(errors):
+            self._write_all(echoes)
+            return
+        for first in range(0, len(read), len(cards)):
+            node = slice(first, first + len(cards))
+            self._report(chain(*errors[node]))
+            self._write_all(echoes[node])
+
     def read_spare(self, *names: str) -> tuple[Word, ...]:
         """READ under switch 1: the operator's own cards first, then those behind the job."""
         if not self.operator.cards and self.spare_cards:
@@ -123,6 +147,12 @@ class Computer(Generic[Core]):
 
     def punch(self, label: int, *words: Any) -> None:
         self._write((PUNCH, label, words))
+
+    def punch_each_node(self, label: int, N: int, M: int, *arrays: Any) -> None:
+        """For each node, row by row: PUNCH I, J, and that element of each array."""
+        columns = [array[1 : N + 1, 1 : M + 1].ravel().tolist() for array in arrays]
+        rows = zip(product(range(1, N + 1), range(1, M + 1)), *columns, strict=True)
+        self._write_all([(PUNCH, label, (*row[0], *row[1:])) for row in rows])
 
     def type(self, label: int, *words: Any) -> None:
         self._write((TYPEWRITER, label, words))
@@ -155,7 +185,14 @@ class Computer(Generic[Core]):
         self.tolerance_met_at = (self.tolerance_met_at or iteration) if met else None
 
     def _last_total(self) -> float | None:
-        return float(self.arithmetic.exact(self.totals[-1])) if self.totals else None
+        return self.arithmetic.number(self.totals[-1]) if self.totals else None
+
+    def _write_all(self, writes: Iterable[Write]) -> None:
+        if not self._listener:
+            self.writes += writes
+            return
+        for write in writes:
+            self._write_aloud(write)
 
     def _write_aloud(self, write: Write) -> None:
         assert self._listener
@@ -170,6 +207,16 @@ class Computer(Generic[Core]):
                 self.print(f"ER {fault}")
             elif self.compiler:
                 _stop_at_limit(self.compiler, fault, self._faults_of_run[fault])
+
+
+@lru_cache(maxsize=8)  # A sweep reads the same cards in every run.
+def _by_field(
+    cards: tuple[CardWords, ...], label: int, N: int, M: int, arithmetic: Arithmetic
+) -> tuple[list[Any], list[Write], list[tuple[str, ...]]]:
+    """Each field of the nodes' cards as a grid; and each card's echo, and its errors."""
+    by_node = np.array([words for words, _ in cards], arithmetic.dtype).reshape(N, M, -1)
+    echoes: list[Write] = [(PUNCH, label, words) for words, _ in cards]
+    return list(by_node.transpose(2, 0, 1).copy()), echoes, [errors for _, errors in cards]
 
 
 def _stop_at_limit(compiler: Compiler, fault: str, count: int) -> None:

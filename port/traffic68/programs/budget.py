@@ -139,15 +139,11 @@ def read_job(ibm: Computer[Core]) -> None:
     core.S1, core.SS2, core.S3, core.S4 = ibm.read()
     ibm.punch(4, core.N, core.M, core.DELTA, core.GI, core.S1, core.SS2, core.S4, DASM1, DASM3)
     core.COSTP = 0
-    grid = nodes(core.N, core.M)
-    for IJ in grid:  # 30
-        core.V[IJ], core.AL1[IJ], core.AL2[IJ] = card = ibm.read()
-        ibm.punch(2, *card)
+    ibm.read_and_punch(2, core.N, core.M, (core.V, core.AL1, core.AL2))  # 30
+    for IJ in nodes(core.N, core.M):
         core.D1[IJ], core.D2[IJ], core.D3[IJ] = DASM1, DASM2, DASM3  # 33
-    for IJ in grid:  # 40
-        card = ibm.read()
-        core.CH1[IJ], core.CH2[IJ], core.CH3[IJ], core.CV1[IJ], core.CV2[IJ], core.CV3[IJ] = card
-        ibm.punch(11, *card)
+    links = core.CH1, core.CH2, core.CH3, core.CV1, core.CV2, core.CV3
+    ibm.read_and_punch(11, core.N, core.M, links)  # 40
 
 
 def share_out_budget(ibm: Computer[Core], watchdog: Watchdog) -> None:
@@ -178,9 +174,8 @@ def punch_table(ibm: Computer[Core], with_budget: bool) -> None:
     core = ibm.core
     # 183
     ibm.punch(9)
-    for I, J in nodes(core.N, core.M):  # 90
-        ibm.punch(4, I, J, core.HV[I, J], core.VV[I, J], core.D1[I, J], core.D2[I, J],
-                  core.D3[I, J], core.ZH[I, J], core.ZV[I, J])
+    table = core.HV, core.VV, core.D1, core.D2, core.D3, core.ZH, core.ZV
+    ibm.punch_each_node(4, core.N, core.M, *table)  # 90
     if with_budget:
         for I, J in nodes(core.N, core.M):  # 97
             ibm.punch(11, core.X5[I, J], core.Z5)  # 120

@@ -4,7 +4,6 @@ Departure: where the listing goes back for another job (1111) or stops (1112), `
 how the job ended and the caller does the rest.
 """
 
-from traffic68.decks.layout import nodes
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import Grid, kernel
 from traffic68.machines.faults import Status
@@ -108,9 +107,8 @@ def main(ibm: Computer[Core]) -> Status:
         if ibm.sense_switch(3) or core.KEYSO == 1:  # 1503
             # 1502
             ibm.punch(9)
-            for I, J in nodes(core.N, core.M):  # 300
-                ibm.punch(4, I, J, core.HV[I, J], core.VV[I, J], core.D1[I, J], core.D2[I, J],
-                          core.D3[I, J], core.ZH[I, J], core.ZV[I, J])
+            table = core.HV, core.VV, core.D1, core.D2, core.D3, core.ZH, core.ZV
+            ibm.punch_each_node(4, core.N, core.M, *table)  # 300
         if ibm.sense_switch(1):  # 1504
             (core.AKK,) = ibm.read_spare("AKK")  # 1501
         if not ibm.run(revise_splits):
@@ -126,16 +124,11 @@ def read_job(ibm: Computer[Core]) -> None:
     core.DELTA, core.AKK, core.T, AK, core.AFK = ibm.read()
     _DASM1, _DASM2, core.DASM3 = ibm.read()
     ibm.punch(4, core.N, core.M, core.DELTA, AK)
-    grid = nodes(core.N, core.M)
-    for IJ in grid:
-        core.V[IJ], core.AL1[IJ], core.AL2[IJ] = card = ibm.read()
-        ibm.punch(12, *card)
+    ibm.read_and_punch(12, core.N, core.M, (core.V, core.AL1, core.AL2))
     ibm.run(start)
-    for IJ in grid:  # 103
-        core.CH1[IJ], core.CH2[IJ], core.CH3[IJ], core.SH1[IJ], core.SH2[IJ] = first = ibm.read()
-        core.CV1[IJ], core.CV2[IJ], core.CV3[IJ], core.SV1[IJ], core.SV2[IJ] = second = ibm.read()
-        ibm.punch(11, *first)
-        ibm.punch(11, *second)
+    horizontal = core.CH1, core.CH2, core.CH3, core.SH1, core.SH2
+    vertical = core.CV1, core.CV2, core.CV3, core.SV1, core.SV2
+    ibm.read_and_punch(11, core.N, core.M, horizontal, vertical)  # 103
 
 
 @kernel

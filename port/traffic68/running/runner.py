@@ -144,7 +144,7 @@ def engine_named(engine: str | None) -> str:
     return "numba" if engine is None else known("engine", engine, ENGINES)
 
 
-def run_job(ibm: Computer[Any], program: str, readings: tuple[str, ...]) -> Ending:
+def run_job(ibm: Computer[Any], program: str, readings: tuple[str, ...] = ()) -> Ending:
     """Run the job in the reader."""
     choose_readings(ibm.core, program, readings)
     try:

@@ -1,12 +1,14 @@
 """``traffic68 sweep``. Rows are written as they arrive, so an interruption keeps them."""
 
 import csv
+import io
 import json
 import sys
 from argparse import Namespace
 from collections import Counter
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, closing, nullcontext
+from operator import itemgetter
 from os.path import isfile
 from typing import TextIO
 
@@ -22,8 +24,6 @@ from traffic68.studies.sweep.figures import FIRST_LINK, Against, Row, rank
 from traffic68.studies.sweep.sweep import Sweep, sweep
 from traffic68.views.tables import STAND_IN
 from traffic68.views.text.sweeps import ranking_text, shares_text
-
-_ROWS_BETWEEN_RANKINGS = 200
 
 # A script may read the CSV by position, so these come after every column that it knows.
 _LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler", "reading")
@@ -41,12 +41,12 @@ def run_sweep(arguments: Namespace) -> int:
         # Rows that scroll past on the terminal are their own progress.
         rows_are_shown = (table and table.isatty()) or (arguments.json and sys.stdout.isatty())
         try:
-            with interruptible(), StatusLine() as line, closing(iter(runs)) as rows:
-                for row in rows:
+            with interruptible(), StatusLine() as line, closing(runs._parts()) as parts:
+                for rows in parts:
                     with uninterrupted():
-                        output.write(row)
+                        output.write(rows)
                         if arguments.plot:
-                            kept.append(row)
+                            kept += rows
                     if not rows_are_shown:
                         line.show(f"{output.count:,} of {len(runs):,} runs")
         except KeyboardInterrupt:
@@ -111,10 +111,9 @@ class SweepOutput:
     def __init__(self, sweep: Sweep, table: TextIO | None, as_json: bool, top: int) -> None:
         self.count = 0
         self._sweep, self._table, self._as_json, self._top = sweep, table, as_json, top
-        self._csv: csv.DictWriter[str] | None = None
         self._statuses: Counter[str] = Counter()
         self._tally = sweep.tally()
-        self._contenders: list[Row] = []
+        self._best: list[Row] = []
         if as_json:
             print('{"rows": [', end="")
 
@@ -122,17 +121,17 @@ class SweepOutput:
     def is_complete(self) -> bool:
         return self.count == len(self._sweep)
 
-    def write(self, row: Row) -> None:
+    def write(self, rows: list[Row]) -> None:
         if self._table:
-            self._write_csv(self._table, row)
+            self._table.write(self._as_csv(rows))
+            self._table.flush()
         if self._as_json:
-            print("," if self.count else "", json.dumps(row), sep="\n", end="")
-        self.count += 1
-        self._statuses[row["status"]] += 1
-        self._tally.add(row)
-        self._contenders.append(row)
-        if len(self._contenders) > 2 * self._top + _ROWS_BETWEEN_RANKINGS:
-            self._contenders = self._best()
+            print("," if self.count else "", ",\n".join(map(json.dumps, rows)), sep="\n", end="")
+        self.count += len(rows)
+        self._statuses.update(row["status"] for row in rows)
+        for row in rows:
+            self._tally.add(row)
+        self._best = rank(self._best + rows, self._top)
 
     def finish(self, cause: str) -> None:
         """Close the JSON, and sum up on standard error. ``cause`` is what cut it short, if any."""
@@ -141,26 +140,25 @@ class SweepOutput:
         if not self.is_complete:
             say(f"{cause}; the first {self.count:,} of {len(self._sweep):,} rows are kept")
         if self.count:
-            say(ranking_text(self._statuses, self._best(), self._sweep.against))
+            say(ranking_text(self._statuses, self._best, self._sweep.against))
         if self.count and self._sweep.against:
             say(shares_text(self._tally.shares(), self._sweep.against, self.count))
 
-    def _best(self) -> list[Row]:
-        return rank(self._contenders, self._top)
-
-    def _write_csv(self, table: TextIO, row: Row) -> None:
-        cells = row | {"note": "stand-in"} if self._sweep.stand_in else row
-        if not self._csv:
-            columns = sorted(cells, key=lambda column: column in _LAST_COLUMNS)
-            self._csv = csv.DictWriter(table, columns, lineterminator="\n")
-            self._csv.writeheader()
-        self._csv.writerow(cells)
-        table.flush()
+    def _as_csv(self, rows: list[Row]) -> str:
+        if self._sweep.stand_in:
+            rows = [row | {"note": "stand-in"} for row in rows]
+        columns = sorted(rows[0], key=lambda column: column in _LAST_COLUMNS)
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        if not self.count:
+            writer.writerow(columns)
+        writer.writerows(map(itemgetter(*columns), rows))
+        return text.getvalue()
 
     def _close_json(self) -> None:
         sweep = self._sweep
         rest = {
-            "ranking": self._best(),
+            "ranking": self._best,
             "against": sweep.against,
             "matches": self._tally.shares(),
             "compilers": sweep.compilers,

@@ -45,10 +45,19 @@ class Arithmetic(Constant):
     spelled: Callable[[Word], str]
     """A word as it stood in storage: its digits on the 1620, and elsewhere its bits."""
 
+    def number(self, word: Word) -> float:
+        """The float that is nearest to what a FORMAT is given."""
+        if self is DECIMAL:  # Quicker than by way of a Decimal, and it too rounds just once.
+            word = int(word)
+            mantissa, places = word & MANTISSA, BIAS + 8 - (word >> 32 & 255)
+            size = mantissa / 10**places if places > 0 else float(mantissa * 10**-places)
+            return -size if word < 0 else size
+        return float(self.exact(word))
+
     def shown(self, word: Word) -> str:
         """A word as a number and as itself, such as ``0.099999964 (word 40199999)``."""
         digits = 17 if self is DOUBLE else 8
-        return f"{float(self.exact(word)):.{digits}g} (word {self.spelled(word)})"
+        return f"{self.number(word):.{digits}g} (word {self.spelled(word)})"
 
 
 def decimal_digits(value: Decimal) -> tuple[int, int]:

@@ -58,7 +58,7 @@ class Real:
         return self._unit.arithmetic.shown(self.word)
 
     def __float__(self) -> float:
-        return float(self._unit.arithmetic.exact(self.word))
+        return self._unit.arithmetic.number(self.word)
 
     def __add__(self, other: "Real | float | LongConstant") -> "Real | LongSum":
         if isinstance(other, LongConstant):

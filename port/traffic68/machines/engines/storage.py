@@ -22,6 +22,8 @@ from traffic68.jit.numba_private import NamedRecord
 from traffic68.machines.arithmetic.words import Arithmetic
 from traffic68.machines.engines.compiled import RealType
 
+_ALIGNMENT = 8  # bytes, to which ctypes rounds the size of a structure
+
 SIDE = 0
 """In a Dimension, stands for the largest number of rows or columns."""
 
@@ -114,7 +116,7 @@ class Layout:
             held = array_type(numba_types[kind], shape) if shape else numba_types[kind]
             fields.append((name, {"type": held, "offset": size}))
             size += prod(shape) * dtype.itemsize
-        self._size = size
+        self._size = size + -size % _ALIGNMENT
         self._structure: Any = type("Core", (ctypes.Structure,), {"_fields_": scalars})
         self._type = NamedRecord(arithmetic.name, side, fields, size)
         self.entry: Callable[[Any], Callable[[int], Any]] = cache(self._compile)
@@ -122,11 +124,15 @@ class Layout:
 
     def allocate(self) -> tuple[Any, int]:
         """Fresh storage, all zero, and its address."""
-        memory = bytearray(self._size + 8)
+        memory = bytearray(self._size)
         core = self._structure.from_buffer(memory)
         for name, shape, dtype, offset in self._arrays:
             setattr(core, name, np.ndarray(shape, dtype, memory, offset))
         return core, ctypes.addressof(core)
+
+    def clear(self, address: int) -> None:
+        """Make storage as it was when fresh."""
+        ctypes.memset(address, 0, self._size)
 
     def _compile(self, block: Any) -> Any:
         return block.compile((self._type,))

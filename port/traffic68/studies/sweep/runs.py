@@ -1,18 +1,16 @@
 """The runs of a sweep. A `Plan` is small and can be pickled, so any worker can run any part."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError
-from traffic68.base.sources import Source
-from traffic68.decks.deck import Card, Deck, Job
+from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
-from traffic68.decks.reader import read_deck
+from traffic68.decks.reader import as_read_by
 from traffic68.decks.readings import RESTORED
 from traffic68.machines.computer import Computer
 from traffic68.machines.console import Moment, Operator, Order, Schedule
@@ -40,8 +38,7 @@ class Machine(NamedTuple):
 class Plan:
     """Everything that decides the rows. A run is known by its index alone."""
 
-    source: Source
-    program: str
+    deck: Deck
     axes: tuple[Axis, ...]
     machines: tuple[Machine, ...]
     engine: str | None
@@ -95,25 +92,30 @@ def optimum_of(deck: Deck, job: Job) -> float | None:
 
 
 def run_part(plan: Plan, first: int, last: int) -> list[Row]:
-    """Rows ``first`` up to ``last``. Each run has a machine to itself."""
+    """Rows ``first`` up to ``last``. Each run finds its machine cleared."""
+    computers: dict[Machine, tuple[Computer[Any], Job]] = {}
+    rows = []
     with own_context():
-        return [_row(plan, index) for index in range(first, last)]
+        for index in range(first, last):
+            settings, machine = plan.settings(index)
+            if machine not in computers:
+                deck = as_read_by(plan.deck, machine.compiler)
+                ibm, _ = switch_on(
+                    deck, machine.arithmetic, compiler=machine.compiler, engine=plan.engine
+                )
+                computers[machine] = ibm, deck.jobs[0]
+            rows.append(_row(plan, settings, machine, *computers[machine]))
+    return rows
 
 
-def _row(plan: Plan, index: int) -> Row:
-    settings, (arithmetic, compiler, readings) = plan.settings(index)
-    program, deck = PROGRAMS[plan.program], _deck(plan.source, plan.program, compiler)
-    job = deck.jobs[0]
-    changed = _changed_cards(job, settings)
-    operator = Operator(plan.switches, _feeding(settings))
-    ibm, _ = switch_on(deck, arithmetic, operator, compiler=compiler, engine=plan.engine)
-    _load(ibm, job, changed)
-    ending = run_job(ibm, plan.program, readings)
+def _row(plan: Plan, settings: FieldValues, machine: Machine, ibm: Computer[Any], job: Job) -> Row:
+    arithmetic, compiler, readings = machine
+    program = PROGRAMS[plan.deck.program]
+    ibm.clear(Operator(plan.switches, _feeding(settings)))
+    _load(ibm, job, settings)
+    ending = run_job(ibm, program.name, readings)
 
-    optimum = plan.optimum
-    if plan.solves_each:
-        cards = tuple(changed.get(at, card) for at, card in enumerate(job.cards))
-        optimum = optimum_of(deck, Job(cards))
+    optimum = optimum_of(plan.deck, _changed(job, settings)) if plan.solves_each else plan.optimum
     figures = _figures(ibm, program)
     total = figures["total"]
 
@@ -141,34 +143,30 @@ def _row(plan: Plan, index: int) -> Row:
     return row
 
 
-@lru_cache(maxsize=8)
-def _deck(source: Source, program: str, compiler: str | None) -> Deck:
-    """The deck was checked when the sweep was planned, so nothing is refused here."""
-    return read_deck(source, program=program, as_punched=True, redimension=True, compiler=compiler)
-
-
-def _changed_cards(job: Job, settings: FieldValues) -> dict[int, Card]:
-    """The cards that differ from the job's, by their index in it."""
-    changed: dict[int, Card] = {}
+def _changed(job: Job, settings: FieldValues) -> Job:
+    cards = list(job.cards)
     for axis, value in settings.items():
         for at, position in axis.places:
-            card = changed.get(at, job.cards[at])
-            values = (*card.values[:position], value, *card.values[position + 1 :])
-            changed[at] = replace(card, values=values)
-    return changed
+            cards[at] = cards[at].with_values({cards[at].form.fields[position].name: value})
+    return replace(job, cards=tuple(cards))
 
 
-def _load(ibm: Computer[Any], job: Job, changed: Mapping[int, Card]) -> None:
-    """Only the changed cards are converted afresh, and just as the reader would convert them."""
-    words = list(job.words(ibm.arithmetic))
-    for at, card in changed.items():
-        words[at] = card.words(ibm.arithmetic)
-    ibm.load(words, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
+def _load(ibm: Computer[Any], job: Job, settings: FieldValues) -> None:
+    """Only the swept fields are converted afresh, and just as the reader would convert them."""
+    cards = job.words(ibm.arithmetic).copy()
+    for axis, value in settings.items():
+        word = value if isinstance(value, int) else ibm.arithmetic.encode(value)
+        for at, position in axis.places:
+            words, errors = cards[at]
+            cards[at] = (*words[:position], word, *words[position + 1 :]), errors
+    ibm.load(cards, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
 
 
-def _feeding(settings: FieldValues) -> Schedule:
+def _feeding(settings: FieldValues) -> Schedule | None:
     """Switch 1 is on just for the iterations at which there is a card."""
     cards = {axis.iteration: Decimal(value) for axis, value in settings.items() if axis.iteration}
+    if not cards:
+        return None
     switch_1 = frozenset({1})
     orders = []
     for iteration, value in sorted(cards.items()):
@@ -191,5 +189,7 @@ def _figures(ibm: Computer[Any], program: Program) -> dict[str, float | None]:
         }
     if not ibm.totals:
         return dict.fromkeys(words)
-    numbers = {name: float(ibm.arithmetic.exact(word)) for name, word in words.items()}
-    return {name: number if math.isfinite(number) else None for name, number in numbers.items()}
+    return {
+        name: ibm.arithmetic.number(word) if math.isfinite(word) else None
+        for name, word in words.items()
+    }

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING, Self
 
 from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError, known
-from traffic68.base.sources import Source
 from traffic68.base.validators import listed, whole_number
 from traffic68.base.values import views
 from traffic68.decks.deck import Deck
@@ -27,7 +27,7 @@ from traffic68.studies.sweep.axes import Axis, axis_of
 from traffic68.studies.sweep.figures import Against, Row, Share, Tally, targets_of
 from traffic68.studies.sweep.runs import Machine, Plan, optimum_of
 from traffic68.studies.sweep.values import MAX_RUNS, Interval, Values
-from traffic68.studies.sweep.workers import rows_of
+from traffic68.studies.sweep.workers import parts_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,7 +81,13 @@ class Sweep:
         return self._plan.runs
 
     def __iter__(self) -> Generator[Row, None, None]:
-        return rows_of(self._plan, self._executor, self._workers)
+        with closing(self._parts()) as parts:
+            for rows in parts:
+                yield from rows
+
+    def _parts(self) -> Generator[list[Row], None, None]:
+        """The rows as they arrive, about a tenth of a second's worth at a time."""
+        return parts_of(self._plan, self._executor, self._workers)
 
     def __getstate__(self) -> dict[str, object]:
         """An executor cannot be pickled. The rows are the same on workers of our own."""
@@ -168,8 +174,7 @@ def sweep(
         program, controls = PROGRAMS[deck.program], CONTROLS[deck.program]
         readings = _readings(deck, reading)
         plan = Plan(
-            source=Source(deck.name, deck.text),
-            program=deck.program,
+            deck=deck,
             axes=axes,
             machines=_machines(program.model, arithmetic, compiler, readings),
             names_readings=reading is not None or any(readings),

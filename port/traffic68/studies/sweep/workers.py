@@ -26,8 +26,10 @@ from traffic68.studies.sweep.runs import Plan, run_part
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_SECONDS_TO_JUDGE = 0.05  # Runs are timed for this long before the rest of the sweep is estimated.
-_SECONDS_TO_START_A_WORKER = 1.0  # Mostly importing numba. A shorter sweep is over by then.
+Parts = Generator[list[Row], None, None]
+
+_SECONDS_TO_JUDGE = 0.005  # A part that took less says little about the rest of the sweep.
+_SECONDS_WORTH_SHARING = 1.0  # A new interpreter takes about as long to import numba.
 _SECONDS_A_PART = 0.1  # Long beside the cost of sending a part, short for a reader who waits.
 _LARGEST_PART = 500
 _PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
@@ -42,25 +44,30 @@ serve()
 """
 
 
-def rows_of(plan: Plan, executor: Executor | None, workers: int) -> Generator[Row, None, None]:
+def parts_of(plan: Plan, executor: Executor | None, workers: int) -> Parts:
     """Run the plan on the caller's executor; or start here, and call on processes if it is long."""
     if executor:
         yield from _in_parts(plan, 0, executor, workers, also_here=False)
         return
     # The first runs also compile the program, once, before any worker needs it.
-    first_timed = done = len(plan.machines)
-    yield from run_part(plan, 0, done)
-    started = time.perf_counter()
+    done, size = len(plan.machines), 1
+    yield run_part(plan, 0, done)
     while done < plan.runs:
-        yield from run_part(plan, done, done + 1)
-        done += 1
-        seconds = time.perf_counter() - started
-        seconds_left = seconds / (done - first_timed) * (plan.runs - done)
+        rows, seconds = _timed_part(plan, done, min(done + size, plan.runs))
+        yield rows
+        done, size = done + len(rows), _next_size(size, len(rows), seconds)
+        seconds_left = seconds / len(rows) * (plan.runs - done)
         others = min(workers, plan.runs - done) - 1  # This process is one of the workers.
-        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > _SECONDS_TO_START_A_WORKER:
+        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > _SECONDS_WORTH_SHARING:
             with WorkerPool(others) as pool:
                 yield from _in_parts(plan, done, pool, workers, also_here=True)
             return
+
+
+def _next_size(size: int, runs: int, seconds: float) -> int:
+    """How many runs to put in the next part, given how long some have just taken."""
+    fitting = int(_SECONDS_A_PART * runs / seconds) if seconds else _LARGEST_PART
+    return max(1, min(fitting, 2 * size, _LARGEST_PART))
 
 
 @dataclass
@@ -74,7 +81,7 @@ class _Part:
 
 def _in_parts(
     plan: Plan, first: int, executor: Executor, workers: int, *, also_here: bool
-) -> Generator[Row, None, None]:
+) -> Parts:
     """Keep only a few parts in flight, so that memory stays flat, sized by how long runs take."""
     waiting: deque[_Part] = deque()
     size = 1
@@ -86,9 +93,8 @@ def _in_parts(
         if also_here:
             _work_while_waiting(plan, waiting)
         rows, seconds = waiting.popleft().outcome.result()
-        fitting = int(_SECONDS_A_PART * len(rows) / seconds) if seconds else _LARGEST_PART
-        size = max(1, min(fitting, 2 * size, _LARGEST_PART))
-        yield from rows
+        size = _next_size(size, len(rows), seconds)
+        yield rows
 
 
 def _work_while_waiting(plan: Plan, waiting: deque[_Part]) -> None:
