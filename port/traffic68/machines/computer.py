@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache
-from itertools import chain, islice, product
+from itertools import chain, islice
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -74,6 +74,7 @@ class Computer(Generic[Core]):
     def load(self, cards: Iterable[CardWords], spare: Iterable[CardWords], job: int) -> None:
         """Put a job in the reader, followed by the spare cards that switch 1 may call for."""
         self._hopper = iter(cards)
+        self.sense_switch: Callable[[int], bool] = self.operator.switches.__contains__
         self.spare_cards = deque(spare)
         self.job = job
         self.writes: list[Write] = []
@@ -151,17 +152,14 @@ class Computer(Generic[Core]):
     def punch_each_node(self, label: int, N: int, M: int, *arrays: Any) -> None:
         """For each node, row by row: PUNCH I, J, and that element of each array."""
         columns = [array[1 : N + 1, 1 : M + 1].ravel().tolist() for array in arrays]
-        rows = zip(product(range(1, N + 1), range(1, M + 1)), *columns, strict=True)
-        self._write_all([(PUNCH, label, (*row[0], *row[1:])) for row in rows])
+        rows = zip(*_subscripts(N, M), *columns, strict=True)
+        self._write_all([(PUNCH, label, row) for row in rows])
 
     def type(self, label: int, *words: Any) -> None:
         self._write((TYPEWRITER, label, words))
 
     def print(self, label: int | str, *words: Any) -> None:
         self._write((PRINTER, label, words))
-
-    def sense_switch(self, number: int) -> bool:
-        return number in self.operator.switches
 
     def attend(self, iteration: int, inner_pass: int = 1) -> None:
         """Give the operator and the watchdog their turn, before each total is computed."""
@@ -207,6 +205,12 @@ class Computer(Generic[Core]):
                 self.print(f"ER {fault}")
             elif self.compiler:
                 _stop_at_limit(self.compiler, fault, self._faults_of_run[fault])
+
+
+@lru_cache(maxsize=8)
+def _subscripts(N: int, M: int) -> list[list[int]]:
+    """Every node's I, and every node's J, row by row."""
+    return [(axis.ravel() + 1).tolist() for axis in np.indices((N, M))]
 
 
 @lru_cache(maxsize=8)  # A sweep reads the same cards in every run.

@@ -8,12 +8,15 @@ from concurrent.futures import BrokenExecutor
 
 import pytest
 
+from traffic68.studies.sweep import workers
 from traffic68.studies.sweep.workers import WorkerPool
+
+BOTH_WAYS = pytest.mark.parametrize("forks", sorted({False, sys.platform == "linux"}))
 
 # It has no __main__ guard, on purpose. A fork beside another thread deadlocks only now and then,
 # so here it fails every time. By the clock that the sweep is given, a run takes 1.5 ms.
 SCRIPT = """
-import itertools, os, sys, threading, types
+import functools, os, sys, threading
 import traffic68
 from traffic68.studies.sweep import workers
 
@@ -34,7 +37,9 @@ alone, finished, processes = rows(1), threading.Event(), []
 if "thread" in sys.argv:
     threading.Thread(target=keep_replaying, daemon=True).start()
     os.register_at_fork(after_in_child=lambda: os._exit(1))
-workers.time = types.SimpleNamespace(perf_counter=itertools.count(0, 0.0015).__next__)
+workers._timed_part = functools.wraps(workers._timed_part)(
+    lambda plan, first, last: (workers.run_part(plan, first, last), 0.0015 * (last - first))
+)
 sys.addaudithook(note)
 print("same" if rows(2) == alone else "different", len(processes))
 finished.set()
@@ -59,7 +64,10 @@ def test_a_short_sweep_starts_no_process(tmp_path):
     assert run_script(tmp_path, "201") == ["started", "same", "0"]
 
 
-def test_workers_pass_on_results_and_errors_and_leave_no_process():
+@pytest.mark.filterwarnings("ignore:.*multi-threaded")
+@BOTH_WAYS
+def test_workers_pass_on_results_and_errors_and_leave_no_process(forks, monkeypatch):
+    monkeypatch.setattr(workers, "_can_fork", lambda: forks)
     with WorkerPool(1) as pool:
         worker = pool.submit(os.getpid).result()
         with pytest.raises(ValueError, match="invalid literal"):
@@ -77,10 +85,11 @@ def test_a_worker_that_dies_is_an_error_and_not_a_wait():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe")
-def test_a_worker_ends_in_the_middle_of_a_run_when_its_parent_is_killed(tmp_path):
+@BOTH_WAYS
+def test_a_worker_ends_in_the_middle_of_a_run_when_its_parent_is_killed(forks, tmp_path):
     os.mkfifo(tmp_path / "pipe")
     long_run = "import time\nwith open('pipe', 'w') as pipe: time.sleep(60); pipe.write('alive')"
-    script = f"from {WorkerPool.__module__} import WorkerPool\n"
+    script = f"import {workers.__name__} as w\nw._can_fork = lambda: {forks}\nw."
     script += f"WorkerPool(1).submit(exec, {long_run!r}, {{}}).result()"
     with (
         subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as parent,

@@ -1,12 +1,15 @@
 """Shares a sweep's runs among processes, and hands the rows back in order.
 
-The workers are new interpreters on every system. A fork can deadlock beside another thread, and
-multiprocessing's "spawn" runs the caller's script again. The workers of both, and loky's, outlive
-a parent that is killed, and keep its standard output open.
+A worker is forked where that is safe, since it is then ready at once. Otherwise it is a new
+interpreter; multiprocessing's "spawn" would run the caller's script again. The pool is our own
+because multiprocessing's and loky's outlive a parent that is killed, and keep its output open.
 """
 
+import gc
+import io
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -26,10 +29,12 @@ from traffic68.studies.sweep.runs import Plan, run_part
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+_KillAndWait = tuple[Callable[[], object], Callable[[], object]]
 Parts = Generator[list[Row], None, None]
 
 _SECONDS_TO_JUDGE = 0.005  # A part that took less says little about the rest of the sweep.
-_SECONDS_WORTH_SHARING = 1.0  # A new interpreter takes about as long to import numba.
+_SECONDS_WORTH_FORKING = 0.3
+_SECONDS_WORTH_AN_INTERPRETER = 1.0  # It takes about as long to import numba.
 _SECONDS_A_PART = 0.1  # Long beside the cost of sending a part, short for a reader who waits.
 _LARGEST_PART = 500
 _PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
@@ -58,7 +63,8 @@ def parts_of(plan: Plan, executor: Executor | None, workers: int) -> Parts:
         done, size = done + len(rows), _next_size(size, len(rows), seconds)
         seconds_left = seconds / len(rows) * (plan.runs - done)
         others = min(workers, plan.runs - done) - 1  # This process is one of the workers.
-        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > _SECONDS_WORTH_SHARING:
+        worth_sharing = _SECONDS_WORTH_FORKING if _can_fork() else _SECONDS_WORTH_AN_INTERPRETER
+        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > worth_sharing:
             with WorkerPool(others) as pool:
                 yield from _in_parts(plan, done, pool, workers, also_here=True)
             return
@@ -136,11 +142,10 @@ class WorkerPool(ThreadPoolExecutor):
 
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
-            worker.process.kill()
+            worker.kill()
         self.shutdown(cancel_futures=True)
         for worker in self._workers:
-            with suppress(OSError), worker.process:  # Closes its pipes, and waits for it.
-                pass
+            worker.close()
 
     def _adopt_a_worker(self) -> None:
         self._this_thread.worker = self._unadopted.pop()
@@ -148,27 +153,34 @@ class WorkerPool(ThreadPoolExecutor):
             self._this_thread.worker.run(os.getpid)  # Any answer shows that it is ready.
 
 
+def _can_fork() -> bool:
+    """A fork inherits, locked for ever, any lock that another thread holds. macOS forbids it."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
 class _Worker:
     """A process that runs `serve`. It shares no stream with whoever started this one."""
 
     def __init__(self) -> None:
         try:
-            self.process = subprocess.Popen(
-                [sys.executable, "-c", _WORKER_SCRIPT, *sys.path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is for the parent, which then stops us.
-            )
+            (its_input, calls), (answers, its_output) = os.pipe(), os.pipe()
+            self._calls, self._answers = os.fdopen(calls, "wb"), os.fdopen(answers, "rb")
+            start = _fork if _can_fork() else _start_interpreter
+            self.kill, self._wait = start(its_input, its_output)
         except OSError as error:
             raise BrokenExecutor(f"a worker process cannot be started: {error.strerror}") from None
+        os.close(its_input)
+        os.close(its_output)
+
+    def close(self) -> None:
+        with suppress(OSError), self._calls, self._answers:
+            self._wait()
 
     def run(self, call: Callable[[], Result]) -> Result:
-        assert self.process.stdin and self.process.stdout
         try:
-            pickle.dump(call, self.process.stdin)
-            self.process.stdin.flush()
-            outcome: Result | Exception = pickle.load(self.process.stdout)
+            pickle.dump(call, self._calls)
+            self._calls.flush()
+            outcome: Result | Exception = pickle.load(self._answers)
         except (OSError, EOFError, pickle.UnpicklingError):
             raise BrokenExecutor("a worker process ended before its runs did") from None
         if isinstance(outcome, Exception):
@@ -176,9 +188,37 @@ class _Worker:
         return outcome
 
 
+def _start_interpreter(its_input: int, its_output: int) -> _KillAndWait:
+    process = subprocess.Popen(
+        [sys.executable, "-c", _WORKER_SCRIPT, *sys.path],
+        stdin=its_input,
+        stdout=its_output,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,  # Ctrl-C is for the parent, which then stops us.
+    )
+    return process.kill, process.wait
+
+
+def _fork(its_input: int, its_output: int) -> _KillAndWait:
+    """The child is left with the streams and the session that a new interpreter would have."""
+    if child := os.fork():
+        return partial(os.kill, child, signal.SIGKILL), partial(os.waitpid, child, 0)
+    try:
+        os.setsid()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        gc.freeze()  # The parent's garbage may hold files, whose numbers are about to be closed.
+        for number, stream in enumerate((its_input, its_output, os.open(os.devnull, os.O_WRONLY))):
+            os.dup2(stream, number)
+        os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+        serve()
+    finally:
+        os._exit(1)
+
+
 def serve() -> None:
     """In a worker: answer each call that comes on standard input."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr  # A print would be taken for an answer.
+    answers = os.fdopen(1, "wb")
+    sys.stdout = sys.stderr = io.StringIO()  # A print would be taken for an answer.
     calls: SimpleQueue[Callable[[], object]] = SimpleQueue()
     threading.Thread(target=_receive, args=(calls,), daemon=True).start()
     while True:
@@ -194,7 +234,8 @@ def serve() -> None:
 def _receive(calls: SimpleQueue[Callable[[], object]]) -> None:
     """Standard input closes when the parent ends, even if it is killed. Then we end, mid-run."""
     try:
-        while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+        with os.fdopen(0, "rb") as stream:
+            while True:
+                calls.put(pickle.load(stream))
     finally:
         os._exit(0)
