@@ -1,8 +1,10 @@
 """Could section 3's first totals have come from the road classes that its text lists?
 
-The maps and volumes are lost, so both parts range over them. The first bounds the first total, for
-any map and any volumes whose optimum is as low as the published final total. The second replays
-random inputs that have a prohibitive class wherever a boundary street has no frontage road.
+The maps and volumes are lost, so two parts range over them. The first bounds the first total, for
+any map and any volumes whose optimum is as low as the published final total, with and without
+vehicles leaving before the destination. The second replays random inputs that have a prohibitive
+class wherever a boundary street has no frontage road. Before those, it checks one reading of the
+volumes that the text quotes at example 2's node (1,3).
 
 It needs CVXPY, which comes with the ``test`` extra.
 """
@@ -23,6 +25,7 @@ from traffic68.studies.reproduce.recompute import bundled_problem
 
 INPUTS = 3000
 SLACK = 1.001  # Chopping loses vehicles, so a printed total can lie a little below the optimum.
+TOLERANCES = {"tol_gap_abs": 1e-6, "tol_gap_rel": 1e-6, "tol_feas": 1e-6}  # Ample for three digits.
 
 
 class Example(NamedTuple):
@@ -51,13 +54,15 @@ def heads(node: Node, destination: Node) -> list[Node]:
     return found if len(found) == 2 else found * 2
 
 
-def bound(example: Example) -> float:
+def bound(example: Example, *, sinks: bool) -> float:
     """No map of the listed classes, with volumes that allow the final total, starts higher.
 
     The first iteration halves the traffic at every node, so what enters a node is a known linear
     function of the origins' volumes. For each node and each pair of classes on its two links, that
     is maximised over all volumes that could be routed within the final total, even if every other
     link were a freeway. The bound adds up every node's worst case, as if all came at once.
+
+    With ``sinks``, vehicles may leave at any node, so that its own volume may be negative.
     """
     frame, destination = example.frame, example.frame.copies[0].destination
     nodes = list(product(range(1, frame.rows + 1), range(1, frame.columns + 1)))
@@ -74,9 +79,9 @@ def bound(example: Example) -> float:
         load = cvxpy.Variable(len(links), nonneg=True)  # Volume over capacity, for good scaling.
         origins = (leaving - entering) @ cvxpy.multiply(capacity, load)
         total = (k0 * capacity) @ load + (k1 * capacity**2) @ load**2 + (k2 * capacity) @ load**11
-        allowed = [origins >= 0, total / example.final_total <= SLACK]
+        allowed = [total / example.final_total <= SLACK, *([] if sinks else [origins >= 0])]
         program = cvxpy.Problem(cvxpy.Maximize(share_through[at] @ origins / 100), allowed)
-        hundreds = program.solve(cvxpy.CLARABEL)
+        hundreds = program.solve(cvxpy.CLARABEL, **TOLERANCES)
         assert program.status == cvxpy.OPTIMAL, program.status
         return 100 * hundreds
 
@@ -134,8 +139,28 @@ def search(example: Example) -> None:
         print("      ", *(f"{total:,.0f}" for total in run[:3]), "...", f"{run[-1]:,.0f}", sep="  ")
 
 
+def on_second_road(main: RoadClass, second: RoadClass, vehicles: int) -> int:
+    """How many take the second of two parallel roads, when their total time is least."""
+    return min(
+        range(vehicles + 1), key=lambda v: link_time(main, vehicles - v) + link_time(second, v)
+    )
+
+
+def node_1_3(example: Example) -> None:
+    """Could the two volumes that the text quotes at (1,3) be those of a road and its frontage?"""
+    main, second = (
+        int(figures()[f"{example.name}.{road}-1-3-south-at-70"].value)
+        for road in ("main", "frontage")
+    )
+    print(f"{example.name}: at (1,3), {second} of {main + second} vehicles. The best split has")
+    for (name, road), (other, beside) in product(example.frame.classes.items(), repeat=2):
+        print(f"  {on_second_road(road, beside, main + second):2} on {other} beside {name}")
+
+
 if __name__ == "__main__":
+    node_1_3(Example.named("section3-example2"))
     for example in map(Example.named, ("section3-example1", "section3-example2")):
         print(f"{example.name}: the published first total is {example.first_total:,.0f}")
-        print(f"  with the listed classes it is at most {bound(example):,.0f}")
+        print(f"  with the listed classes it is at most {bound(example, sinks=False):,.0f}")
+        print(f"  or, if vehicles may leave at any node, {bound(example, sinks=True):,.0f}")
         search(example)
