@@ -1,151 +1,99 @@
-"""Can any AKK, any schedule on switch 1, or one misprint in Table 1 give example 2's figures?
+"""Why is example 2's published total below the optimum of Table 1? Two explanations, checked.
 
-DELTA is unknown too, so it is set to zero and each run is read at iteration 18 and at 19: the
-published count could be that of the table, or of the last total.
+Either the 1968 deck had a lower minimum investment than the table, or a link went unused, for which
+the listing pays no minimum. The script prints the optimum under each.
 """
 
-import random
 from collections.abc import Iterator
 from dataclasses import replace
-from decimal import Decimal
 from itertools import combinations
 
 import traffic68
+from traffic68 import Solution
 from traffic68.problems.map_network import network_of
-from traffic68.problems.problem import Problem
+from traffic68.studies.published import figures
 from traffic68.studies.replay import run_input
 from traffic68.studies.reproduce.recompute import bundled_problem
-from traffic68.studies.sweep.figures import Row
-from traffic68.studies.sweep.values import Values
 
-PUBLISHED = {"investment": 445.04, "travel": 2158.95}
-TOTAL = 2603.99
-READ_AT_18 = {"DELTA": 0, "IC1": [18, 19]}
-TABLE = replace(bundled_problem("example2"), cards={})
+TABLE = bundled_problem("example2")
+NETWORK = network_of(TABLE)
+WITH_MINIMUM = NETWORK.investment.least.nonzero()[0].tolist()
+"""The links on which Table 1 requires an investment."""
 
 
-def nearest(source: str | Problem, fields: dict[str, Values], workers: int | None = None) -> Row:
-    rows = traffic68.sweep(source, fields | READ_AT_18, against=PUBLISHED, workers=workers)
-    return min(rows, key=lambda row: row["distance"]) | {"runs": len(rows)}
+def show(what: str, investment: float, travel: float, first_link: float) -> None:
+    costs = (f"{cost:,.2f}" for cost in (investment, travel, investment + travel))
+    print("|", " | ".join((what, *costs, f"{first_link:,.1f}")), "|")
 
 
-def show(what: str, row: Row) -> None:
-    found = f"{row['investment']:.3f} + {row['travel']:.3f} = {row['total']:.3f}"
-    print(f"{what}: nearest {found}, out by {row['distance']:.3f}")
+def show_optimum(what: str, best: Solution) -> None:
+    show(what, best.investment_cost, best.travel_cost, best.flow[0])
 
 
-def floor_for_any_schedule() -> None:
-    """The listing pays no minimum on an unused link. So try every set of such links left unused."""
-    network = network_of(TABLE)
-    plan, (trips,) = network.investment, network.trips
-    with_minimum = plan.least.nonzero()[0].tolist()
-    sizes = range(len(with_minimum) + 1)
-    bounds = []
-    for unused in (list(links) for size in sizes for links in combinations(with_minimum, size)):
-        allowed, least = trips.allowed.copy(), plan.least.copy()
-        allowed[unused], least[unused] = False, 0.0
-        closed = replace(
-            network, trips=(replace(trips, allowed=allowed),), investment=replace(plan, least=least)
-        )
-        try:
-            bounds.append((traffic68.solve(closed), list(map(network.link_name, unused))))
-        except traffic68.InputError:
-            continue  # Some trips would have no route.
-    print(f"Of {len(bounds):,} sets of unused links, these let the total fall to {TOTAL}:")
-    for best, names in bounds:
-        if best.lower_bound < TOTAL + 0.01:
-            parts = f"{best.investment_cost:.3f} + {best.travel_cost:.3f} = {best.objective:.3f}"
-            print(f"  without {', '.join(names)}: {parts}")
+def optimum_without_minimum(links: list[int], *, closed: bool) -> Solution:
+    (trips,), plan = NETWORK.trips, NETWORK.investment
+    allowed, least = trips.allowed.copy(), plan.least.copy()
+    least[links] = 0.0
+    if closed:
+        allowed[links] = False
+    trips, plan = replace(trips, allowed=allowed), replace(plan, least=least)
+    return traffic68.solve(replace(NETWORK, trips=(trips,), investment=plan))
 
 
-def schedules() -> None:
-    grid = "0.1:2:0.1"
-    rows = [nearest("example2", {"AKK": grid, f"AKK@{k}": grid}) for k in range(2, 18)]
-    best = min(rows, key=lambda row: row["distance"])
-    show(f"One card, {sum(row['runs'] for row in rows):,} runs", best)
-    rng = random.Random(68)
-    cards = (
-        {f"AKK@{k}": round(rng.uniform(0.3, 1.6), 2) for k in range(1, 19)} for _ in range(3000)
+def closures() -> Iterator[tuple[list[int], Solution]]:
+    """Every set of links with a minimum that can go unused, and the optimum without them."""
+    for size in range(1, len(WITH_MINIMUM) + 1):
+        for links in map(list, combinations(WITH_MINIMUM, size)):
+            try:
+                yield links, optimum_without_minimum(links, closed=True)
+            except traffic68.InputError:
+                continue  # Some trips would have no route.
+
+
+def pull_to_reopen(link: int, best: Solution) -> float:
+    """The size of the listing's DH where a closed link starts. It reopens unless AFK is as large.
+
+    DH is the node's vehicles, times what one of them would save by taking the closed link.
+    """
+    rows = best.links()
+
+    def marginal_cost_by(row: dict) -> float:
+        onward = [marginal_cost_by(each) for each in rows if each["from"] == row["to"]]
+        return row["cost"] + row["toll"] + min(onward, default=0.0)
+
+    closed = rows[link]
+    (used,) = (row for row in rows if row["from"] == closed["from"] and row is not closed)
+    return used["flow"] * (marginal_cost_by(used) - marginal_cost_by(closed))
+
+
+def main() -> None:
+    investment, travel, total, first_link = (
+        float(figures()[f"example2.{name}"].value)
+        for name in ("investment", "travel", "total", "first-link-volume")
     )
-    rows = [nearest("example2", each, workers=1) for each in cards]
-    show(
-        f"A card every iteration, {len(rows):,} random schedules",
-        min(rows, key=lambda r: r["distance"]),
-    )
+    too_high = total + 0.01  # for the published total, even if that was chopped
+    print("| Plan | Investment | Travel cost | Total | First link's volume |")
+    print("| --- | --- | --- | --- | --- |")
+    show("Published", investment, travel, first_link)
+    show_optimum("The optimum of Table 1", traffic68.solve(NETWORK))
+    for link in WITH_MINIMUM:
+        best = optimum_without_minimum([link], closed=False)
+        if best.lower_bound < too_high:
+            show_optimum(f"with no minimum on {NETWORK.link_name(link)}", best)
+    low_enough = [(links, best) for links, best in closures() if best.lower_bound < too_high]
+    for links, best in low_enough:
+        show_optimum(f"with {' and '.join(map(NETWORK.link_name, links))} unused", best)
 
-
-def misreadings(value: float) -> set[float]:
-    """One digit changed, dropped or added, two swapped, or the point one place out."""
-    text = f"{Decimal(repr(value)).normalize():f}"
-    places = [at for at, character in enumerate(text) if character != "."]
-    texts = {
-        text[:at] + digit + text[at + skip :]
-        for at in places
-        for digit in "0123456789"
-        for skip in (0, 1)
-    }
-    texts |= {text + digit for digit in "0123456789"} | {
-        text[:at] + text[at + 1 :] or "0" for at in places
-    }
-    texts |= {text[:at] + text[at + 1] + text[at] + text[at + 2 :] for at in range(len(text) - 1)}
-    return (set(map(float, texts)) | {round(value * 10, 12), round(value / 10, 12)}) - {value}
-
-
-def misprinted_tables() -> Iterator[tuple[str, Problem]]:
-    for street, link in TABLE.improvable.items():
-        # The deck holds no minimum that is already met; Table 1's is 10 in the outer area, else 15.
-        link = replace(link, minimum=link.minimum or (10.0 if link.maximum == 80 else 15.0))
-        for name in ("k1", "k2", "k3", "minimum", "maximum"):
-            for value in sorted(misreadings(getattr(link, name))):
-                links = TABLE.improvable | {street: replace(link, **{name: value})}
-                yield f"{name} = {value:g} on the {street}", replace(TABLE, improvable=links)
-    (copy,) = TABLE.copies
-    for row, volumes in enumerate(copy.origins):
-        for column, volume in enumerate(volumes):
-            for value in sorted(misreadings(volume)):
-                origins = [list(each) for each in copy.origins]
-                origins[row][column] = value
-                changed = replace(copy, origins=tuple(map(tuple, origins)))
-                yield (
-                    f"v = {value:g} at ({row + 1},{column + 1})",
-                    replace(TABLE, copies=(changed,)),
-                )
-
-
-def misprints() -> None:
-    tried, rows = 0, []
-    for what, problem in misprinted_tables():
-        tried += 1
-        try:
-            optimum = traffic68.solve(network_of(problem)).objective
-        except traffic68.InputError:
-            continue  # A minimum above its maximum, say.
-        if TOTAL - 5 < optimum < TOTAL + 0.02:
-            rows.append(
-                nearest(problem, {"AKK": "0.3:1.3:0.005"}, workers=1)
-                | {"what": what, "in": problem}
-            )
-    print(f"{tried:,} misprints; {len(rows)} put the optimum within 5 below the published total")
-    for row in sorted(rows, key=lambda row: row["distance"])[:3]:
-        show(f"{row['what']}, AKK = {row['AKK']}, iteration {row['IC1']}", row)
-        cross_check(row)
-
-
-def cross_check(row: Row) -> None:
-    """Two things that the search did not use: the first link's volume, and why the run stopped."""
-    control = TABLE.control | {"AKK": row["AKK"], "DELTA": 0, "IC1": row["IC1"]}
-    (job,) = run_input(replace(row["in"], control=control), "period").jobs
-    changes = abs(job.history[1:] / job.history[:-1] - 1)[-3:]
+    control = TABLE.control | {"AKK": 0.485, "DELTA": 0, "IC1": 18}
+    (job,) = run_input(replace(TABLE, control=control), "period").jobs
     volume = job.quadrants[0].flows[0, 0, 0]
-    print(
-        f"  first link {volume:,.1f} (published 1,143); last changes",
-        *(f"{c:.1e}" for c in changes),
-    )
+    show("A replay with AKK = .485, at iteration 18", job.investment_cost, job.travel_cost, volume)
+    print()
+    for links, best in low_enough:
+        for link in links:
+            name, pull = NETWORK.link_name(link), pull_to_reopen(link, best)
+            print(f"The program reopens {name} unless AFK is at least {pull:.1f}.")
 
 
 if __name__ == "__main__":
-    best = nearest("example2", {"AKK": "0.001:5:0.001"})
-    show(f"One AKK, {best['runs']:,} runs, AKK = {best['AKK']}", best)
-    schedules()
-    floor_for_any_schedule()
-    misprints()
+    main()
