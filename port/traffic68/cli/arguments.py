@@ -207,9 +207,8 @@ def _unpunch(parser: ArgumentParser) -> None:
 
 def _reproduce(parser: ArgumentParser) -> None:
     """judge every figure that the report publishes"""
-    parser.add_argument(
-        "--all", action="store_true", help="list every figure, not just the headlines"
-    )
+    text = "list every figure, what we had to choose, and the report's contradictions"
+    parser.add_argument("--all", action="store_true", help=text)
     text = "your own file for lost inputs, such as section3-example1=mine.toml; may be repeated"
     parser.add_argument("--inputs", action="append", default=[], metavar="EXAMPLE=FILE", help=text)
     _results(parser, "html")

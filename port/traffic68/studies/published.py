@@ -69,6 +69,10 @@ class Published:
     """Whether the report says only "more than" this."""
     restates: str
     """The sum of inputs that the figure is, if it is one."""
+    uncertain_place: str
+    """Why we cannot tell which quantity it is, if we cannot."""
+    remark: str
+    """What a reader must know before counting it, if anything."""
 
     @property
     def id(self) -> str:
@@ -145,6 +149,8 @@ def _figures_in(example: str, entry: Section) -> Iterator[Published]:
                 cause=group.get("cause", entry.get("cause", "")),
                 at_least=quantity in group.get("at_least", ()),
                 restates=entry.get("restated", {}).get(quantity, ""),
+                uncertain_place=group.get("uncertain_place", ""),
+                remark=group.get("remark", ""),
             )
 
 

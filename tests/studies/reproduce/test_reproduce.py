@@ -7,13 +7,13 @@ from itertools import pairwise
 import pandas
 import pytest
 
-from support import SHARED, problem_text
-from traffic68 import InputError, replay, reproduce
+from support import SHARED, cards_of, deck, problem_text
+from traffic68 import InputError, replay, reproduce, sweep
 from traffic68.problems.problem import Road
 from traffic68.studies import published
 from traffic68.studies.reproduce import recompute as experiments
 from traffic68.studies.reproduce.reproduction import verdict
-from traffic68.views.text.reproduction import answer
+from traffic68.views.text.reproduction import answer, as_text
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,12 @@ def judged(study, figure):
     [
         ("section2.total-2", "fitted", "inferred from these same"),
         ("section2.z2-1-1-at-1", "differs", "Slips"),
-        ("example1.total", "reproduced", "AKK = 5"),
+        ("section2.x3-1-2-corner-11-at-1", "differs", "a slip in the sum"),
+        ("section2.x4-1-2-corner-11-at-1", "fitted", "inferred from these same"),
+        ("section2.theta2-1-1-at-1", "fitted", "inferred from these same"),
+        ("example1.total", "fitted", "rules a mile out"),
+        ("example1.travel", "fitted", "one test, not three"),
+        ("example1.first-link-investment", "reproduced", "k3 = .00001"),
         ("example1.iterations", "fitted", "AKK = 5"),
         ("example1.first-link-volume", "fitted", "(1,1) east"),
         *(
@@ -59,9 +64,8 @@ def test_verdicts(study, figure, expected, note):
 
 
 def test_only_what_chose_nothing_is_reproduced(study):
-    quantities = ("total", "investment", "travel", "first-link-investment")
     reproduced = [each.id for each in study.figures if each.verdict == "reproduced"]
-    assert reproduced == [f"example1.{quantity}" for quantity in quantities]
+    assert reproduced == ["example1.first-link-investment"]
 
 
 def test_verdicts_follow_the_record_of_choices(monkeypatch):
@@ -69,14 +73,57 @@ def test_verdicts_follow_the_record_of_choices(monkeypatch):
     monkeypatch.setattr(published, "choices", lambda: (cost_too,))
     study = reproduce()
     total, count = judged(study, "example1.total"), judged(study, "example1.iterations")
-    assert (total.verdict, total.note, count.verdict) == ("fitted", "From the cost.", "reproduced")
+    assert (total.verdict, count.verdict) == ("fitted", "reproduced")
+    assert total.note == f"From the cost. {published.figures()[total.id].remark}"
+    assert judged(study, "example1.travel").verdict == "reproduced"
     assert judged(study, "example3.total").verdict == "differs"
 
 
 def test_lost_inputs_show_no_number(study):
     lost = [each for each in study.figures if each.id.startswith(("section3", "section4"))]
-    assert len(lost) == study.counts["inputs-lost"] > 70
-    assert {(each.verdict, each.computed) for each in lost} == {("inputs-lost", None)}
+    assert len(lost) - study.counts["uncertain-place"] == study.counts["inputs-lost"] > 70
+    assert {each.computed for each in lost} == {None}
+    uncertain = [each.id for each in lost if each.verdict != "inputs-lost"]
+    assert uncertain == [each.id for each in lost if "-1-3-" in each.id]
+
+
+def test_no_inputs_make_a_figure_of_uncertain_place_differ(study):
+    def uncertain(study):
+        return [each for each in study.figures if each.verdict == "uncertain-place"]
+
+    text = own("section3-example2")
+    for inputs, has_frontage in ((text, True), (text.replace(b'"F+A"', b'"F"'), False)):
+        with_inputs = reproduce({"section3-example2": inputs})
+        assert [each.id for each in uncertain(with_inputs)] == [
+            each.id for each in uncertain(study)
+        ]
+        frontage = judged(with_inputs, "section3-example2.frontage-1-3-south-at-5")
+        assert (frontage.computed is not None) == has_frontage
+        assert frontage.note in " ".join(as_text(with_inputs, everything=True).split())
+
+
+def test_a_road_that_no_copy_may_take_carries_nothing():
+    """With every destination on row 3 or below it, nothing leaves (3,3) for the north."""
+    text = own("section4-2").replace(b"destination = [2, 2]", b"destination = [3, 2]")
+    north = judged(reproduce({"section4-2": text}), "section4-2.flow-3-3-north")
+    assert (north.computed, north.verdict) == (0, "reproduced")
+
+
+def test_example_1s_total_fixes_its_other_two_costs():
+    runs = list(sweep("example1", {"AKK": [0.01, 0.5, 5, 20]}))
+    assert max(row["total"] for row in runs) - min(row["total"] for row in runs) > 50
+    assert {round(row["travel"] - row["investment"], 2) for row in runs} == {1382.60}
+
+
+def test_what_example_1s_other_choices_change():
+    def job(old, new):
+        return replay(deck(card.replace(old, new) for card in cards_of("example1"))).jobs[0]
+
+    k3, destination = "    .00001        0.", "        0.        0.        0."
+    assert job(k3, "        0.        0.").objective > 1e98
+    larger = job(k3, "     .0001        0.")
+    assert (round(larger.objective, 3), larger.tolerance_met_at) == (2819.853, 16)
+    assert round(job(destination, "        0.        1.        1.").objective, 2) == 3258.73
 
 
 @pytest.mark.parametrize(
@@ -137,21 +184,41 @@ def test_the_contradictions_name_every_place_and_weigh_the_scan(study):
     assert [name for name, each in found.items() if "scan" not in each.finding] == []
 
 
-def test_the_answer_accounts_for_every_figure_in_three_sentences(study):
+def test_the_answer_accounts_for_every_figure(study):
     text = answer(study)
-    counts = study.counts
-    numbers = [len(study.figures), counts["reproduced"], 5, 1]  # Section 5, example 1.
-    numbers += [counts["fitted"] + counts["restated"], *list(counts.values())[1:]]
-    assert [int(each) for each in re.findall(r"\d+", text)] == numbers
-    assert text.count(".") == 3
+    reproduced, fitted, restated, differs, lost, uncertain = study.counts.values()
+    in_section2 = sum(f.example == "section2" and f.verdict == "fitted" for f in study.figures)
+    numbers = [len(study.figures), reproduced + fitted + restated, fitted, in_section2, 2]
+    numbers += [restated, reproduced, differs, lost, uncertain, 5, 1]  # Section 5's example 1.
+    assert [int(each) for each in re.findall(r"\d+", text.partition("choose.")[2])] == numbers
+    assert "one test, not three" in text
+
+
+def test_the_good_news_is_computed(study):
+    assert answer(study).startswith("All 3 examples that can be replayed land within 0.01% of")
+    total = judged(study, "example2.total")
+    low = replace(total, difference=-0.01231 * total.published)
+    worse = replace(study, figures=tuple(low if f is total else f for f in study.figures))
+    assert "within 1.24% of" in answer(worse)
+
+
+def test_the_default_output_fits_one_screen(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    outcome = cli("reproduce", "--html", "reproduction.html")
+    assert max(map(len, outcome.out.splitlines())) <= 80
+    first_run = 6  # make's four commands, and the notice of compiling, which wraps
+    assert len((outcome.out + outcome.err).splitlines()) + first_run <= 50
+    assert "--all" in outcome.out
 
 
 def test_the_study_in_a_notebook_and_on_the_terminal(study, cli):
     assert cli("reproduce").out == f"{study}\n"
     assert answer(study) in " ".join(str(study).split())
     assert re.search(r"total cost +2,603.99 +2,604.1703 +\+0.1803 +differs", str(study))
-    assert "Section 2. Worked from the equations" in str(study)
-    assert "example2.existing" in cli("reproduce", "--all").out
+    everything = " ".join(cli("reproduce", "--all").out.split())
+    assert "Section 2. Worked from the equations" in everything
+    assert "example2.existing" in everything
+    assert all(each.finding in everything for each in study.contradictions)
     assert len(repr(study)) < 100
     table = pandas.DataFrame(study.table())
     assert table.groupby("verdict").size().to_dict() == study.counts

@@ -195,7 +195,8 @@ def _below_the_optimum() -> Contradiction:
     problem, published = bundled_problem("example2"), _printed("example2.total")
     bound = _optimum(problem).lower_bound
     odd_street = Street(1, 3, "horizontal")
-    with_minimum_10 = _optimum(_altered(problem, "minimum", {odd_street: 10.0})).objective
+    lowered = _optimum(_altered(problem, "minimum", {odd_street: 10.0}))
+    with_minimum_10 = lowered.objective
     return Contradiction(
         "example2-below-optimum",
         f"Example 2's published total, {published:,.2f}, is below the optimum of its own Table 1.",
@@ -204,7 +205,8 @@ def _below_the_optimum() -> Contradiction:
         "unused, for which the listing pays no minimum. The total is printed three times, so it "
         f"was not misread; but the scan of the table could be the cause. The {odd_street} has a "
         "minimum of 15 where its neighbours have 10, and with 10 the optimum is "
-        f"{with_minimum_10:,.2f}.",
+        f"{with_minimum_10:,.2f}. But its travel cost is then {lowered.travel_cost:,.2f}, against "
+        f"the published {_printed('example2.travel'):,.2f}, so that alone does not explain it.",
         {"published": published, "lower_bound": bound, "optimum_with_minimum_10": with_minimum_10},
     )
 

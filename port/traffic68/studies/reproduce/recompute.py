@@ -1,6 +1,6 @@
 """Recomputes the quantities that the report publishes, under the names of ``published.toml``."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from traffic68.base.errors import InputError
 from traffic68.base.sources import bundled_source
@@ -29,16 +29,22 @@ def existing_facilities(problem: Problem) -> float:
 
 
 def section2() -> Quantities:
-    """Every state, adjoint and Hamiltonian of the worked example, from its equations."""
+    """Every state, adjoint, Hamiltonian and decision of the worked example, from its equations."""
     found: Quantities = {}
     for number, step in enumerate(trace(bundled_problem("section2")), 1):
         found[f"total-{number}"] = step.total
         for (n, m), states in step.x.items():
-            found |= {f"x{i}-{n}-{m}-at-{number}": x for i, x in enumerate(states, 1)}
-            found |= {f"z{i}-{n}-{m}-at-{number}": z for i, z in enumerate(step.z[n, m], 1)}
-            for (first, second), (_, hamiltonian) in step.corners.get((n, m), {}).items():
-                found[f"H-{n}-{m}-corner-{first}{second}-at-{number}"] = hamiltonian
+            where = f"{n}-{m}-at-{number}"
+            found |= _numbered("x", states, where) | _numbered("z", step.z[n, m], where)
+            found |= _numbered("theta", step.chosen[n, m], where)
+            for (first, second), (tried, hamiltonian) in step.corners.get((n, m), {}).items():
+                where = f"{n}-{m}-corner-{first}{second}-at-{number}"
+                found |= _numbered("x", tried, where) | {f"H-{where}": hamiltonian}
     return found
+
+
+def _numbered(letter: str, values: Iterable[float], where: str) -> Quantities:
+    return {f"{letter}{i}-{where}": value for i, value in enumerate(values, 1)}
 
 
 def section5() -> dict[str, Quantities]:
@@ -133,7 +139,8 @@ def _section4(problem: Problem) -> Quantities:
         if total is not None:
             found |= {f"copy-{number}-total": total, f"copy-{number}-iterations": iterations}
     if "copy-3-total" in found:
-        found |= {"total": found.pop("copy-3-total"), **_flows(flows, "")}
+        unused = dict.fromkeys(problem.roads(), 0.0)  # A run lists only the roads that it may take.
+        found |= {"total": found.pop("copy-3-total"), **_flows(unused | flows, "")}
     return found
 
 

@@ -32,6 +32,7 @@ RULES = {
     "restated": "agrees, but is only a sum or a difference of the inputs",
     "differs": "was recomputed, and does not agree",
     "inputs-lost": "the inputs were in figures that are lost, so nothing was computed",
+    "uncertain-place": "is not judged, since we cannot tell which link the report means",
 }
 
 
@@ -65,6 +66,13 @@ class Reproduction(Result):
     def counts(self) -> dict[str, int]:
         counted = Counter(figure.verdict for figure in self.figures)
         return {verdict: counted[verdict] for verdict in RULES}
+
+    @property
+    def replayed_totals(self) -> list[Figure]:
+        """The total of each example whose inputs survive, and whose program does too."""
+        examples = record()["examples"]
+        totals = [f"{name}.total" for name in examples if "bundled_as" in examples[name]]
+        return [figure for figure in self.figures if figure.id in totals]
 
     def table(self) -> list[dict[str, str | float | None]]:
         """A row for each figure, ready for ``pandas.DataFrame``."""
@@ -119,7 +127,9 @@ def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> 
     quantity = figure.quantity.partition("-in-")[0]
     value = computed.get(figure.example, {}).get(quantity)
     needed = [figure.example, *recompute.ALSO_NEEDED.get(figure.id, ())]
-    if missing := [example for example in needed if example not in computed]:
+    if figure.uncertain_place:
+        outcome, note = "uncertain-place", figure.uncertain_place
+    elif missing := [example for example in needed if example not in computed]:
         outcome, note = "inputs-lost", record()["examples"][missing[0]]["lost"]
     elif value is None:
         outcome, note = "differs", "The run on the inputs given never reaches this figure."
@@ -135,7 +145,7 @@ def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> 
         computed=value,
         difference=None if value is None else value - float(figure.value),
         verdict=outcome,
-        note=note,
+        note=f"{note} {figure.remark}".rstrip(),
     )
 
 

@@ -55,6 +55,7 @@ _LOOKS = {
     "restated": ("#e3e3e3", "..."),
     "differs": ("#f0a868", "xxx"),
     "inputs-lost": ("white", ""),
+    "uncertain-place": ("white", "|||"),
 }
 
 
