@@ -1,0 +1,98 @@
+"""Each experiment on the report's conclusions can come out either way."""
+
+import random
+import runpy
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from support import ROOT
+from traffic68 import solve
+from traffic68.problems.map_network import network_of
+from traffic68.studies.reproduce.recompute import bundled_problem
+
+study = SimpleNamespace(**runpy.run_path(str(ROOT / "docs" / "studies" / "conclusions.py")))
+
+
+@pytest.fixture
+def rng():
+    return random.Random(1)
+
+
+@pytest.mark.parametrize(
+    ("held", "answer"),
+    [([True] * 3, "Yes"), ([True, True, False], "Not always"), ([True, False], "No")],
+)
+def test_the_answer_follows_from_the_trials(held, answer):
+    assert study.Finding("", "", "", "", held).answer == answer
+
+
+def test_moores_totals_are_the_known_ones(rng):
+    assert study.shortest_total(bundled_problem("section2")) == 680
+    assert study.shortest_total(bundled_problem("linear")) == 8800
+    with_turns = study.section2_map(rng, (5, 5))
+    assert study.shortest_total(with_turns) == pytest.approx(
+        solve(network_of(with_turns)).objective
+    )
+
+
+def test_a_method_that_stops_too_soon_misses_the_shortest_paths(rng, monkeypatch):
+    listed = [study.with_constant_times(study.section3_map(rng, (9, 9), (9, 9))) for _ in range(3)]
+    with_turns = [study.section2_map(rng, (5, 5)) for _ in range(3)]
+    assert study.shortest_paths(listed, with_turns).answer == "Yes"
+
+    hasty = [replace(problem, control={"DELTA": 99}) for problem in listed]
+    assert study.shortest_paths(hasty, []).answer == "No"
+    script = study.shortest_paths.__globals__
+    monkeypatch.setitem(script, "trace", lambda problem: [next(study.trace(problem))])
+    assert study.shortest_paths([], with_turns).answer == "No"
+
+
+def test_a_sink_makes_the_first_iteration_infeasible(rng):
+    """All 40 vehicles could go east, and 30 leave there. An even split brings only 20."""
+    problem = study.section3_map(rng, (4, 4), (4, 4))
+    assert study.feasibility([problem]).answer == "Yes"
+    origins = ((40, -30, 0, 0), *problem.copies[0].origins[1:])
+    with_sink = replace(problem, copies=(replace(problem.copies[0], origins=origins),))
+    finding = study.feasibility([with_sink])
+    assert not finding.held[0]
+    assert finding.answer != "Yes"
+
+
+def test_a_lost_vehicle_is_noticed():
+    problem = bundled_problem("section3-example2-stand-in")
+    best = solve(network_of(problem))
+    flows = dict(zip(best.network.roads, best.flow.tolist(), strict=True))
+    assert study.vehicles_astray(problem.copies[0], flows) < 1e-9
+    flows[max(flows, key=flows.get)] -= 1
+    assert study.vehicles_astray(problem.copies[0], flows) == pytest.approx(1)
+
+
+def test_work_that_grows_faster_than_the_nodes_is_noticed(rng):
+    squares = [study.section3_map(rng, (side, side), (side, side)) for side in (4, 6)]
+    assert study.linear_work(squares).answer == "Yes"
+
+    def a_sweep_for_each_row(problem):
+        return study.operations(problem, iterations=problem.rows)
+
+    assert study.linear_work(squares, a_sweep_for_each_row).answer == "No"
+
+
+def test_copies_in_sequence_can_be_near_the_optimum_or_far_from_it(rng):
+    maps = [study.section4_map(rng) for _ in range(4)]
+    light, heavy = ([study.loading(study.scaled(each, v)) for each in maps] for v in (25, 250))
+    assert study.sequence(light).answer == "Yes"
+    assert study.sequence(heavy).answer != "Yes"
+
+
+def test_a_loss_beyond_capacity_does_not_count_against_the_claim():
+    within, beyond = study.Loading(1.0, 0.0, None), study.Loading(1.01, 0.5, None)
+    assert study.sequence([within, beyond]).held == [True]
+
+
+def test_with_existing_roads_the_tree_is_not_the_best(rng):
+    problem = study.section5_map(rng)
+    assert study.tree([problem]).answer == "Yes"
+    built = {street: replace(link, k3=10) for street, link in problem.improvable.items()}
+    assert study.tree([replace(problem, improvable=built)]).answer == "No"
