@@ -10,8 +10,10 @@ import pytest
 
 from support import ROOT
 from traffic68 import reproduce, solve, sweep
+from traffic68.views.text.reproduction import answer
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
 SOURCE = ("port", "tests", "docs", "legacy", "benchmarks")
 FINDINGS = ROOT / "docs" / "findings.md"
 BLOCK = re.compile(r"(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)^```")
@@ -68,7 +70,7 @@ def test_the_source_files_that_are_named_exist(page):
 
 
 def test_the_headline_table_is_current():
-    judged, readme = {figure.id: figure for figure in reproduce().figures}, PAGES[0].read_text()
+    judged, readme = {figure.id: figure for figure in reproduce().figures}, README.read_text()
     for name in ("example1", "example2", "example3"):
         figure = judged[f"{name}.total"]
         cells = (
@@ -81,8 +83,46 @@ def test_the_headline_table_is_current():
 
 
 def test_the_counts_of_verdicts_are_current():
-    for verdict, count in reproduce().counts.items():
-        assert f"| `{verdict}` | {count} |" in FINDINGS.read_text()
+    study, findings = reproduce(), FINDINGS.read_text()
+    counts = study.counts
+    for verdict, count in counts.items():
+        assert f"| `{verdict}` | {count} |" in findings
+    in_section2 = sum(f.example == "section2" and f.verdict == "fitted" for f in study.figures)
+    assert f"Of the fitted figures, {in_section2} are the steps of section 2" in findings
+    agreeing = counts["reproduced"] + counts["fitted"] + counts["restated"]
+    assert (
+        f"Of the {len(study.figures)} published figures, {agreeing} agree with ours, "
+        f"but we count only {counts['reproduced']} as reproduced"
+    ) in README.read_text()
+
+
+def test_the_good_news_is_current():
+    news = re.search(r"land within \S+ of their published totals", answer(reproduce()))[0]
+    for page in (README, FINDINGS):
+        assert news in " ".join(page.read_text().split())
+
+
+def printed_by(script):
+    """The tables and paragraphs that a study prints."""
+    output = subprocess.check_output([sys.executable, ROOT / "docs/studies" / script], text=True)
+    return output.strip().split("\n\n")
+
+
+def test_the_conclusions_are_those_that_the_script_prints():
+    claims, losses = printed_by("conclusions.py")
+    findings, readme = FINDINGS.read_text(), README.read_text()
+    assert f"\n\n{claims}\n\n" in findings
+    assert f"\n\n{losses}\n\n" in findings
+    answers = re.findall(r"(?m)^(.* \(section \d),.*?\) \| (\*\*.*?\*\*)", claims)
+    assert len(answers) == 5
+    assert "\n".join(f"{claim}) | {word} |" for claim, word in answers) in readme
+    assert f"lost up to {re.search(r'worst loses ([^ ]+)', claims)[1]}" in readme
+
+
+def test_example_2s_table_is_that_which_the_script_prints():
+    table, reopening = printed_by("example2.py")
+    assert f"\n\n{table}\n\n" in FINDINGS.read_text()
+    assert reopening in FINDINGS.read_text()
 
 
 def test_the_refitted_deck_gives_every_figure_of_example_3():
