@@ -69,21 +69,21 @@ def chain(nodes, form=list, ends=(1, 2), **options):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "ends", "link"),
+    ("nodes", "ends", "link", "warnings"),
     [
-        (["A", "B", "C"], (1, 2), "B to C"),
-        (["A", "B", "C"], ("B", "C"), "B to C"),
-        ([10, 20, 30], (1, 2), "20 to 30"),
-        ([10, 20, 30], (10, 30), "10 to 30"),
-        ([1, 2, 3], (0, 1), "1 to 2"),
-        ([1, 2, 3], (2, 3), "2 to 3"),
-        (range(3), (1, 2), "1 to 2"),
+        (["A", "B", "C"], (1, 2), "B to C", 0),
+        (["A", "B", "C"], ("B", "C"), "B to C", 0),
+        ([10, 20, 30], (1, 2), "20 to 30", 1),
+        ([10, 20, 30], (10, 30), "10 to 30", 0),
+        ([1, 2, 3], (0, 1), "1 to 2", 1),
+        ([1, 2, 3], (2, 3), "2 to 3", 0),
+        (range(3), (1, 2), "1 to 2", 0),
     ],
 )
 @pytest.mark.parametrize("form", [list, np.array])
-def test_numbers_are_read_in_the_one_way_that_fits(nodes, ends, link, form):
+def test_numbers_are_read_in_the_one_way_that_fits(nodes, ends, link, warnings, form):
     network = chain(nodes, form, ends)
-    assert (network.link_name(0), network.warnings) == (link, ())
+    assert (network.link_name(0), len(network.warnings)) == (link, warnings)
     assert network.trips[0].origins[0] == network.tail[0]
     assert network.trips[0].destination == network.head[0]
 
@@ -96,6 +96,35 @@ def test_numbers_that_fit_both_ways_are_never_guessed_at_in_silence():
     released = chain([1, 2, 3], np.array)
     assert released.link_name(0) == "2 to 3"
     assert len(replace(released, k0=2).warnings) == len(released.warnings) == 1
+
+
+def test_a_missing_label_is_named_when_it_turns_every_number_into_an_index(caplog):
+    nodes = [1, 2, 3, 5, 6]
+    network = chain(nodes, ends=(1, 4))
+    (warning,) = solve(network).warnings
+    assert warning.startswith("no node has the label 4, so all the numbers in tail")
+    assert caplog.messages == [warning]
+    assert chain(nodes, ends=(1, 4), by="index").warnings == ()
+    with_new_trips = replace(chain(nodes, by="label"), trips=Trips(4, [1], 1))
+    assert "no node has the label 4" in with_new_trips.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "objective"),
+    [
+        *(({"capacity": [1, empty], "power": [1, empty]}, 195) for empty in (None, np.nan, "")),
+        ({"capacity": pd.Series([1, None], dtype="Int64")}, 195),
+        ({"capacity": pd.Series([1, pd.NA], dtype=object)}, 195),
+        ({"k2": [100, 7], "capacity": [1, np.inf]}, 195),
+        ({"k0": [10, 103], "k2": [100, 7], "capacity": [1, np.inf], "power": [1, 0]}, 195),
+        ({"k2": [100, 7], "capacity": [1, 0], "closed": [False, True]}, 420),
+        ({"k0": [10, np.inf], "k2": [100, 7], "capacity": [1, None]}, 420),
+    ],
+)
+def test_links_as_tables_hold_them(changes, objective):
+    network = two_roads(**{"k1": 0, "k2": [100, 0], "capacity": 1, "power": 1} | changes)
+    assert solve(network).objective == pytest.approx(objective)
+    assert solve(replace(network)).objective == pytest.approx(objective)
 
 
 def test_new_trips_for_a_network_with_numbered_nodes():
@@ -132,6 +161,9 @@ def test_an_investment_and_a_closed_link():
     [
         ({"k0": None}, "k0: this argument is required"),
         ({"k2": 1, "power": 4}, "capacity: this argument is required"),
+        ({"k2": 1, "power": 4, "capacity": [1, None]}, "capacity is not a number"),
+        ({"k2": 1, "power": 4, "capacity": [1, 0]}, "its capacity is zero"),
+        ({"k2": -1, "power": 4, "capacity": np.inf}, "k2 is negative"),
         ({"k0": ["10", "110"]}, "k0: expected a real number, not '10'"),
         ({"k0": np.array([1j, 2])}, "k0: expected real numbers"),
         ({"k0": [[10, 110]]}, "k0: expected a real number"),

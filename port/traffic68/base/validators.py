@@ -41,6 +41,9 @@ LARGEST = 1e100
 """No coefficient or volume may exceed this, so that a first overloaded total stays finite."""
 
 
+_EMPTY_CELLS = ("", "None", "<NA>")  # The last is how pandas's missing value prints.
+
+
 def column(values: object, name: str) -> NDArray[np.generic]:
     """The entries as they are. A single value gives an array of no dimensions."""
     if type(values) is np.ndarray:
@@ -60,15 +63,18 @@ def column(values: object, name: str) -> NDArray[np.generic]:
     return array
 
 
-def floats(values: object, name: str) -> Floats:
-    """Numbers as float64, which no arithmetic of ours can wrap round."""
+def floats(values: object, name: str, may_be_empty: bool = False) -> Floats:
+    """Numbers as float64, which no arithmetic of ours can wrap round. An empty cell is NaN."""
     array = column(values, name)
     if array.dtype.kind in "biuf":
         with silent_overflow():  # What overflows is refused with the other infinities.
             return array.astype(np.float64)
     if array.dtype.kind != "O":
         raise InputError(f"{name}: expected real numbers, not {array.dtype}")
-    numbers = [real_number(entry, name) for entry in array.flat]
+    numbers = [
+        math.nan if may_be_empty and str(entry) in _EMPTY_CELLS else real_number(entry, name)
+        for entry in array.flat
+    ]
     return np.array(numbers, np.float64).reshape(array.shape)
 
 

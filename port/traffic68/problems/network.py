@@ -27,7 +27,7 @@ from traffic68.base.validators import (
 )
 from traffic68.problems.numbering import By, Label
 from traffic68.problems.problem import Problem, Road
-from traffic68.problems.trips import Trips, find_nodes
+from traffic68.problems.trips import AS_STORED, Trips, find_nodes
 
 COEFFICIENTS = ("k0", "k1", "k2", "capacity", "power", "background")
 
@@ -112,7 +112,8 @@ class Network:
         nodes: The nodes' labels. By default, those that the links name.
         tail, head: Each link's ends, by label or by index into ``nodes``. The attributes of these
             names are always indices.
-        k0, k1, k2, capacity, power: As above. The last two are needed where k2 is not zero.
+        k0, k1, k2, capacity, power: As above. The last two may be empty (None or NaN) where k2 is
+            zero or the link is closed. A capacity may be infinite. An infinite k0 closes a link.
         background: Vehicles that are fixed on each link, and count in v.
         trips: One `Trips` for each destination.
         name: What messages and results call the network.
@@ -193,7 +194,7 @@ class Network:
         for key, values in {"capacity": capacity, "power": power}.items():
             if values is None and columns["k2"].any():
                 raise InputError(f"{key}: this argument is required where k2 is not zero")
-            columns[key] = sized(floats(0.0 if values is None else values, key), links)
+            columns[key] = sized(floats(values, key, may_be_empty=True), links)
         vars(self).update(
             columns,
             nodes=ends.nodes,
@@ -206,12 +207,14 @@ class Network:
             roads=list(roads),
             stand_in=bool(stand_in),
             notes=(*notes, *ends.doubts),
-            by="index",
+            by=AS_STORED,
             closed=None if closed is None else flags(closed, "closed"),
             read=read,
             problem=problem,
             locate=locate,
         )
+        _check_shapes(self, columns)
+        vars(self).update(_with_plain_links(self))
         self.check()
 
     def __repr__(self) -> str:
@@ -243,6 +246,23 @@ class Network:
     def check(self) -> None:
         """Refuse anything that is not a convex problem. The arrays may have been edited since."""
         _check_network(self)
+
+
+def _with_plain_links(network: Network) -> dict[str, Floats | Flags | None]:
+    """The columns, with what tables of links hold in place of numbers put in the solvers' terms."""
+    k0, k2, capacity, power = network.k0, network.k2, network.capacity, network.power
+    takes_for_ever = k0 == np.inf
+    closed = takes_for_ever if network.closed is None else takes_for_ever | network.closed
+    is_never_full = (capacity == np.inf) & (power > 0)
+    is_undefined = (capacity == 0) | np.isnan(capacity) | np.isnan(power)
+    k2 = np.where((k2 > 0) & (is_never_full | (closed & is_undefined)), 0.0, k2)
+    return {
+        "k0": np.where(takes_for_ever, 0.0, k0),
+        "k2": k2,
+        "capacity": np.where(np.isnan(capacity) & (k2 == 0), 0.0, np.minimum(capacity, LARGEST)),
+        "power": np.where(np.isnan(power) & (k2 == 0), 0.0, power),
+        "closed": closed if closed.any() else network.closed,
+    }
 
 
 def _for_each_link(plan: object, links: int) -> Investment:

@@ -89,6 +89,13 @@ class Numbering:
             return "index"
         return "either"
 
+    def missing_label(self, columns: Iterable[Names]) -> int | None:
+        """If the labels are whole numbers, the first number in these columns that is not one."""
+        numbers = [name for names in columns for name in names.tolist() if isinstance(name, int)]
+        if not numbers or not any(isinstance(label, int) for label in self._labels):
+            return None
+        return next((number for number in numbers if number not in self._index_of), None)
+
     def indices(self, names: Names, by: By, argument: str) -> Integers:
         if by == "label" or names.dtype != np.int64:
             return np.array([self._find(label, argument) for label in names.tolist()], np.int64)

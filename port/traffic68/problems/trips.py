@@ -1,8 +1,9 @@
 """The trips of a network, and how they and its links are tied to its nodes."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -27,6 +28,13 @@ _EITHER = (
 )
 
 _SAY_WHICH = "say which with by='index' or by='label'"
+
+
+class _AsStored(str):
+    """A network's own ``by``, which `dataclasses.replace` hands back although nobody said it."""
+
+
+AS_STORED = cast(By, _AsStored("index"))
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -106,24 +114,41 @@ def find_nodes(nodes: object, tail: object, head: object, given: object, by: By 
         labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
     numbering = Numbering(labels)
 
+    # The columns for which nobody has said whether their numbers are indices or labels.
     unsaid = [names for each in trips if each.by is None for names in _names_in(each)]
     doubts: tuple[str, ...] = ()
     if by is None:
-        reading = numbering.reading_of([tails, heads, *unsaid])
+        unsaid = [tails, heads, *unsaid]
+        reading = numbering.reading_of(unsaid)
         by = "label" if reading == "label" else "index"
-        if reading == "either":
-            doubt = _EITHER.format("tail, head, origins and destination")
-            if not (_is_index_array(tail) and _is_index_array(head)):
-                raise InputError(f"{doubt}; {_SAY_WHICH}")
-            doubts = (f"{doubt}. They are taken as indices; {_SAY_WHICH}",)
-    elif by == "index" and numbering.reading_of(unsaid) == "either":
-        # As when new trips are put on a network that was read, whose nodes are numbered from 1.
-        doubt = _EITHER.format("origins and destination")
-        doubts = (f"{doubt}. They are taken as indices; in Trips, {_SAY_WHICH}",)
+        arguments = "tail, head, origins and destination"
+        if reading == "either" and not (_is_index_array(tail) and _is_index_array(head)):
+            raise InputError(f"{_EITHER.format(arguments)}; {_SAY_WHICH}")
+        if by == "index":
+            doubts = _doubts(numbering, unsaid, arguments, _SAY_WHICH)
+    elif isinstance(by, _AsStored):
+        # New trips are put on a network that exists, whose nodes may be numbered from 1.
+        doubts = _doubts(numbering, unsaid, "origins and destination", f"in Trips, {_SAY_WHICH}")
 
     tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
     indexed = tuple(_indexed(each, numbering, each.by or by) for each in trips)
+    for doubt in doubts:
+        logging.getLogger("traffic68").warning(doubt)
     return _Ends(labels, tails, heads, indexed, doubts)
+
+
+def _doubts(
+    numbering: Numbering, columns: list[Names], arguments: str, advice: str
+) -> tuple[str, ...]:
+    """A warning, if numbers that are taken as indices may have been meant as labels."""
+    if numbering.reading_of(columns) == "either":
+        return (f"{_EITHER.format(arguments)}. They are taken as indices; {advice}",)
+    if (missing := numbering.missing_label(columns)) is None:
+        return ()
+    return (
+        f"no node has the label {missing}, so all the numbers in {arguments} are taken as indices "
+        f"into nodes. If that label is only missing, add it; otherwise {advice}",
+    )
 
 
 def _names_in(trips: Trips) -> tuple[Names, Names]:

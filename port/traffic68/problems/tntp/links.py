@@ -56,10 +56,7 @@ class Links:
         fixed = distance_factor * length + toll_factor * toll
         k0 = np.where(closed, 0.0, time + fixed)
         self._refuse(k0 < 0, lambda _: "the link's cost is negative")
-        is_unlimited = np.isinf(capacity)
-        k2 = np.where(is_unlimited & (power > 0), 0.0, time * b)
-        capacity = np.where(is_unlimited, LARGEST, capacity)
-        return LinkCosts(k0, k2, capacity, power, closed if closed.any() else None)
+        return LinkCosts(k0, time * b, capacity, power, closed if closed.any() else None)
 
     def count_tolled(self) -> int:
         return int(np.count_nonzero(np.nan_to_num(self._numbers("toll"))))
