@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from traffic68.base.contexts import own_context
@@ -14,6 +15,7 @@ FieldValue = Decimal | int | float | str
 TOLERANCE = Decimal("5E-7")
 """How far a real may be rounded to fit its field: about the precision of the 360's own words."""
 
+_EXACTLY = Decimal(0)
 _EXPONENTS = range(-99, 99)  # No field has room for a third digit of exponent.
 
 
@@ -34,13 +36,19 @@ def exact(value: float | Decimal) -> Decimal:
     return value if isinstance(value, Decimal) else Decimal(str(value))
 
 
-def punch_card(form: Form, role: str, values: Mapping[str, FieldValue]) -> str:
-    """A card image. ``role`` names the card in the error for a value that does not fit."""
+def punch_card(
+    form: Form, role: str, values: Mapping[str, FieldValue], keeps_digits: bool = False
+) -> str:
+    """A card image. ``role`` names the card in the error for a value that does not fit.
+
+    Basic FORTRAN takes no exponent in an F field, so a value is rounded, within `TOLERANCE`, to do
+    without one. With ``keeps_digits``, a value that an exponent would keep exact is not rounded.
+    """
     card = ""
     with own_context():
         for field in form.fields:
             value = values[field.name]
-            text = _punch_field(value, field, form)
+            text = _punch_field(value, field, form, keeps_digits)
             if text is None:
                 raise InputError(
                     f"{role}: {field.name} = {value} does not fit its field "
@@ -50,7 +58,7 @@ def punch_card(form: Form, role: str, values: Mapping[str, FieldValue]) -> str:
     return card.rstrip()
 
 
-def _punch_field(value: FieldValue, field: Field, form: Form) -> str | None:
+def _punch_field(value: FieldValue, field: Field, form: Form, keeps_digits: bool) -> str | None:
     """The field's columns, or None if they cannot hold the value."""
     kind, width = field.edit.kind, field.edit.width
     if isinstance(value, str):
@@ -63,20 +71,28 @@ def _punch_field(value: FieldValue, field: Field, form: Form) -> str | None:
     if kind == "I":
         text = str(int(value))
         return text.rjust(width) if value == int(value) and len(text) <= width else None
-    return _punch_real(exact(value), field, form)
+    punch = partial(_punch_real, exact(value), field, form)
+    if kind == "E" or form.model is not IBM_360:
+        return punch(takes_exponents=kind == "E")
+    for within in (_EXACTLY, TOLERANCE) if keeps_digits else (TOLERANCE,):
+        for takes_exponents in (False, True):
+            if punched := punch(takes_exponents, within):
+                return punched
+    return None
 
 
-def _punch_real(wanted: Decimal, field: Field, form: Form) -> str | None:
+def _punch_real(
+    wanted: Decimal, field: Field, form: Form, takes_exponents: bool, within: Decimal = TOLERANCE
+) -> str | None:
     """With as many digits as fit, in the plainest spelling that the machine reads correctly."""
     edit = field.edit
     if wanted and wanted.adjusted() not in _EXPONENTS:
         return None
-    takes_exponents = edit.kind == "E" or form.model is IBM_360
     significant = len(wanted.normalize().as_tuple().digits)
     for digits in range(min(significant, edit.width), 0, -1):
         with own_context(digits):
             rounded = wanted.normalize()
-        if abs(rounded - wanted) > TOLERANCE * abs(wanted):
+        if abs(rounded - wanted) > within * abs(wanted):
             break
         for spelling in _spellings(rounded, edit.decimals, takes_exponents):
             text = spelling.rjust(edit.width)

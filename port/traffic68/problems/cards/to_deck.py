@@ -1,20 +1,28 @@
 """Punches one copy of a problem as a job."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError, known
 from traffic68.base.sources import Source
 from traffic68.decks.deck import Deck
-from traffic68.decks.keypunch import Draft, punch_card
+from traffic68.decks.fields import shown
+from traffic68.decks.keypunch import TOLERANCE, Draft, FieldValue, exact, punch_card
 from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.reader import read_deck
 from traffic68.problems.cards.assignment import assignment_cards
+from traffic68.problems.cards.controls import CONTROLS
 from traffic68.problems.cards.from_deck import problem_of
 from traffic68.problems.cards.investment import investment_cards
 from traffic68.problems.problem import Copy, Problem, street_of
 from traffic68.problems.quadrants import Placement, place
+
+OUR_EXPONENT = "so we punched it with an exponent, which G and H read and Basic does not"
+"""Ends the warning on a deck that Basic cannot read because of the way that we punched it."""
+_EXPONENT = re.compile(r"[0-9.E][+-]")
 
 
 @own_context()
@@ -23,12 +31,13 @@ def deck_of(problem: Problem, copy: Copy | None = None) -> Deck:
     drafts = drafts_of(problem, copy or problem.copies[0])
     if not problem.cards:
         return _punched(problem, drafts)
-    deck = _punched(problem, _with_cards(problem, drafts))
+    edited = _with_cards(problem, drafts)
+    deck = _punched(problem, edited)
     # Punching can round values and renumber classes, so the plain deck is a second witness.
     found = _substance(problem_of(deck, deck.jobs[0]))
     if found == _substance(problem):
         return deck
-    plain = _punched(problem, drafts)
+    plain = _punched(problem, list(map(_rounded_alike, drafts, edited)))
     if found != _substance(problem_of(plain, plain.jobs[0])):
         raise InputError(
             f"{problem.name}: [cards] contradicts the rest of the file. It only keeps what the map "
@@ -42,7 +51,35 @@ def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
     stand_in = any(problem.stand_in for problem in problems)
     source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
     deck = read_deck(source, program=problems[0].program, redimension=True)
-    return deck.with_readings(problems[0].readings)
+    deck = deck.with_readings(problems[0].readings)
+    return replace(deck, warnings=(*deck.warnings, *dict.fromkeys(_unreadable_to_basic(deck))))
+
+
+def _unreadable_to_basic(deck: Deck) -> Iterator[str]:
+    """A warning for the first field of each job at which Basic's library would end the run."""
+    for job in deck.jobs:
+        warnings = (
+            f"{deck.name}: {card.role}: {field.name} = {shown(value)} is too long for "
+            f"{field.edit}, {OUR_EXPONENT}"
+            for card in job.cards
+            for field, value in card.items()
+            if field.edit.kind == "F" and _EXPONENT.search(card.text[field.start : field.end])
+        )
+        yield from islice(warnings, 1)
+
+
+def _rounded_alike(draft: Draft, edited: Draft) -> Draft:
+    """The draft, with those of the edits that only round one of its values another way."""
+
+    def is_rounding(old: FieldValue, new: FieldValue) -> bool:
+        if isinstance(old, str) or isinstance(new, str):
+            return False
+        return abs(exact(new) - exact(old)) <= TOLERANCE * abs(exact(old))
+
+    alike = {
+        name: new for name, new in edited.values.items() if is_rounding(draft.values[name], new)
+    }
+    return draft._replace(values={**draft.values, **alike})
 
 
 def _substance(problem: Problem) -> Problem:
@@ -75,7 +112,15 @@ def _spare_cards(problem: Problem) -> Iterator[Draft]:
 
 
 def _punched(problem: Problem, drafts: list[Draft]) -> Deck:
-    cards = [punch_card(each.form, f"{problem.name}: {each.role}", each.values) for each in drafts]
+    # A file from `unpunch` must give back its deck's own digits. Such a file is known by having
+    # [cards], or by stating every control constant.
+    is_from_a_deck = (
+        bool(problem.cards) or CONTROLS[problem.program].keys() <= problem.control.keys()
+    )
+    cards = [
+        punch_card(each.form, f"{problem.name}: {each.role}", each.values, is_from_a_deck)
+        for each in drafts
+    ]
     return stacked([problem], ["\n".join(cards) + "\n"])
 
 
