@@ -1,6 +1,7 @@
 import json
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -10,6 +11,8 @@ from support import altered, cards_of, deck, problem_text
 from support.random_decks import random_deck
 from traffic68 import InputError, compare, replay
 from traffic68.base.numbers import number, percent
+
+HERE = Path(__file__).parent
 
 # How far from the optimum each bundled deck ends in period arithmetic; docs/compare.md explains.
 WITHIN = {
@@ -42,13 +45,54 @@ def test_the_bundled_decks_converge_on_the_optimum(name):
         assert cause in comparison.verdict
 
 
+def with_no_tolerance(cards):
+    return deck([*cards[:4], "0.".rjust(12) + cards[4][12:], *cards[5:]])
+
+
 @pytest.mark.parametrize("name", ["heavy", "second-copy"])
-def test_stopping_early_is_what_a_deck_with_no_tolerance_gains(name):
-    cards = cards_of(name)
-    cards[4] = "0.".rjust(12) + cards[4][12:]
-    stopped, run_on = (replay(each, arithmetic="double").jobs[0] for each in (name, deck(cards)))
-    gain = stopped.objective - run_on.objective
-    assert compare(name).causes["stopping_early"] == pytest.approx(gain, abs=1e-4)
+def test_stopping_early_less_the_decay_is_what_a_deck_with_no_tolerance_gains(name):
+    sources = name, with_no_tolerance(cards_of(name))
+    stopped, run_on = (replay(each, arithmetic="double").jobs[0] for each in sources)
+    comparison = compare(name)
+    gain = comparison.causes["stopping_early"] - comparison.run_on.decay
+    assert gain == pytest.approx(stopped.objective - run_on.objective, abs=1e-4)
+
+
+def test_a_later_decay_is_a_finding_of_its_own(cli, tmp_path):
+    """Run on, this deck stays by the optimum for a dozen iterations, and only then leaves it."""
+    source = HERE / "stops-early.deck"
+    comparison = compare(source)
+    assert comparison.causes["stopping_early"] == pytest.approx(0.73, abs=0.01)
+    assert 0 < comparison.causes["method"] < 0.02
+    assert sum(comparison.causes.values()) == pytest.approx(comparison.runs["period"].excess)
+    assert "mostly from stopping early" in comparison.verdict
+
+    longer = replay(with_no_tolerance(source.read_text().splitlines()), arithmetic="double")
+    history, page = longer.jobs[0].history, tmp_path / "page.html"
+    ran_on = json.loads(cli("compare", str(source), "--json", "--html", str(page)).out)["run_on"]
+    assert ran_on["held"] == pytest.approx(history[ran_on["held_at"] - 1], abs=0.005)
+    assert ran_on["decay"] == pytest.approx(history[-1] - history.min(), abs=0.01)
+    for shown in (str(comparison), comparison._repr_html_(), page.read_text()):
+        assert "the best level that it holds" in shown
+        assert f"it ends {ran_on['decay']:.4f} above" in " ".join(shown.split())
+    assert "decays" not in str(compare("heavy"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_totals_that_leave_vehicles_out_do_not_flatter_the_level_held(seed):
+    """Without quadrant 2, the totals omit the vehicles on quadrant 1's last column."""
+    comparison = compare(random_deck("assignment", seed, quadrants=(1, 4)))
+    assert comparison.runs["double"].objective < comparison.optimum
+    assert 1 - 1e-9 < comparison.run_on.held / comparison.optimum < 1.001
+
+
+def test_a_dead_band_is_named():
+    """The deck is example 2 with AFK = 5."""
+    comparison = compare(HERE / "dead-band.deck")
+    assert comparison.causes["limits"] == pytest.approx(comparison.runs["double"].excess, abs=1e-4)
+    assert comparison.to_dict()["run_on"]["limits"] == {"AFK": comparison.causes["limits"]}
+    assert "mostly from the deck's AFK" in comparison.verdict
+    assert "limits" not in compare("example2").causes
 
 
 @pytest.mark.parametrize(
@@ -62,11 +106,12 @@ def test_random_decks_end_near_the_optimum_and_never_truly_below(program, typica
         if replay(source, arithmetic="double").jobs[0].status == "converged":
             comparison = compare(source)
             causes = comparison.causes
-            shortfalls.append((causes["stopping_early"] + causes["method"]) / comparison.optimum)
+            assert causes["method"] > -1e-9 * comparison.optimum  # No level beats the optimum.
+            shortfall = causes["stopping_early"] + causes.get("limits", 0) + causes["method"]
+            shortfalls.append(shortfall / comparison.optimum)
     assert len(shortfalls) >= 20
     assert np.median(shortfalls) < typical
-    # Only vehicles in transit between quadrants can make one negative.
-    assert min(shortfalls) > -1e-4
+    assert min(shortfalls) > -1e-9
 
 
 @pytest.mark.parametrize("name", ["two-quadrants", "four-quadrants"])
@@ -105,6 +150,15 @@ def test_a_deck_that_only_one_compiler_cannot_read():
     comparison = compare(altered("linear", card5="      1.0E-5          1.          0."))
     assert comparison.compilers["basic"].status == "unreadable-card"
     assert "Under Basic the job ends another way" in comparison.verdict
+    assert "our punching" not in comparison.verdict
+
+
+def test_basic_is_not_blamed_for_our_punching():
+    assert "Basic" not in str(compare("section4-2-stand-in"))
+    comparison = compare(problem_text("section4-2-stand-in", ("k1 = 0.00009", "k1 = 1e-7")))
+    assert "Basic cannot read the deck. The reason is our punching" in comparison.verdict
+    assert "Under Basic" not in comparison.verdict
+    assert "road class 1: AK" in comparison.notes[0]
 
 
 def test_a_failed_run_is_shown_as_such():

@@ -1,5 +1,6 @@
 """Each cause, on a problem built so that its size can be worked out on paper."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from support import altered, deck, problem_text
 from support.random_decks import random_deck
 from traffic68 import compare, punch, replay
+from traffic68.studies.compare.levels import best_held
 
 NOTHING = dict.fromkeys(("arithmetic", "different_problem", "stopping_early", "method"), 0.0)
 
@@ -112,11 +114,45 @@ def test_stopping_at_the_decks_limit():
     assert comparison.causes == only(stopping_early=excess(0.6))
 
 
-def test_a_method_that_settles_in_the_wrong_place():
+def test_a_dead_band():
     """DH is 8,000 at the start and halves with each step, so AFK holds the split at .6."""
     comparison = compare(two_routes(AKK=0.5, AFK=5000))
-    assert comparison.causes == only(method=excess(0.6))
+    assert comparison.causes == only(limits=excess(0.6))
+    assert "mostly from the deck's AFK" in comparison.verdict
+
+
+def test_a_dead_band_behind_a_loose_tolerance():
+    """The run stops at a split of .55. DH is 500 at .5125, and AFK holds it there."""
+    comparison = compare(two_routes(AKK=0.5, DELTA=0.5, AFK=600))
+    held = excess(0.5125)
+    assert comparison.causes == only(stopping_early=excess(0.55) - held, limits=held)
+
+
+def test_a_method_that_settles_in_the_wrong_place():
+    """With no step at all, switching AFK off changes nothing."""
+    comparison = compare(two_routes(AKK=0, AFK=5))
+    assert comparison.causes == only(method=excess(0.7))
     assert "mostly because the method settles in the wrong place" in comparison.verdict
+    assert "the deck's limits (AFK) gain little or nothing" in comparison.verdict
+
+
+@pytest.mark.parametrize(("name", "value"), [("DDZ", 2), ("SS2", 0)])
+def test_a_limit_that_freezes_the_investments(name, value):
+    """The first link keeps the 10 that it starts with, and the last gets the other 30."""
+    comparison = compare(two_links(DASM1=10, S3=0, **{name: value}))
+    assert comparison.causes == only(limits=10_000 * (1 / 20 + 1 / 40 - 2 / 30))
+    assert f"mostly from the deck's {name}." in comparison.verdict
+
+
+def test_a_limit_that_freezes_the_splits():
+    comparison = compare(problem_text("section5-example3", ("S1 = 0.2", "S1 = 0")))
+    assert "mostly from the deck's S1" in comparison.verdict
+    assert comparison.causes["method"] < 0.01 * comparison.causes["limits"]
+
+
+def test_lin_on_times_that_are_not_constant():
+    assert "LIN = 1" in compare(altered("one-quadrant", card8="  1")).notes[0]
+    assert not compare("linear").notes
 
 
 def test_a_method_that_swings_to_and_fro_at_one_total():
@@ -133,11 +169,27 @@ def test_a_method_that_is_too_slow_even_when_run_on():
     assert "still creeping down" in comparison.verdict
 
 
-def test_running_on_can_make_it_worse():
+def test_a_run_that_gets_worse_lost_nothing_by_stopping():
     """With AKK = 3 the split goes .7, .1, 1, 0, 1, and so on."""
     comparison = compare(two_routes(AKK=3, IC1=2))
-    assert comparison.causes == only(stopping_early=excess(0.1) - excess(1), method=excess(1))
-    assert "gets worse by 1,800.0000" in comparison.verdict
+    assert comparison.causes == only(method=excess(0.1))
+    assert comparison.run_on.decay == pytest.approx(excess(1) - excess(0.1))
+    assert "it ends 1,800.0000 above the best level" in comparison.verdict
+
+
+@pytest.mark.parametrize(
+    ("costs", "level"),
+    [
+        ([9, 1, 9, 1, 9, 1, 9, 1], 9),  # It only swings through.
+        ([9, 2, 2, 2, 2, 20, 20], 9),  # Four iterations are too few.
+        ([9, 2, 3, 1, 2, 2, 20, 20], 3),
+        ([9, 8, 7, 6, 5, 4, 3], 3),  # It is still falling.
+        ([9, 10, 11, 12, 13, 14], 9),
+        ([9, 1, 1, math.nan, 1, 1, 1], 9),
+    ],
+)
+def test_what_counts_as_held(costs, level):
+    assert costs[best_held(costs)] == level
 
 
 def test_a_run_that_passed_nearer_than_it_ended():
@@ -153,7 +205,7 @@ def test_a_run_that_passed_nearer_than_it_ended():
 def test_the_experiment_is_made_on_the_job_asked_for():
     jobs = two_routes(AKK=0.5, AFK=5000), two_routes(AKK=0.5, DELTA=0.5), two_routes(AKK=2)
     stacked = "".join(punch(job).text for job in jobs).encode()
-    assert compare(stacked).causes == only(method=excess(0.6))
+    assert compare(stacked).causes == only(limits=excess(0.6))
     assert compare(stacked, job=2).causes == only(stopping_early=excess(0.55))
     assert compare(stacked, job=3).causes == only(method=excess(0.7))
 
@@ -267,7 +319,9 @@ def test_every_copy_is_run_on():
     """However early the copies stop, running on ends in one place."""
     usual = compare("section4-2-stand-in")
     hasty = compare(problem_text("section4-2-stand-in", ("DELTA = 0.0001", "DELTA = 0.1")))
-    assert hasty.causes["method"] == pytest.approx(usual.causes["method"])
+    assert hasty.run_on.cost == pytest.approx(usual.run_on.cost)
+    assert usual.run_on.held < usual.run_on.cost - 10  # The copies decay too.
+    assert sum(usual.causes.values()) == pytest.approx(usual.runs["period"].excess)
     assert hasty.causes["stopping_early"] > usual.causes["stopping_early"] + 10
     assert 0 < usual.causes["method"] < 0.002 * usual.optimum
     assert abs(usual.causes["different_problem"]) < 0.1  # The third copy sees both before it.
@@ -296,5 +350,6 @@ def test_a_run_that_cycles_when_it_is_run_on():
     comparison = compare(source)
     assert (comparison.run_on.iterations, comparison.run_on.behaviour) == (16, "fails")
     assert "at iteration 17, the watchdog" in comparison.run_on.failure
-    gain = stopped.objective - sound.objective
-    assert comparison.causes["stopping_early"] == pytest.approx(gain, abs=1e-5)
+    assert comparison.causes["stopping_early"] == 0
+    assert comparison.run_on.decay == pytest.approx(sound.objective - stopped.objective, abs=1e-5)
+    assert "can go no further: at iteration 17" in comparison.verdict

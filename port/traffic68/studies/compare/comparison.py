@@ -2,7 +2,7 @@
 
 Each cause is the change that one experiment makes. They form a chain from the period run's total
 down to the optimum: run in double precision; price that run by the report's equations; let it run
-on; and solve exactly, copy by copy and then jointly.
+on; switch off the deck's other limits; and solve exactly, copy by copy and then jointly.
 """
 
 import math
@@ -66,7 +66,7 @@ class Comparison(Result):
     compilers: dict[str, LegacyRun] = field(default_factory=dict)
     """On the 360, the period run under each compiler that does not give G's."""
     run_on: RunOn | None = None
-    """The experiment that tells stopping early from the method's own shortfall."""
+    """The experiment that tells stopping early and the deck's limits from the method."""
 
     @property
     def optimum(self) -> float:
@@ -109,7 +109,7 @@ class Comparison(Result):
             "runs": {name: run.to_dict() for name, run in self.runs.items()},
             "compilers": {name: run.to_dict() for name, run in self.compilers.items()},
             "causes": self.causes,
-            "run_on": asdict(self.run_on) if self.run_on else None,
+            "run_on": self.run_on and asdict(self.run_on) | {"decay": self.run_on.decay},
             "differences": self.differences,
             "orders": self.orders,
             "notes": self.notes,
@@ -186,15 +186,18 @@ def _causes(
     best_in_sequence = orders[0]["objective"] if orders else optimum
     limited_by_s4 = cost_of_s4(given, double.state)
     within_reach = best_in_sequence + limited_by_s4
-    ran_on = run_on(given, double, within_reach)
-    if not math.isfinite(ran_on.cost + within_reach):
+    ran_on = run_on(given, double, within_reach, keeps_s4=bool(limited_by_s4))
+    if not math.isfinite(ran_on.held + within_reach):
         return {}, None
+    by_limits = sum(ran_on.limits.values())
     causes = {
         "arithmetic": period.objective - double.objective,
         "different_problem": double.objective - stopped + limited_by_s4,
-        "stopping_early": stopped - ran_on.cost,
-        "method": ran_on.cost - within_reach,
+        "stopping_early": stopped - (ran_on.held + by_limits),
     }
+    if by_limits:
+        causes["limits"] = by_limits
+    causes["method"] = ran_on.held - within_reach
     if orders:
         causes["sequence"] = best_in_sequence - optimum
     return causes, ran_on

@@ -28,6 +28,9 @@ def _of_assignment(given: JobInput) -> Iterator[str]:
     problem, cards = given.problem, given.cards
     if not all(place(problem, copy).counts_every_boundary for copy in problem.copies):
         yield "the listing leaves a boundary out of its total, and the optimum includes it"
+    network = given.solution.network
+    if cards.constants["LIN"] == 1 and (network.k1.any() or network.k2.any()):
+        yield "LIN = 1 sends all of a node's vehicles one way, which suits only constant times"
     if size := cards.quadrants.get(4):
         destination = cards.of(layout.QUADRANT_NODE)[(4, *size)]
         if destination["AHV"] or destination["AVV"]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from traffic68.base.contexts import silent_overflow
 from traffic68.base.numbers import NEGLIGIBLE
@@ -18,14 +19,15 @@ from traffic68.decks.reader import as_read_by
 from traffic68.machines.computer import Computer
 from traffic68.machines.faults import Status
 from traffic68.problems.cards.to_deck import deck_of
-from traffic68.problems.problem import Problem
-from traffic68.running.grids import quadrant_of, words_of
+from traffic68.problems.problem import Problem, Road
+from traffic68.problems.quadrants import links_of, place
+from traffic68.running.grids import Quadrant, Sizes, quadrant_of, words_of
 from traffic68.running.results import JobResult, Run
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.graph import graph_of
 from traffic68.solvers.solution import Solution
-from traffic68.studies.replay import on_map, run_input
+from traffic68.studies.replay import run_input
 
 NOT_RUN = "not-run"
 """The status of a stacked job that the machine never reached."""
@@ -82,8 +84,8 @@ class LegacyRun:
         return fields | {"passed_nearer": self.passed_nearer and asdict(self.passed_nearer)}
 
 
-class _StorageAtLastTotal:
-    """A job that is halted has moved on since its last total, so that total's arrays are kept.
+class StorageAtLastTotal:
+    """A job moves on after it writes a total, so that total's arrays are kept.
 
     Snapshots of every total would treble the time of a loop that only the watchdog ends.
     """
@@ -95,12 +97,9 @@ class _StorageAtLastTotal:
         self._arrays = {name: getattr(ibm.core, name).copy() for name in self._program.arrays}
         self._arithmetic = ibm.arithmetic
 
-    def restored(self, job: JobResult) -> JobResult:
-        """``job`` is the last that ran, since nothing runs after a halt."""
-        sizes = {quadrant.number: quadrant.splits.shape for quadrant in job.quadrants}
+    def quadrants(self, sizes: Sizes) -> tuple[Quadrant, ...]:
         words = words_of(SimpleNamespace(**self._arrays), self._program, sizes)
-        quadrants = (quadrant_of(number, each, self._arithmetic) for number, each in words.items())
-        return replace(job, quadrants=tuple(quadrants))
+        return tuple(quadrant_of(number, each, self._arithmetic) for number, each in words.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +133,7 @@ class JobInput:
         return run.jobs if self.has_several_copies else run.jobs[self.index : self.index + 1]
 
     def replay(self, arithmetic: str, compiler: str | None = None) -> LegacyRun:
-        storage = _StorageAtLastTotal(PROGRAMS[self.problem.program])
+        storage = StorageAtLastTotal(PROGRAMS[self.problem.program])
         run = run_input(
             self.read, arithmetic, compiler=compiler, engine=self.engine, observer=storage.keep
         )
@@ -144,9 +143,10 @@ class JobInput:
         else:
             status, message = NOT_RUN, f"job {self.index + 1} never runs: {run.jobs[-1].message}"
         objective = self._last_total(jobs)
-        if status in _HALTED and jobs[-1].objective is not None:
-            jobs = (*jobs[:-1], storage.restored(jobs[-1]))
-        flow, investment = self.state_of(jobs)
+        copies = [job.quadrants for job in jobs]
+        if status in _HALTED and jobs[-1].objective is not None:  # Nothing runs after a halt.
+            copies[-1] = storage.quadrants({q.number: q.splits.shape for q in copies[-1]})
+        flow, investment = self.state_of(copies)
         gap = lost = imbalance = math.nan
         if math.isfinite(objective) and np.isfinite(flow).all():
             network = self.solution.network
@@ -170,11 +170,42 @@ class JobInput:
             passed_nearer=_nearer(jobs[-1], objective, optimum) if objective > optimum else None,
         )
 
-    def state_of(self, jobs: Sequence[JobResult]) -> State:
-        roads = self.solution.network.roads
-        flows, investments = on_map(self.problem, self.problem.copies, jobs)
-        flow = np.array([flows.get(road, 0.0) for road in roads])
-        return State(flow, np.array([investments[road] for road in roads]) if investments else None)
+    @silent_overflow()  # An overflow shows in the result.
+    def state_of(self, copies: Sequence[Sequence[Quadrant]]) -> State:
+        """The quadrants of the first so many copies, laid on the network and added up."""
+        network = self.solution.network
+        count, plan = len(network.roads), network.investment
+        flow, built = np.zeros(count + 1), np.zeros(count + 1)
+        for links, quadrants in zip(self._links_of_cells, copies, strict=False):
+            for quadrant in quadrants:
+                np.add.at(flow, links[quadrant.number], quadrant.flows)
+                if quadrant.investments is not None:
+                    built[links[quadrant.number]] = quadrant.investments
+        if plan is None or not copies:
+            return State(flow[:count], None)
+        if plan.budget is None:
+            return State(flow[:count], built[:count])
+        # The budget program invests in a whole link, and counts its minimum as existing.
+        lengths = np.where(plan.length, plan.length, np.inf)
+        return State(flow[:count], built[:count] / lengths + plan.least)
+
+    @cached_property
+    def _links_of_cells(self) -> list[dict[int, NDArray[np.intp]]]:
+        """By copy and quadrant, the link that each flow is on; one past the last if on none."""
+        number = {road: link for link, road in enumerate(self.solution.network.roads)}
+        found = []
+        for copy in self.problem.copies:
+            placement = place(self.problem, copy)
+            links = {k: np.full((2, *size), len(number)) for k, size in placement.sizes.items()}
+            for k, i, j in placement.counted_cells().values():
+                roads: Sequence[Road | None] = placement.roads(k, i, j)
+                if placement.frontage_roads:
+                    roads = [road for road, _ in links_of(self.problem, placement, (k, i, j))]
+                for side, road in enumerate(roads):
+                    if road in number:
+                        links[k][side, i - 1, j - 1] = number[road]
+            found.append(links)
+        return found
 
     @silent_overflow()  # An overflow shows in the result.
     def cost_as_stated(self, state: State) -> float:

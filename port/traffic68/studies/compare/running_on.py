@@ -1,17 +1,20 @@
-"""The experiment behind "stopping early": the same run in double precision, not allowed to stop.
+"""The experiments behind "stopping early" and the deck's limits: the double run, not let stop.
 
-The tolerance is switched off, and a 1620 deck's limit on iterations is raised. The 360's limit of
-90 is in the listing, and stays. What the run then gains is what stopping cost it. What it still
-lacks is the method's own shortfall, and its last totals show whether it settles or wanders there.
+The tolerance is switched off, and a 1620 deck's limit on iterations is raised. The best level that
+the run then holds shows what stopping cost it. The deck's other limits are switched off in turn,
+and each is charged with what that gains. What the run still lacks is the method's own shortfall.
+``docs/compare.md`` lists every limit, with those that are in the listings and so must stay.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
 
 from traffic68.base.contexts import silent_overflow
+from traffic68.base.numbers import NEGLIGIBLE
 from traffic68.base.validators import Floats
 from traffic68.decks.deck import Deck, Job
 from traffic68.machines.faults import Status
@@ -19,13 +22,21 @@ from traffic68.problems.cards.to_deck import deck_of
 from traffic68.running.grids import Quadrant
 from traffic68.running.results import JobResult
 from traffic68.studies.compare.legacy_runs import JobInput, LegacyRun
-from traffic68.studies.replay import copy_alone, run_input
+from traffic68.studies.compare.levels import best_held, is_out_of_iterations, priced_run
+from traffic68.studies.replay import copy_alone
+
+_Fields = Mapping[str, Decimal | int]
 
 _NO_TOLERANCE = Decimal(-1)  # The 1620 programs would meet a tolerance of 0 when a total repeats.
-_LIMIT_FIELDS = ("IC1", "IC")  # of the investment program, and of the budget program
-_OUT_OF_ITERATIONS = (Status.ITERATION_LIMIT, Status.DROPPED)
+_ITERATION_LIMITS = ("IC1", "IC")  # of the investment program, and of the budget program
 _TIMES_AS_LONG = 10
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 9999  # The limit's field has four columns.
+
+# The deck's other limits, and the values that are tried. DDZ is only tightened, because nothing
+# else ends the inner loop. It and S1 go in two stages, since a run may not survive the second.
+_LOWERED = (("AFK", "0"), ("DDZ", ".01"), ("DDZ", "1E-6"), ("S3", "0"))
+_RAISED = (("S1", ".1"), ("S1", "1E30"), ("SS2", "1E30"), ("S4", "1E30"))
+_WORTH_NAMING = 0.1  # of the shortfall. Any change of path moves a slow run's level a little.
 
 # The last iterations are judged by how far they move, as a share of how far they are out.
 _ITERATIONS_JUDGED = 10
@@ -36,84 +47,132 @@ _VOLUMES_WANDER = 0.5  # Volumes can swing from one side to the other at the sam
 
 @dataclass(frozen=True)
 class RunOn:
-    """Where the double run ends when nothing stops it."""
+    """The double run when nothing stops it. Costs are under the report's equations."""
 
     iterations: int
     cost: float
-    """Of its last flows and investments, under the report's equations."""
+    """Of its last flows and investments."""
     behaviour: str
-    """``settles``, ``wanders``, ``creeps`` (it is still falling) or ``fails``."""
+    """At its end: ``settles``, ``wanders``, ``creeps`` (it is still falling) or ``fails``."""
     failure: str = ""
     """Why it could go no further, if it ``fails``."""
+    held: float = field(kw_only=True)
+    """The best level that it holds, from where the double run stopped on."""
+    held_at: int = field(kw_only=True)
+    """The iteration of that level. Like ``iterations``, it is summed over the copies."""
+    limits: dict[str, float] = field(default_factory=dict, kw_only=True)
+    """What switching off each of the deck's other limits gained. One at 0 was left on."""
+
+    @property
+    def decay(self) -> float:
+        """How far above its best level it ends."""
+        return max(self.cost - self.held, 0.0)
 
 
-def run_on(given: JobInput, double: LegacyRun, best: float) -> RunOn:
-    """``best`` is the least cost that the method could have reached."""
-    is_dropped_at_once = given.cards.constants.get("LIN", 0) > 1
-    if is_dropped_at_once or double.status not in (Status.CONVERGED, *_OUT_OF_ITERATIONS):
+def run_on(given: JobInput, double: LegacyRun, best: float, keeps_s4: bool) -> RunOn:
+    """``best`` is the least cost within the method's reach. With ``keeps_s4``, it allows for S4."""
+    last_job = given.jobs_of(double.run)[-1]
+    if last_job.status is not Status.CONVERGED and not is_out_of_iterations(last_job):
         # No stopping rule ended it, so it would end in just the same place.
-        cost = given.cost_as_stated(double.state)
-        return RunOn(double.iterations, cost, "fails", double.message)
-    failure = ""
-    if given.has_several_copies:
-        jobs = _every_copy(given)
-    else:
-        job = _one_job(given, _longer_limit(given.cards, double.iterations))
-        if job.status not in _OUT_OF_ITERATIONS:
-            # A total from the midst of a failure means nothing, so go back to the last sound one.
-            failure = job.message
-            job = _one_job(given, max(_last_sound_iteration(job), double.iterations))
-        jobs = [job]
-    state = given.state_of(jobs)
-    cost = given.cost_as_stated(state)
-    misplaced = float(np.abs(state.flow - given.solution.flow).max(initial=0))
-    behaviour = "fails" if failure else _behaviour(jobs, abs(cost - best), misplaced)
-    return RunOn(sum(job.iterations for job in jobs), cost, behaviour, failure)
+        cost, at = given.cost_as_stated(double.state), double.iterations
+        return RunOn(at, cost, "fails", double.message, held=cost, held_at=at)
+
+    experiment = _every_copy if given.has_several_copies else _one_job
+    longer = dict.fromkeys(_ITERATION_LIMITS, _longer_limit(given.cards, double.iterations))
+    fields: _Fields = {"DELTA": _NO_TOLERANCE, **longer}
+    result = experiment(given, double, fields, best)
+    gains: dict[str, float] = {}
+    for name, value in _trials(given.cards, keeps_s4):
+        shortfall = result.held - best
+        if not shortfall > NEGLIGIBLE * best:
+            break
+        freer = experiment(given, double, {**fields, name: value}, best)
+        gains.setdefault(name, 0.0)
+        if result.held - freer.held > _WORTH_NAMING * shortfall:
+            gains[name] += result.held - freer.held
+            result, fields = freer, {**fields, name: value}
+    return replace(result, limits=gains)
 
 
 def _longer_limit(cards: Job, iterations: int) -> int:
-    own_limit: int = max(cards.constants.get(name, 0) for name in _LIMIT_FIELDS)
+    own_limit: int = max(cards.constants.get(name, 0) for name in _ITERATION_LIMITS)
     return min(max(own_limit, _TIMES_AS_LONG * iterations, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
 
 
-def _one_job(given: JobInput, limit: int) -> JobResult:
+def _trials(cards: Job, keeps_s4: bool) -> Iterator[tuple[str, Decimal]]:
+    """Each of the job's limits, with each value that goes further than the job's own."""
+    for trials, goes_further in ((_LOWERED, operator.lt), (_RAISED, operator.gt)):
+        for name, value in trials:
+            is_tried = name in cards.constants and not (name == "S4" and keeps_s4)
+            if is_tried and goes_further(Decimal(value), cards.constants[name]):
+                yield name, Decimal(value)
+
+
+def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> RunOn:
     """The jobs stacked in front run unchanged, since this one finds the storage that they leave."""
-    deck = given.deck
-    job = _with_fields(given.cards, DELTA=_NO_TOLERANCE, **dict.fromkeys(_LIMIT_FIELDS, limit))
-    return _last_job(given, replace(deck, jobs=(*deck.jobs[: given.index], job)))
+    stack = replace(given.deck, jobs=given.deck.jobs[: given.index + 1])
+    job, costs = priced_run(given, _with_fields(stack, fields))
+    stop = double.iterations
+    from_stop = [given.cost_as_stated(double.state), *costs[stop:]]
+    level, cost = best_held(from_stop), from_stop[-1]
+    has_failed = not is_out_of_iterations(job)
+    return RunOn(
+        iterations=stop + len(from_stop) - 1,
+        cost=cost,
+        behaviour="fails" if has_failed else _behaviour(given, [job], abs(cost - best)),
+        failure=job.message if has_failed else "",
+        held=from_stop[level],
+        held_at=stop + level,
+    )
 
 
-def _every_copy(given: JobInput) -> list[JobResult]:
-    """A copy that is run on is dropped without its total, where a replay would end. We go on."""
-    problem, jobs = given.problem, list[JobResult]()
-    for copy in problem.copies:
-        deck = deck_of(copy_alone(problem, problem.copies, jobs), copy)
-        job = _with_fields(deck.jobs[0], DELTA=_NO_TOLERANCE)
-        jobs.append(_last_job(given, replace(deck, jobs=(job,))))
-    return jobs
+def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> RunOn:
+    """The copies are loaded twice: each on the last flows of those before, and each on their best.
+
+    A copy that is run on is dropped without its total, where a replay would end. We go on.
+    """
+    problem = given.problem
+
+    def next_copy(earlier: list[JobResult]) -> tuple[JobResult, list[float]]:
+        deck = deck_of(copy_alone(problem, problem.copies, earlier))
+        return priced_run(given, _with_fields(deck, fields), earlier)
+
+    at_end: list[JobResult] = []
+    at_best: list[JobResult] = []
+    for stopped in double.run.jobs:
+        at_end.append(next_copy(at_end)[0])
+        job, costs = next_copy(at_best)
+        level = stopped.iterations + best_held(costs[stopped.iterations - 1 :])
+        assert job.snapshots
+        at_best.append(replace(job, iterations=level, quadrants=job.snapshots.at(level - 1)))
+    cost, held = (
+        given.cost_as_stated(given.state_of([job.quadrants for job in jobs]))
+        for jobs in (at_end, at_best)
+    )
+    return RunOn(
+        iterations=sum(job.iterations for job in at_end),
+        cost=cost,
+        behaviour=_behaviour(given, at_end, abs(cost - best)),
+        held=held,
+        held_at=sum(job.iterations for job in at_best),
+    )
 
 
-def _last_job(given: JobInput, deck: Deck) -> JobResult:
-    return run_input(deck, "double", engine=given.engine).jobs[-1]
-
-
-def _with_fields(job: Job, **values: Decimal | int) -> Job:
-    """The job with these values in whichever of the fields it has."""
-    return Job(tuple(card.with_values(values) for card in job.cards), job.spare_cards)
-
-
-def _last_sound_iteration(job: JobResult) -> int:
-    overflowed = job.history_iterations[~np.isfinite(job.history)]
-    return int(overflowed.min(initial=job.iterations)) - 1
+def _with_fields(deck: Deck, values: _Fields) -> Deck:
+    """The deck with these values in whichever of the fields its last job has."""
+    *in_front, job = deck.jobs
+    changed = replace(job, cards=tuple(card.with_values(values) for card in job.cards))
+    return replace(deck, jobs=(*in_front, changed))
 
 
 @silent_overflow()  # A run whose totals overflowed gives no causes at all.
-def _behaviour(jobs: Sequence[JobResult], shortfall: float, misplaced: float) -> str:
-    """``shortfall`` is in the total, and ``misplaced`` is the largest error in a link's volume."""
+def _behaviour(given: JobInput, jobs: Sequence[JobResult], shortfall: float) -> str:
     totals = np.sum([_total_by_iteration(job)[-_ITERATIONS_JUDGED:] for job in jobs], axis=0)
     movement = np.ptp(totals)
     if (np.diff(totals) < 0).all() and movement > _STILL_FALLING * shortfall:
         return "creeps"
+    flow = given.state_of([job.quadrants for job in jobs]).flow
+    misplaced = np.abs(flow - given.solution.flow).max(initial=0)
     next_move = max(_next_move(quadrant) for job in jobs for quadrant in job.quadrants)
     if movement > _TOTALS_WANDER * shortfall or next_move > _VOLUMES_WANDER * misplaced:
         return "wanders"

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 from traffic68.base.numbers import NEGLIGIBLE, distance, number, percent
 from traffic68.machines.compilers import COMPILERS
+from traffic68.machines.faults import Status
+from traffic68.problems.cards.to_deck import OUR_EXPONENT
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.compare.running_on import RunOn
 from traffic68.views.tables import STAND_IN, Table, paragraph
@@ -13,6 +15,7 @@ CAUSES = {
     "arithmetic": "the machine's arithmetic",
     "different_problem": "solving a slightly different problem",
     "stopping_early": "stopping early",
+    "limits": "the deck's {limits}",
     "method": "the method, which settles in the wrong place or wanders",
     "sequence": "loading the copies in sequence",
 }
@@ -24,6 +27,11 @@ _THE_METHOD = {
     "creeps": "is slow, and is still creeping down",
     "fails": "breaks down before it gets there",
 }
+_LIMITS_OF_THE_360 = (
+    "The listing's own limits cannot be switched off: it ends at iteration 90, keeps cutting AKK, "
+    "and starts each step from a split pulled in to .01 or .99."
+)
+_DECAY_WORTH_TELLING = 0.05  # of what the run lacked at its best
 
 
 def text(comparison: Comparison) -> str:
@@ -47,7 +55,8 @@ def subject(comparison: Comparison) -> str:
 
 def tables(comparison: Comparison) -> list[Table]:
     """Those of the tables that have any rows."""
-    every = (make(comparison) for make in (_runs, _causes, _nearest, _differences, _orders))
+    makers = (_runs, _causes, _decay, _nearest, _differences, _orders)
+    every = (make(comparison) for make in makers)
     return [table for table in every if table.rows]
 
 
@@ -73,8 +82,38 @@ def _runs(comparison: Comparison) -> Table:
 
 
 def _causes(comparison: Comparison) -> Table:
-    rows = [(CAUSES[cause], number(amount, "+,.4f")) for cause, amount in comparison.causes.items()]
+    rows = [
+        (_name_of(cause, comparison), number(amount, "+,.4f"))
+        for cause, amount in comparison.causes.items()
+    ]
     return Table(("the period run's excess comes from", "amount"), rows, "<>")
+
+
+def _name_of(cause: str, comparison: Comparison) -> str:
+    gains = comparison.run_on.limits if comparison.run_on else {}
+    return CAUSES[cause].format(limits=" and ".join(name for name in gains if gains[name]))
+
+
+def _decay(comparison: Comparison) -> Table:
+    rows = []
+    if ran_on := _decayed(comparison):
+        rows = [
+            (name, str(iteration), number(cost), number(cost - comparison.optimum, "+,.4f"))
+            for name, iteration, cost in (
+                ("the best level that it holds", ran_on.held_at, ran_on.held),
+                ("where it ends", ran_on.iterations, ran_on.cost),
+            )
+        ]
+    return Table(("run on, the double run decays", "iteration", "cost", "excess"), rows, "<>>>")
+
+
+def _decayed(comparison: Comparison) -> RunOn | None:
+    """The longer run, if it ends enough above its best level to matter."""
+    ran_on, optimum = comparison.run_on, comparison.optimum
+    if ran_on is None:
+        return None
+    least = max(_DECAY_WORTH_TELLING * abs(comparison.causes["method"]), NEGLIGIBLE * optimum)
+    return ran_on if ran_on.decay > least else None
 
 
 def _nearest(comparison: Comparison) -> Table:
@@ -115,7 +154,8 @@ def verdict(comparison: Comparison) -> str:
     if not comparison.solution.converged:
         sentences.append(f"No proof: {comparison.solution.message}.")
     if comparison.runs:
-        sentences += [*_on_the_period_run(comparison), *_on_the_compiler(comparison)]
+        sentences += [*_on_the_period_run(comparison), *_on_the_decay(comparison)]
+        sentences += _on_the_compiler(comparison)
     else:
         sentences.append("No 1968 listing can run this.")
     if comparison.orders and comparison.solution.converged:
@@ -137,8 +177,10 @@ def _on_the_period_run(comparison: Comparison) -> Iterator[str]:
     if run.excess < 0:
         yield "No routing of all the trips on the stated network costs so little."
     ran_on = comparison.run_on
-    if cause in ("stopping_early", "method") and ran_on:
+    if cause in ("stopping_early", "limits", "method") and ran_on:
         yield from _on_running_on(comparison, ran_on)
+    if cause == "method" and ran_on:
+        yield from _on_the_limits_left_on(comparison, ran_on)
     if nearest := run.passed_nearer:
         yield (
             f"It passed nearer than it ended: at iteration {nearest.iteration} its total was "
@@ -151,7 +193,7 @@ def _main_cause(causes: dict[str, float], excess: float) -> str | None:
     if not causes:
         return None
     shares = {cause: amount / excess for cause, amount in causes.items()}
-    # Where running on makes things worse, these two cancel, so neither counts for more than both.
+    # With several copies these two can cancel, so neither counts for more than both.
     together = shares["stopping_early"] + shares["method"]
     for cause in ("stopping_early", "method"):
         shares[cause] = min(shares[cause], together)
@@ -162,25 +204,57 @@ def _main_cause(causes: dict[str, float], excess: float) -> str | None:
 
 
 def _because(comparison: Comparison, cause: str | None) -> str:
-    if cause == "method" and comparison.run_on:
-        return f", mostly because the method {_THE_METHOD[comparison.run_on.behaviour]}"
-    return f", mostly from {CAUSES[cause]}" if cause else ""
+    if cause == "method" and (ran_on := comparison.run_on):
+        # How the run ends says nothing of a shortfall that it had long before.
+        has_left = ran_on.behaviour in ("settles", "creeps") and _decayed(comparison)
+        what = "turns away before it gets there" if has_left else _THE_METHOD[ran_on.behaviour]
+        return f", mostly because the method {what}"
+    return f", mostly from {_name_of(cause, comparison)}" if cause else ""
 
 
 def _on_running_on(comparison: Comparison, ran_on: RunOn) -> Iterator[str]:
     further = ran_on.iterations - comparison.runs["double"].iterations
-    if further:
-        gain = comparison.causes["stopping_early"]
-        change = f"gains {number(gain)}" if gain >= 0 else f"gets worse by {number(-gain)}"
+    gain = comparison.causes["stopping_early"]
+    change = f"at best gains {number(gain)}" if gain >= 0 else f"gets worse by {number(-gain)}"
+    if "limits" in comparison.causes:
+        yield f"With the tolerance off, the double run {change}."
+    elif further:
         iterations = "iteration" if further == 1 else "iterations"
         yield f"With the tolerance off, the double run {change} in {further:,} more {iterations}."
+    for name, more in ran_on.limits.items():
+        if more:
+            how = {"DDZ": "tightened", "S1": "raised"}.get(name, "off")
+            yield f"With {name} {how} as well, it gains {number(more)} more."
+
+
+def _on_the_limits_left_on(comparison: Comparison, ran_on: RunOn) -> Iterator[str]:
+    if tried := ", ".join(name for name, gain in ran_on.limits.items() if not gain):
+        yield f"The experiments on the deck's limits ({tried}) gain little or nothing."
+    if ran_on.failure and ran_on.failure != comparison.runs["period"].message:
+        yield f"The double run can go no further: {ran_on.failure}."
+    elif comparison.runs["period"].compiler and not ran_on.failure:
+        yield _LIMITS_OF_THE_360
+
+
+def _on_the_decay(comparison: Comparison) -> Iterator[str]:
+    if ran_on := _decayed(comparison):
+        yield (
+            f"Run on, the double run later decays: it ends {number(ran_on.decay)} above the best "
+            "level that it holds. That is no part of the excess."
+        )
 
 
 def _on_the_compiler(comparison: Comparison) -> Iterator[str]:
     """The arithmetic's effect is the one among the causes: the change to double precision."""
     period, optimum = comparison.runs["period"], comparison.optimum
     for name, run in comparison.compilers.items():
-        if run.status != period.status:
+        is_our_punching = any(warning.endswith(OUR_EXPONENT) for warning in run.run.warnings)
+        if run.status == Status.UNREADABLE_CARD and is_our_punching:
+            yield (
+                f"{name.title()} cannot read the deck. The reason is our punching and not the 1968 "
+                "program: we had to put an exponent in an F field."
+            )
+        elif run.status != period.status:
             yield f"Under {name.title()} the job ends another way: {run.message}."
     moved = {
         name: abs(run.objective - period.objective)
