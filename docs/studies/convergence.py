@@ -19,6 +19,13 @@ FALLS_SHORT = 1e-4  # of the optimum
 PULLED_IN_TO = 0.01  # statement 835 of the assignment listing
 LARGEST_STEP = 0.1  # statement 825, before AKK multiplies it
 RANDOM_DECKS = 200
+BLAMED = {  # The verdict's words for each cause, and its column.
+    "arithmetic": "Arithmetic",
+    "different problem": "Different problem",
+    "stopping early": "Stopping early",
+    "the deck's": "Deck's limits",
+    "the method": "Method",
+}
 
 
 def print_table(heading: list[str], rows: list[list[str]]) -> None:
@@ -37,6 +44,7 @@ def bundled_shortfalls() -> dict[str, traffic68.Comparison]:
 def causes_row(name: str, comparison: traffic68.Comparison) -> list[str]:
     period, causes = comparison.runs["period"], comparison.causes
     amounts = [period.excess, causes["arithmetic"], causes["stopping_early"], causes["method"]]
+    amounts.append(comparison.run_on.decay)
     why = comparison.verdict.partition("mostly ")[2].partition(".")[0]
     return [name, percent(period.relative_excess), *(number(x, "+.2f") for x in amounts), why]
 
@@ -69,31 +77,72 @@ def trickles_row(name: str, comparison: traffic68.Comparison) -> list[str]:
     return [name, str(kept.iterations[first_short_step]), *(number(x, "+.2f") for x in amounts)]
 
 
-def random_row(program: str) -> list[str]:
+def seeded_comparisons(program: str) -> tuple[Counter[str], list[traffic68.Comparison]]:
+    """How the decks end, and those that converge in both period and double arithmetic."""
     options = {"quadrants": (1, 2, 3, 4)} if program == "assignment" else {"limits": [99]}
     decks = [random_deck(program, seed, **options) for seed in range(RANDOM_DECKS)]
     endings = {deck: traffic68.replay(deck).jobs[0].status for deck in decks}
     converged = [traffic68.compare(deck) for deck in decks if endings[deck] == "converged"]
     both = [each for each in converged if each.runs["double"].status == "converged"]
-    counts = Counter(endings.values()).most_common()
-    cells = [program, ", ".join(f"{count} {status}" for status, count in counts)]
-    for cause in ("stopping_early", "method"):
-        shares = [each.causes[cause] / each.optimum for each in both]
+    return Counter(endings.values()), both
+
+
+def counted(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.most_common())
+
+
+def blamed(comparison: traffic68.Comparison) -> str:
+    why = comparison.verdict.partition("mostly ")[2]
+    return next((name for name in BLAMED if name in why.partition(".")[0]), "none")
+
+
+def verdicts_row(comparisons: list[traffic68.Comparison]) -> list[str]:
+    counts = Counter(map(blamed, comparisons))
+    decayed = sum("later decays" in each.verdict for each in comparisons)
+    return [
+        str(count)
+        for count in (len(comparisons), *map(counts.__getitem__, BLAMED), counts["none"], decayed)
+    ]
+
+
+def sizes_row(comparisons: list[traffic68.Comparison]) -> list[str]:
+    parts = [{"limits": 0.0, **each.causes, "decay": each.run_on.decay} for each in comparisons]
+    optima = np.array([each.optimum for each in comparisons])
+    cells = []
+    for name in ("stopping_early", "limits", "method", "decay"):
+        shares = np.array([each[name] for each in parts]) / optima
         cells.append(", ".join(map(percent, np.quantile(shares, [0.5, 0.9, 1]))))
-    worse = sum(each.causes["stopping_early"] < -1e-9 * each.optimum for each in both)
-    return [*cells, f"{worse} of {len(both)}"]
+    return cells
 
 
 short = bundled_shortfalls()
 print_table(
-    ["Deck", "Relative", "Excess", "Arithmetic", "Stopping early", "Method", "Why: mostly"],
+    [
+        "Deck",
+        "Relative",
+        "Excess",
+        "Arithmetic",
+        "Stopping early",
+        "Method",
+        "Later decay",
+        "Why: mostly",
+    ],
     [causes_row(name, comparison) for name, comparison in short.items()],
 )
 print_table(
     ["Deck", "AKK below .1 from", "Excess just before", "At the end", "With the trickles removed"],
     [trickles_row(name, c) for name, c in short.items() if c.solution.network.investment is None],
 )
+seeded = {program: seeded_comparisons(program) for program in JOBS}
 print_table(
-    ["Program", f"How {RANDOM_DECKS} decks end", "Stopping early", "Method", "Worse when run on"],
-    [random_row(program) for program in JOBS],
+    ["Program", f"How {RANDOM_DECKS} decks end"],
+    [[program, counted(endings)] for program, (endings, _) in seeded.items()],
+)
+print_table(
+    ["Program", "Decks", *BLAMED.values(), "No one cause", "Decay later"],
+    [[program, *verdicts_row(comparisons)] for program, (_, comparisons) in seeded.items()],
+)
+print_table(
+    ["Program", "Stopping early", "Deck's limits", "Method", "Later decay"],
+    [[program, *sizes_row(comparisons)] for program, (_, comparisons) in seeded.items()],
 )
