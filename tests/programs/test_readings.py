@@ -7,7 +7,7 @@ import pytest
 
 from support import ROOT, altered, cards_of, deck, observed_deck, reference
 from support.random_decks import random_deck
-from traffic68 import InputError, read_deck, replay, sweep
+from traffic68 import InputError, compare, read_deck, replay, reproduce, sweep
 from traffic68.decks.readings import READINGS
 
 OBSERVED = sorted(path.stem for path in (ROOT / "legacy/reference/readings").glob("*.punch"))
@@ -99,3 +99,28 @@ def test_they_are_an_axis_of_a_sweep(cli):
     assert [row["total"] for row in result["rows"]] == totals
     assert set(result["readings"]) == {"budget-85", "budget-126"}
     assert "reading" not in next(iter(sweep("example3", {})))
+
+
+def test_compare_runs_every_experiment_under_them(cli, tmp_path):
+    restored, scanned = compare("example2"), compare("example2", reading="investment-122")
+    assert scanned.runs["period"].objective == 2606.6429
+    assert scanned.optimum == restored.optimum
+    assert restored.causes["method"] < 1e-6 < 2 < scanned.causes["method"]  # It was run on so too.
+    out = cli("compare", "example2", "--reading", "investment-122", "--json", "--html", "p").out
+    assert json.loads(out)["readings"] == ["investment-122"]
+    for shown in (str(scanned), (tmp_path / "p").read_text()):
+        assert "reading investment-122" in shown
+
+
+def test_reproduce_gives_each_program_its_own(cli, tmp_path):
+    out = cli("reproduce", "--reading", "investment-122,budget-126", "--json", "--html", "p").out
+    study = json.loads(out)
+    totals = {figure["id"]: figure["computed"] for figure in study["figures"]}
+    assert (totals["example2.total"], totals["example3.total"]) == (2606.6429, 2641.6430)
+    assert study["readings"] == ["investment-122", "budget-126"]
+    page = (tmp_path / "p").read_text()
+    assert "readings investment-122, budget-126" in page
+    assert "2,604.1703" not in page
+    assert "reading budget-84" in str(reproduce(reading="budget-84"))  # Its watchdog stops it.
+    with pytest.raises(InputError, match="does not apply to the investment or budget program"):
+        reproduce(reading="assignment-712")

@@ -211,6 +211,7 @@ def _reproduce(parser: ArgumentParser) -> None:
     parser.add_argument("--all", action="store_true", help=text)
     text = "your own file for lost inputs, such as section3-example1=mine.toml; may be repeated"
     parser.add_argument("--inputs", action="append", default=[], metavar="EXAMPLE=FILE", help=text)
+    _reading(parser)
     _results(parser, "html")
 
 

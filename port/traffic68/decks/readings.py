@@ -45,23 +45,18 @@ READINGS = {
 }
 
 
-def readings_of(program: str) -> tuple[str, ...]:
-    return tuple(name for name, reading in READINGS.items() if reading.program == program)
+def readings_of(*programs: str) -> tuple[str, ...]:
+    return tuple(name for name, reading in READINGS.items() if reading.program in programs)
 
 
-def names_among(given: ReadingNames) -> list[str]:
-    """The names that were given, each of which is known."""
-    names = [name.strip() for joined in listed(given) for name in joined.split("+") if name]
-    return [known("reading", name, (*READINGS, SCAN, RESTORED)) for name in names]
-
-
-def readings_named(given: ReadingNames, program: str) -> tuple[str, ...]:
-    """The readings of this program that the names stand for, in the order of `READINGS`."""
-    names, own = names_among(given), readings_of(program)
+def readings_named(given: ReadingNames, *programs: str) -> tuple[str, ...]:
+    """The readings of these programs that the names stand for, in the order of `READINGS`."""
+    own, names = readings_of(*programs), "+".join(listed(given)).split("+")
+    names = [known("reading", name.strip(), (*READINGS, SCAN, RESTORED)) for name in names if name]
     for name in names:
         if name in READINGS and name not in own:
             raise InputError(
-                f"the reading {name} does not apply to the {program} program, "
+                f"the reading {name} does not apply to the {' or '.join(programs)} program, "
                 f"whose readings are {', '.join(own)}"
             )
     return tuple(name for name in own if name in names or SCAN in names)

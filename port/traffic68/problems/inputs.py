@@ -73,5 +73,5 @@ def read_problem(read: Deck | Problem, job: int | None) -> ProblemRead:
     notes = read.warnings
     if job is None and count > 1:
         notes += (f"{read.name} holds {count} jobs; this is the first, and --job picks another",)
-    problem = problem_of(read, read.jobs[(job or 1) - 1])
-    return ProblemRead(problem, notes)
+    cards = read.jobs[(job or 1) - 1]
+    return ProblemRead(problem_of(read, cards).with_readings(cards.readings), notes)

@@ -19,11 +19,11 @@ def run_reproduce(arguments: Namespace) -> int:
     files.check_outputs(arguments, *inputs.values())
     compiling.expect("investment", ["period"])
     compiling.expect("budget", ["period"])
-    study = reproduce(inputs)
+    study = reproduce(inputs, reading=arguments.reading)
     print_result(arguments, study.to_dict, lambda: as_text(study, arguments.all))
     if arguments.html:
         from traffic68.studies.playback.frames import section5
         from traffic68.views.web.pages import reproduction_page
 
-        files.write_text(arguments.html, reproduction_page(study, section5()))
+        files.write_text(arguments.html, reproduction_page(study, section5(study.readings)))
     return OK

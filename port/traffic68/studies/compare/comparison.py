@@ -15,6 +15,7 @@ import numpy as np
 
 from traffic68.base.errors import InputError
 from traffic68.base.values import Result, plain, views
+from traffic68.decks.readings import ReadingNames
 from traffic68.machines.compilers import COMPILERS
 from traffic68.machines.models import ARITHMETICS
 from traffic68.problems.inputs import Input, read_input, read_problem
@@ -73,6 +74,11 @@ class Comparison(Result):
         return self.solution.objective
 
     @property
+    def readings(self) -> tuple[str, ...]:
+        """Those of the scan's own readings under which the job ran."""
+        return self.problem.readings
+
+    @property
     def verdict(self) -> str:
         return views().verdict_on(self)
 
@@ -106,6 +112,7 @@ class Comparison(Result):
             "optimum": self.optimum,
             "verdict": self.verdict,
             "compiler": self.runs["period"].compiler if self.runs else None,
+            "readings": self.readings,
             "runs": {name: run.to_dict() for name, run in self.runs.items()},
             "compilers": {name: run.to_dict() for name, run in self.compilers.items()},
             "causes": self.causes,
@@ -125,6 +132,7 @@ def compare(
     source: Input | Problem,
     *,
     job: int | None = None,
+    reading: ReadingNames | None = None,
     engine: str | None = None,
     program: str | None = None,
     as_punched: bool = False,
@@ -135,7 +143,7 @@ def compare(
     Args:
         source: A path, ``-``, a bundled name, the bytes of a file, or a `Deck`.
         job: Which of a deck's stacked jobs, from 1.
-        engine: As for `replay`.
+        reading, engine: As for `replay`. The optimum is the same under every reading.
         program, as_punched, redimension: As for `read_deck`.
 
     Returns:
@@ -145,7 +153,9 @@ def compare(
         InputError: The input is refused, it states no convex problem, or the job never runs.
     """
     engine = engine_named(engine)
-    read = read_input(source, program=program, as_punched=as_punched, redimension=redimension)
+    read = read_input(
+        source, program=program, as_punched=as_punched, redimension=redimension, reading=reading
+    )
     problem, notes = read_problem(read, job)
     solution = solve(network_of(problem))
     orders = tuple(_orders(problem, solution))

@@ -18,7 +18,8 @@ from traffic68.running.results import JobResult, Run
 from traffic68.running.snapshots import Snapshots
 from traffic68.solvers.solution import Solution
 from traffic68.studies.playback.forks import Fork, ForkChoice, choices_at, forks_of
-from traffic68.studies.replay import OnMap, copy_alone, on_map, replay
+from traffic68.studies.replay import OnMap, copy_alone, on_map, run_input
+from traffic68.studies.reproduce.recompute import example_under
 from traffic68.studies.solve import solve
 
 # These limits keep a page to a few megabytes. The jobs shown share the last two equally.
@@ -98,10 +99,11 @@ def playback(run: Run) -> Playback:
     return Playback(run, jobs, notes)
 
 
-def section5() -> list[Playback]:
+def section5(readings: Sequence[str]) -> list[Playback]:
     """The report's three examples of investment, for the page of the reproduction."""
     names = ("example1", "example2", "example3")
-    return [playback(replay(bundled_source(name), snapshots=True)) for name in names]
+    decks = (example_under(bundled_source(name), readings) for name in names)
+    return [playback(run_input(deck, "period", snapshots=True)) for deck in decks]
 
 
 def is_labelled(problem: Problem) -> bool:

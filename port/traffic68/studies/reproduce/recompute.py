@@ -1,9 +1,11 @@
 """Recomputes the quantities that the report publishes, under the names of ``published.toml``."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from traffic68.base.errors import InputError
 from traffic68.base.sources import bundled_source
+from traffic68.decks.deck import Deck
+from traffic68.decks.readings import readings_of
 from traffic68.machines.console import Operator, Schedule
 from traffic68.problems.inputs import Input, read_input, read_problem
 from traffic68.problems.map_network import network_of
@@ -47,19 +49,26 @@ def _numbered(letter: str, values: Iterable[float], where: str) -> Quantities:
     return {f"{letter}{i}-{where}": value for i, value in enumerate(values, 1)}
 
 
-def section5() -> dict[str, Quantities]:
+def example_under(source: Input, readings: Sequence[str]) -> Deck | Problem:
+    """The input, to be run under those of the readings that are its own program's."""
+    read = read_input(source)
+    own = tuple(name for name in readings_of(read.program) if name in readings)
+    return read.with_readings(own) if own else read
+
+
+def section5(readings: Sequence[str]) -> dict[str, Quantities]:
     """The three bundled decks, replayed in the 1620's arithmetic, and what follows from them."""
     found: dict[str, Quantities] = {}
     for name in ("example1", "example2", "example3"):
-        (job,) = run_input(read_input(bundled_source(name)), "period").jobs
+        (job,) = run_input(example_under(bundled_source(name), readings), "period").jobs
         (grid,) = job.quadrants
-        assert job.objective and job.investment_cost and job.travel_cost and job.tolerance_met_at
+        assert job.objective and job.investment_cost and job.travel_cost
         assert grid.investments is not None
         found[name] = {
             "total": job.objective,
             "investment": job.investment_cost,
             "travel": job.travel_cost,
-            "iterations": job.tolerance_met_at,
+            "iterations": job.tolerance_met_at or job.iterations,
             "first-link-volume": float(grid.flows[0, 0, 0]),
             "first-link-investment": float(grid.investments[0, 0, 0]),
         }
@@ -72,11 +81,11 @@ def section5() -> dict[str, Quantities]:
     return found
 
 
-def from_own_inputs(inputs: Mapping[str, Input]) -> dict[str, Quantities]:
+def from_own_inputs(inputs: Mapping[str, Input], readings: Sequence[str]) -> dict[str, Quantities]:
     """Sections 3 and 4, from problem files that someone has entered from the printed figures."""
     found = {}
     for name, source in inputs.items():
-        problem = _checked(name, read_problem(read_input(source), None).problem)
+        problem = _checked(name, read_problem(example_under(source, readings), None).problem)
         if name.startswith("section3"):
             found[name] = _section3(name, problem)
         else:

@@ -12,6 +12,7 @@ from traffic68.base.contexts import own_context
 from traffic68.base.errors import InputError, suggestion
 from traffic68.base.values import Result, plain
 from traffic68.base.version import __version__
+from traffic68.decks.readings import ReadingNames, readings_named
 from traffic68.problems.inputs import Input
 from traffic68.studies.published import Printed, Published, choices, figures, how_computed, record
 from traffic68.studies.reproduce import recompute
@@ -61,6 +62,8 @@ class Reproduction(Result):
     contradictions: tuple[Contradiction, ...]
     own_inputs: tuple[str, ...]
     """The examples whose lost inputs were supplied by the caller."""
+    readings: tuple[str, ...] = ()
+    """Those of the scan's own readings that the caller asked for."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -96,12 +99,15 @@ class Reproduction(Result):
         return f"<Reproduction: {counts}>"
 
 
-def reproduce(inputs: Mapping[str, Input] | None = None) -> Reproduction:
+def reproduce(
+    inputs: Mapping[str, Input] | None = None, *, reading: ReadingNames | None = None
+) -> Reproduction:
     """Recompute the report's published figures, and judge each.
 
     Args:
         inputs: Your own problem files for the lost inputs of sections 3 and 4, by example, such as
             ``{"section3-example1": "mine.toml"}``.
+        reading: As for `replay`. Each example is run under those that are its own program's.
 
     Returns:
         The study. Each figure is in the units in which the report prints it.
@@ -115,11 +121,14 @@ def reproduce(inputs: Mapping[str, Input] | None = None) -> Reproduction:
         if name not in lost:
             hint = suggestion(name, lost)
             raise InputError(f"{name!r} is not an example with lost inputs. {hint}")
+    programs = ["assignment"] * bool(inputs) + ["investment", "budget"]
+    readings = readings_named(reading or (), *programs)
     with own_context():
-        computed = recompute.from_own_inputs(inputs)
-        computed |= {"section2": recompute.section2(), **recompute.section5()}
+        computed = recompute.from_own_inputs(inputs, readings)
+        computed |= {"section2": recompute.section2(), **recompute.section5(readings)}
         judged = tuple(_judged(figure, computed) for figure in figures().values())
-        return Reproduction(judged, tuple(contradictions(computed["section2"])), tuple(inputs))
+        found = tuple(contradictions(computed["section2"]))
+    return Reproduction(judged, found, tuple(inputs), readings)
 
 
 def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> Figure:

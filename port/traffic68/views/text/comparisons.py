@@ -10,6 +10,7 @@ from traffic68.problems.cards.to_deck import OUR_EXPONENT
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.compare.running_on import RunOn
 from traffic68.views.tables import STAND_IN, Table, paragraph
+from traffic68.views.text.runs import as_scanned
 
 CAUSES = {
     "arithmetic": "the machine's arithmetic",
@@ -49,7 +50,10 @@ def subject(comparison: Comparison) -> str:
     if not comparison.runs:
         return "the proven optimum"
     compiler = comparison.runs["period"].compiler
-    under = f", under {COMPILERS[compiler].title}," if compiler else ""
+    settings = [f"under {COMPILERS[compiler].title}"] if compiler else []
+    if comparison.readings:
+        settings.append(as_scanned(comparison.readings))
+    under = f", {' and '.join(settings)}," if settings else ""
     return f"the 1968 {comparison.problem.program} program{under} against the proven optimum"
 
 

@@ -8,6 +8,7 @@ from traffic68.base.numbers import number
 from traffic68.studies.published import figures, how_computed, record
 from traffic68.studies.reproduce.reproduction import RULES, Figure, Reproduction
 from traffic68.views.tables import Table, paragraph
+from traffic68.views.text.runs import as_scanned
 
 SIGNS = {
     "reproduced": "✓",
@@ -51,6 +52,9 @@ def answer(study: Reproduction) -> str:
         f"{counts['uncertain-place']} are of uncertain place.",
         *dict.fromkeys(figure.remark for figure in figures().values() if figure.remark),
     ]
+    if study.readings:
+        caution = "Our constants, and the reasons that we give, belong to the restored listings."
+        sentences.insert(0, f"This is run {as_scanned(study.readings)}. {caution}")
     return " ".join(sentences)
 
 
