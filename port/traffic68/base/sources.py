@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
+from traffic68.base.card_images import CARD_COLUMNS, image_format, text_of_images
 from traffic68.base.errors import InputError, suggestion, unexpected
 
 Location = str | os.PathLike[str]
@@ -33,6 +34,16 @@ _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
 _TELLING_START = 65536  # characters that are looked at to tell a file's kind
 _EBCDIC_BLANK = b"\x40"
+_PADDING = b"\x00\x1a\x20\x3f\xff"  # NUL, Ctrl-Z, ASCII's blank, EBCDIC's Ctrl-Z, and all ones
+_OTHER_FILES = {
+    b"\x1f\x8b": "a gzip file; unpack it first",
+    b"PK\x03\x04": "a zip archive or an office document; unpack it, or save it as plain text",
+    b"%PDF-": "a PDF document",
+    b"\x89PNG": "a PNG picture",
+    b"\xff\xd8\xff": "a JPEG picture",
+    b"P\0\0\0": "a SIMH tape image",  # Both of these start with a record's length, 80.
+    b"P\0\0\0\xa0\0": "an AWS tape image",
+}
 
 ReadWatcher = Callable[[str, os.stat_result], None]
 _watcher: ContextVar[ReadWatcher | None] = ContextVar("watcher", default=None)
@@ -77,12 +88,14 @@ class Source:
     text: str
     path: Path | None = None
     stand_in: bool = False
+    from_holes: bool = False
+    """True for card images, whose text is the holes as the 360 would read them."""
 
     @property
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
         start = self.text[:_TELLING_START]
-        if _is_assignment_deck(start):
+        if self.from_holes or _is_assignment_deck(start):
             return "deck"
         if "<" in start and _TNTP_TAG.search(start):
             return "tntp"
@@ -104,13 +117,13 @@ def read_source(where: Location | bytes | Source) -> Source:
         return where
     check_location(where, "source")
     if isinstance(where, bytes):
-        return Source("input", decode(where, "input"))
+        return _source_of(where, "input")
     if where == "-":
         name = "standard input"
         if sys.stdin is None or sys.stdin.closed:
             raise InputError(f"{name}: it is closed")
         try:
-            return Source(name, decode(_read(sys.stdin.buffer, name), name))
+            return _source_of(_read(sys.stdin.buffer, name), name)
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}") from None
     name, path = os.fspath(where), Path(where)
@@ -129,7 +142,7 @@ def read_source(where: Location | bytes | Source) -> Source:
         raise InputError(f"{name}: no such file or bundled name. {hint}") from None
     except OSError as error:
         raise InputError(f"{name[:200]}: cannot be read: {error.strerror}") from None
-    return Source(name, decode(data, name), path)
+    return _source_of(data, name, path)
 
 
 def check_location(where: object, argument: str) -> None:
@@ -158,14 +171,25 @@ def _read(file: BinaryIO, name: str) -> bytes:
 def bundled_source(name: str) -> Source:
     """A bundled file, whatever the working folder holds."""
     entry = catalogue()[name]
-    text = decode(entry.path.read_bytes(), name)
+    text = _decode(entry.path.read_bytes(), name)
     return Source(name, text, entry.path, entry.standing == "stand-in")
 
 
-def decode(data: bytes, name: str) -> str:
-    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and even out the line ends."""
+def _source_of(data: bytes, name: str, path: Path | None = None) -> Source:
     _check_size(len(data), name)
+    is_marked_as_text = any(data.startswith(mark) for mark, _ in _MARKS)
+    if not is_marked_as_text and (form := image_format(data)):
+        return Source(name, text_of_images(data, form, name), path, from_holes=True)
+    return Source(name, _decode(data, name), path)
+
+
+def _decode(data: bytes, name: str) -> str:
+    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and even out the line ends."""
+    if b"\0" in data[:4096] and (marks := list(filter(data.startswith, _OTHER_FILES))):
+        raise InputError(f"{name}: cannot be read: it is {_OTHER_FILES[marks[-1]]}")
     encoding = _encoding(data)
+    if encoding == "cp037":
+        data = _plain_ebcdic(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -185,6 +209,16 @@ def decode(data: bytes, name: str) -> str:
     return before if control_z and not after.strip("\x1a \n") else text
 
 
+def _plain_ebcdic(data: bytes) -> bytes:
+    """EBCDIC without what another system added: padding, and ASCII's line feeds."""
+    end = len(data.rstrip(_PADDING + _EBCDIC_BLANK + b"\r\n"))
+    data = data[:end] + data[end:].translate(None, _PADDING)
+    if b"\0" in data:  # Short records may be filled out with NULs.
+        records = (data[at : at + CARD_COLUMNS] for at in range(0, len(data), CARD_COLUMNS))
+        data = b"".join(each.rstrip(b"\0").ljust(len(each), _EBCDIC_BLANK) for each in records)
+    return data.replace(b"\n", "\n".encode("cp037"))
+
+
 def _check_size(size: int, name: str) -> None:
     if size > MAX_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 2**20} MiB")
@@ -198,6 +232,7 @@ def _encoding(data: bytes) -> str:
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if start.count(_EBCDIC_BLANK) > max(len(start) / 8, start.count(b" ")):
+    spaces = start.rstrip(_PADDING).count(b" ")
+    if start.count(_EBCDIC_BLANK) > max(len(start.translate(None, _PADDING)) / 8, spaces):
         return "cp037"
     return "utf-8"

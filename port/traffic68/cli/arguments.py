@@ -195,6 +195,8 @@ def _punch(parser: ArgumentParser) -> None:
     """write a problem file as a deck"""
     parser.add_argument("input", metavar="PROBLEM", help="a path, - or a bundled name")
     _order(parser, "the order in which the copies are stacked")
+    text = "a line a card (the default), or Douglas Jones's card images, with every hole"
+    parser.add_argument("--format", choices=("text", "jones"), default="text", help=text)
     _output(parser)
 
 

@@ -4,7 +4,7 @@ It never writes over a file that the command read, under any of that file's name
 an old file only once the new one is whole. ``-`` is standard output.
 
 `check_outputs` comes before the command, so that a refusal wastes no work. The command then calls
-`write_text`, `write_picture`, `write_folder` or `streamed`. It need not declare what it reads:
+one of the `write_` functions, or `streamed`. It need not declare what it reads:
 `guarded`, which surrounds every command, hears of each file that `read_source` opens.
 """
 
@@ -138,6 +138,13 @@ def check_folder(folder: Path, names: Iterable[str], option: str) -> None:
 def write_text(path: Path, text: str) -> None:
     """Write a whole file, in UTF-8. If that fails, the old file is as it was."""
     _write(path, text.encode("utf-8", "replace"))
+
+
+def write_binary(path: Path, data: bytes) -> None:
+    """Write a whole file that is not text, and so would garble a terminal."""
+    if (stream := _standard_stream(path)) and stream.isatty():
+        raise InputError("this is not text, so it is not shown on a terminal; name a file with -o")
+    _write(path, data)
 
 
 def write_picture(path: Path, figure: "Figure") -> None:

@@ -5,9 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from traffic68.decks.layout import Field, Form
+from traffic68.base.card_images import jones_file
+from traffic68.base.errors import InputError
+from traffic68.base.punches import LOWER_CASE, as_bits
+from traffic68.decks.fields import holes
+from traffic68.decks.layout import PROGRAMS, Field, Form
 from traffic68.machines.arithmetic.words import Arithmetic, Word
 from traffic68.machines.compilers import G, Library
+from traffic68.machines.models import IBM_360
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,3 +130,21 @@ class Deck:
     def text(self) -> str:
         """The deck as a clean file."""
         return "".join(f"{card.text}\n" for job in self.jobs for card in job.all_cards)
+
+    def card_images(self) -> bytes:
+        """The cards of `text` in Douglas Jones's format, punched for the deck's own machine."""
+        cards = [self._columns(card) for job in self.jobs for card in job.all_cards]
+        return jones_file(cards, "029" if PROGRAMS[self.program].model is IBM_360 else "026")
+
+    def _columns(self, card: Card) -> list[int]:
+        is_heading = card.form.fields[0].edit.kind == "A"
+        columns = []
+        for column, character in enumerate(card.text, 1):
+            rows = holes(character, card.form.model)
+            if rows is None:
+                raise InputError(
+                    f"{self.name}: card {card.number} ({card.role}), column {column}: "
+                    f"the keypunch of the {card.form.model.name} has no {character!r}"
+                )
+            columns.append(as_bits(LOWER_CASE.get(character, rows) if is_heading else rows))
+        return columns

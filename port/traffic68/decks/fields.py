@@ -5,11 +5,13 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from traffic68.base.card_images import NO_CHARACTER
 from traffic68.base.contexts import context_of
+from traffic68.base.punches import AS_026, KEYPUNCH_026, KEYPUNCH_029, Holes
 from traffic68.decks.layout import Field, Form
 from traffic68.machines.compilers import G, Library
 from traffic68.machines.faults import EXPONENT_IN_F, OUT_OF_RANGE
-from traffic68.machines.models import IBM_360
+from traffic68.machines.models import IBM_360, Model
 
 DATA_COLUMNS = 72
 """Columns 73 to 80 are for sequence numbers; no program reads them."""
@@ -40,9 +42,10 @@ class CardReading(NamedTuple):
 def read_card(text: str, form: Form, library: Library = G.library) -> CardReading:
     """Read every field as the machine did. Findings marked ``refuse`` need ``--as-punched``."""
     text = text[:DATA_COLUMNS].ljust(DATA_COLUMNS)
-    numeric, read_field = text.translate(_CAPITALS), form.model.read_field
     if form.model is IBM_360:
-        read_field = library.read_field
+        numeric, read_field = text.translate(_CAPITALS), library.read_field
+    else:
+        numeric, read_field = text.translate(_CAPITALS_OF_026), form.model.read_field
     values: list[Any] = []
     errors: list[str] = []
     findings = []
@@ -73,6 +76,14 @@ def read_card(text: str, form: Form, library: Library = G.library) -> CardReadin
 
 
 _CAPITALS = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+_CAPITALS_OF_026 = _CAPITALS | AS_026
+
+
+def holes(character: str, model: Model) -> Holes | None:
+    """The rows punched for a character, or None if the machine's keypunch lacked it."""
+    if model is IBM_360:
+        return KEYPUNCH_029.get(character.upper())
+    return KEYPUNCH_026.get(character.translate(_CAPITALS_OF_026))
 
 
 def shown(value: Any) -> str:
@@ -98,6 +109,8 @@ def _fault(punched: str, field: Field, form: Form, errors: tuple[str, ...]) -> s
             return ""
         if errors in (("F7",), (OUT_OF_RANGE,)) and not re.search("E[+-]$", punched):
             return f"{punched!r} is beyond the machine's range"
+    if NO_CHARACTER in punched:
+        return f"holes or bytes that stand for no character in {punched!r}"
     if "," in punched:
         return f"a comma in {punched!r}; fields are told apart by their columns alone"
     if pattern is _FIXED and _EXPONENTIAL.fullmatch(punched):

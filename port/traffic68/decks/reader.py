@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from functools import lru_cache
 
+from traffic68.base.card_images import CARD_COLUMNS, MAX_CARDS
 from traffic68.base.errors import InputError, known
 from traffic68.base.sources import CONTROL_CHARACTER, Location, Source, read_source
 from traffic68.decks import checks
@@ -22,9 +23,6 @@ from traffic68.decks.layout import (
     under_template,
 )
 from traffic68.machines.compilers import Library, compiler_named
-
-CARD_COLUMNS = 80
-MAX_CARDS = 1_000_000
 
 # What the 360's operating systems, or SIMH, put behind the last card of data.
 _END_CARD = re.compile(r"(/\*|/&|//|~(eo[rfi])?)( .*)?")

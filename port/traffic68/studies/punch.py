@@ -28,7 +28,7 @@ def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
         order: The copies' names, in the order in which to stack them.
 
     Returns:
-        The deck, whose ``text`` is the cards.
+        The deck, whose ``text`` is the cards, and whose ``card_images()`` are their holes.
 
     Raises:
         InputError: No listing takes the problem, or a value does not fit its field.

@@ -15,7 +15,10 @@ def run_punch(arguments: Namespace) -> int:
     warn(deck.warnings)
     if deck.stand_in:
         say(f"{deck.name} is {STAND_IN}")
-    files.write_text(arguments.output, deck.text)
+    if arguments.format == "jones":
+        files.write_binary(arguments.output, deck.card_images())
+    else:
+        files.write_text(arguments.output, deck.text)
     return OK
 
 

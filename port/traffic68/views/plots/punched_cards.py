@@ -1,46 +1,19 @@
 """A deck as punched cards, with the holes that a keypunch would have made."""
 
 import math
-from string import ascii_uppercase, digits
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
+from traffic68.base.punches import ROWS
 from traffic68.decks.deck import Card, Deck
-from traffic68.machines.models import IBM_360, Model
+from traffic68.decks.fields import holes
 from traffic68.views.labels import with_standing
 from traffic68.views.plots.canvas import GREY, INK, Picture, caption, own_style, panel, printable
 
 MAX_CARDS = 60
-ROWS = (12, 11, *range(10))
-"""From the top of the card down."""
-
-_LETTERS = [
-    (zone, digit) for zone in (12, 11, 0) for digit in range(1, 10) if (zone, digit) != (0, 1)
-]
-_COMMON: dict[str, tuple[int, ...]] = {
-    **{digit: (int(digit),) for digit in digits},
-    **dict(zip(ascii_uppercase, _LETTERS, strict=True)),
-    "-": (11,),
-    "/": (0, 1),
-    ".": (12, 3, 8),
-    ",": (0, 3, 8),
-    "$": (11, 3, 8),
-    "*": (11, 4, 8),
-}
-# The 1620 had the 026 keypunch's FORTRAN characters; the 360's 029 moved several of them.
-_026 = _COMMON | {"+": (12,), "=": (3, 8), "@": (4, 8), "(": (0, 4, 8), ")": (12, 4, 8)}
-# Each of the 029's signs is a zone (or none), one of the digits 2 to 7, and an 8.
-_029_SIGNS = {(): ":#@'=\"", (12,): "¢.<(+|", (11,): "!$*);¬", (0,): " ,%_>?"}
-_029 = _COMMON | {"&": (12,)}
-_029 |= {
-    sign: (*zone, digit, 8)
-    for zone, signs in _029_SIGNS.items()
-    for digit, sign in enumerate(signs, 2)
-    if sign != " "
-}
 
 # A real card's dimensions, in inches.
 _WIDTH, _HEIGHT = 7.375, 3.25
@@ -52,11 +25,6 @@ _OUTLINE = ((0.18, 0), (_WIDTH, 0), (_WIDTH, _HEIGHT), (0, _HEIGHT), (0, 0.31)) 
 _CARDS_ACROSS = 3
 _MARGIN, _STEP_ACROSS, _STEP_DOWN = 0.3, 7.65, 3.7
 _SCALE = 0.72
-
-
-def holes(character: str, model: Model) -> tuple[int, ...]:
-    """The rows punched for a character; none for a blank, or one that the keypunch lacked."""
-    return (_029 if model is IBM_360 else _026).get(character.upper(), ())
 
 
 @own_style()
@@ -101,7 +69,7 @@ def _draw_card(axes: Axes, card: Card, left: float, top: float) -> None:
         if not character.isspace():
             x, y, typed = x_of(column), top + 0.145, printable(character.upper())
             axes.text(x, y, typed, size=6.5, family="monospace", ha="center", parse_math=False)
-            punched += [_hole(x, y_of(row)) for row in holes(character, card.form.model)]
+            punched += [_hole(x, y_of(row)) for row in holes(character, card.form.model) or ()]
     axes.add_collection(PolyCollection(punched, facecolors=INK, linewidths=0, zorder=2))
 
 
