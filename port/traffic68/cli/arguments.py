@@ -147,7 +147,7 @@ def _replay(parser: ArgumentParser) -> None:
 
 
 def _cards(parser: ArgumentParser) -> None:
-    """list what is bundled, or show a deck as the machine reads it"""
+    """list what is bundled, show a deck as the machine reads it, or check a typed listing"""
     parser.add_argument("input", nargs="?", metavar="DECK", help=_ANY)
     parser.add_argument(
         "--source", action="store_true", help="show the file itself, to copy and edit"

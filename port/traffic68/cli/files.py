@@ -249,7 +249,7 @@ def _identity(path: Path) -> Identity:
 
 def _bundled_files() -> list[Path]:
     """These are read once and remembered, so they count as inputs of every command."""
-    return [*data_path("cards").iterdir(), data_path("legacy/published.toml")]
+    return [*data_path("cards").iterdir(), *data_path("legacy").glob("*.toml")]
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from traffic68.base.card_images import jones_file
 from traffic68.base.errors import InputError
@@ -102,6 +102,14 @@ class Job:
         return {k: (c[f"LNN({k})"], c[f"LMM({k})"]) for k in (1, 2, 3, 4) if c[f"KEY({k})"]}
 
 
+class SetAside(NamedTuple):
+    """A card of the file that is no job's data: a blank, a control card or source."""
+
+    number: int
+    text: str
+    role: str
+
+
 @dataclass(frozen=True, repr=False)
 class Deck:
     """Stacked jobs for one program, checked and ready to replay."""
@@ -114,6 +122,7 @@ class Deck:
     """True where the volumes are known to be invented, and are not the report's."""
     library: Library = G.library
     """For the 360, the library that read the fields."""
+    set_aside: tuple[SetAside, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Deck {self.name!r}: {self.program} program, {len(self.jobs):,} job(s)>"
@@ -126,9 +135,15 @@ class Deck:
         """The most rows or columns in any quadrant of any job."""
         return max(max(size) for job in self.jobs for size in job.quadrants.values())
 
+    @property
+    def every_card(self) -> list[Card | SetAside]:
+        """The cards of the file, in its order."""
+        cards: list[Card | SetAside] = [card for job in self.jobs for card in job.all_cards]
+        return sorted([*cards, *self.set_aside], key=lambda card: card.number)
+
     @cached_property
     def text(self) -> str:
-        """The deck as a clean file."""
+        """The data cards as a clean file."""
         return "".join(f"{card.text}\n" for job in self.jobs for card in job.all_cards)
 
     def card_images(self) -> bytes:

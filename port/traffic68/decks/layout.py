@@ -234,6 +234,10 @@ def template(form: Form) -> tuple[str, str]:
 
 def under_template(text: str, form: Form, start: int, end: int) -> str:
     """A card with its template above it and carets below the columns in question."""
-    visible = "".join(c if c.isprintable() else "→" if c == "\t" else "?" for c in text[:100])
-    carets = " " * start + "^" * (end - start)
-    return "\n".join(f"    {line}".rstrip() for line in (*template(form), RULER, visible, carets))
+    lines = (*template(form), RULER, visible(text), " " * start + "^" * (end - start))
+    return "\n".join(f"    {line}".rstrip() for line in lines)
+
+
+def visible(text: str) -> str:
+    """A card's text, safe to show on a terminal whatever it holds."""
+    return "".join(c if c.isprintable() else "→" if c == "\t" else "?" for c in text[:100])

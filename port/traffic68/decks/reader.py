@@ -1,32 +1,35 @@
-"""Reads a deck: cuts the text into cards, recognises the program, and sorts the cards into jobs."""
+"""Reads a deck: cuts the text into cards, and sorts them into jobs and what is set aside."""
 
 import re
 from dataclasses import replace
 from functools import lru_cache
 
-from traffic68.base.card_images import CARD_COLUMNS, MAX_CARDS
+from traffic68.base.card_images import CARD_COLUMNS, check_card_count, text_of_card
 from traffic68.base.errors import InputError, known
+from traffic68.base.punches import AS_026
 from traffic68.base.sources import CONTROL_CHARACTER, Location, Source, read_source
 from traffic68.decks import checks
-from traffic68.decks.deck import Card, Deck, Job
+from traffic68.decks.deck import Card, Deck, Job, SetAside
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
-from traffic68.decks.layout import (
-    ASSIGNMENT,
-    BUDGET,
-    INVESTMENT,
-    INVESTMENT_CONSTANTS,
-    INVESTMENT_NODE,
-    INVESTMENT_SIZE,
-    PROGRAMS,
-    Form,
-    Program,
-    under_template,
+from traffic68.decks.layout import ASSIGNMENT, PROGRAMS, Form, Program, under_template
+from traffic68.decks.recognise import possible_starts, recognise
+from traffic68.decks.source_check import card_range, check_source, notes_on_source
+from traffic68.decks.wrapping import (
+    BLANK,
+    COLD_START,
+    JOB_CARD,
+    REMARK,
+    Stretch,
+    control_role,
+    end_of_wrapping,
+    wrapping,
 )
 from traffic68.machines.compilers import Library, compiler_named
+from traffic68.machines.models import IBM_1620
 
-# What the 360's operating systems, or SIMH, put behind the last card of data.
-_END_CARD = re.compile(r"(/\*|/&|//|~(eo[rfi])?)( .*)?")
-_MOST_BLANKS_IN_A_HEADING = 3  # An assignment job's date, title and copy.
+# What the 360's operating systems, or SIMH, put behind even a plain deck. It needs no mention.
+_USUAL_END = re.compile(r"(/\*|/&|//|~(eo[rfi])?)( .*)?")
+_RAW_CARD = re.compile(r"~raw(?:[0-7]{4})+")  # SIMH's way to put any holes in a text file
 
 
 def read_deck(
@@ -39,6 +42,8 @@ def read_deck(
 ) -> Deck:
     """Read a deck of cards, and check it.
 
+    The deck may be a whole job, with its control cards and source, and may be card images.
+
     Args:
         source: A path, ``-`` for standard input, a bundled name, or the bytes of a file.
         program: ``assignment``, ``investment`` or ``budget``. By default the cards tell.
@@ -48,12 +53,26 @@ def read_deck(
             They differ only over faulty fields.
 
     Returns:
-        The deck. Its ``warnings`` name whatever the machine may read otherwise than was meant.
+        The deck. Its ``warnings`` name whatever the machine may read otherwise than was meant,
+        the cards that were set aside, and how any source compares with the restored listing.
 
     Raises:
         InputError: The source is no deck, or a card is refused. The message shows its columns.
     """
-    source = read_source(source)
+    deck = read_deck_or_listing(read_source(source), program, as_punched, redimension, compiler)
+    if not deck.jobs:
+        raise InputError(f"{deck.warnings[0]}\nThe file holds no data cards, so nothing can be run.")
+    return deck
+
+
+def read_deck_or_listing(
+    source: Source,
+    program: str | None = None,
+    as_punched: bool = False,
+    redimension: bool = False,
+    compiler: str | None = None,
+) -> Deck:
+    """As `read_deck`, but FORTRAN source with no data gives a deck of no jobs."""
     if source.kind != "deck":
         what = "a TNTP network" if source.kind == "tntp" else "a problem file"
         raise InputError(f"{source.name}: this is {what}, not a card deck")
@@ -67,7 +86,7 @@ def as_read_by(deck: Deck, compiler: str | None) -> Deck:
     """The same cards, as this compiler's library reads them."""
     if deck.library is compiler_named(compiler).library or deck.program != ASSIGNMENT.name:
         return deck
-    source = Source(deck.name, deck.text)
+    source = Source(deck.name, "".join(f"{card.text}\n" for card in deck.every_card))
     again = read_deck(
         source, program=deck.program, as_punched=True, redimension=True, compiler=compiler
     )
@@ -79,90 +98,80 @@ def as_read_by(deck: Deck, compiler: str | None) -> Deck:
 def _read(
     source: Source, program: str | None, as_punched: bool, redimension: bool, library: Library
 ) -> Deck:
-    lines = _card_images(source)
-    chosen = PROGRAMS[program] if program else _recognise(source.name, lines)
+    lines = _card_lines(source)
+    data = end_of_wrapping(lines, 0)
+    if data == len(lines):
+        return _without_data(source.name, lines)
+    chosen = PROGRAMS[program] if program else recognise(lines, 0, data)
+    if chosen is None:
+        raise InputError(
+            f"{source.name}: cards {data + 1} to {data + 7} do not look like a deck for any of the "
+            "three programs; name one with --program to see what it objects to"
+        )
+    notes: list[str] = []
+    if source.from_holes and chosen.model is IBM_1620:
+        lines, notes = _as_read_by_the_1620(source.name, lines)
     reader = _DeckReader(source.name, lines, chosen, as_punched, redimension, library)
-    jobs = []
-    while reader.position < reader.last_punched:
-        jobs.append(reader.read_job())
+    jobs = reader.read_jobs()
     heading = jobs[0].cards[:3] if chosen is ASSIGNMENT else ()
     labelled = any("STAND-IN" in card.text.upper() for card in heading)
-    stand_in = source.stand_in or labelled
-    return Deck(source.name, chosen.name, tuple(jobs), tuple(reader.warnings), stand_in, library)
+    return Deck(
+        source.name,
+        chosen.name,
+        jobs,
+        warnings=(*notes, *reader.warnings),
+        stand_in=source.stand_in or labelled,
+        library=library,
+        set_aside=tuple(reader.set_aside),
+    )
 
 
 _read_small = lru_cache(maxsize=32)(_read)
 
 
-def _is_blank(line: str) -> bool:
-    return not line[:DATA_COLUMNS].strip()
-
-
-def _is_filler(line: str) -> bool:
-    """A card that may stand in front of a job without being part of it: blank, or job control."""
-    return _is_blank(line) or line.startswith("//") or bool(_END_CARD.fullmatch(line))
-
-
-def _starts(lines: list[str], position: int) -> list[int]:
-    """Where the job at this position may really start, if there is filler in front of it."""
-    after = next((at for at in range(position, len(lines)) if not _is_filler(lines[at])), position)
-    return sorted({position, *range(max(position, after - _MOST_BLANKS_IN_A_HEADING), after + 1)})
-
-
-def _card_images(source: Source) -> list[str]:
+def _card_lines(source: Source) -> list[str]:
     text = source.text
     body = text.rstrip("\n")
-    in_records = "\n" not in body and len(body) > CARD_COLUMNS
-    if (len(body) // CARD_COLUMNS if in_records else text.count("\n")) > MAX_CARDS:
-        raise InputError(f"{source.name}: more than the limit of {MAX_CARDS:,} cards")
-    if in_records:
-        lines = [body[at : at + CARD_COLUMNS] for at in range(0, len(body), CARD_COLUMNS)]
+    if "\n" not in body.rstrip(" \n") and len(records := body.partition("\n")[0]) > CARD_COLUMNS:
+        check_card_count(len(records) // CARD_COLUMNS, source.name)
+        lines = [records[at : at + CARD_COLUMNS] for at in range(0, len(records), CARD_COLUMNS)]
     else:
+        check_card_count(text.count("\n"), source.name)
         lines = text.removesuffix("\n").split("\n")
     lines = [line.rstrip() for line in lines]
-    for at in reversed(range(len(lines))):
-        if _END_CARD.fullmatch(lines[at]):
-            del lines[at:]
-        elif not _is_blank(lines[at]):
-            return lines
-    raise InputError(f"{source.name}: the deck is empty")
+    return [_without_octal(line) for line in lines] if "~raw" in text else lines
 
 
-def _recognise(name: str, lines: list[str]) -> Program:
-    """Vote on several cards, so that a slip on one still gets an error in the right terms."""
-
-    def whole_numbers(card: str, columns: int) -> bool:
-        return bool(re.fullmatch(r"[\s,+-]*\d[\d\s,+-]*", card)) and len(card) <= columns
-
-    def words(card: str) -> bool:
-        return not card.startswith("//") and len(re.findall(r"[^\W\d_eE]", card)) > 1
-
-    for start in _starts(lines, 0):
-        cards = [line[:DATA_COLUMNS].rstrip() for line in lines[start : start + 7]] + [""] * 7
-        size_cards = sum(whole_numbers(cards[n], 13) for n in (3, 5, 6))
-        if size_cards >= 2 or (size_cards and (words(cards[0]) or words(cards[1]))):
-            return ASSIGNMENT
-    if whole_numbers(cards[0], 20) or (re.search(r"\d", cards[1]) and not words(cards[1])):
-        return BUDGET if _is_for_budget(cards) else INVESTMENT
-    raise InputError(
-        f"{name}: cards 1 to 7 do not look like a deck for any of the three programs; "
-        "name one with --program to see what it objects to"
-    )
+def _without_octal(line: str) -> str:
+    if not _RAW_CARD.fullmatch(line):
+        return line
+    return text_of_card(int(line[at : at + 4], 8) for at in range(4, len(line), 4))
 
 
-def _is_for_budget(cards: list[str]) -> bool:
-    """The budget program's first, second and fourth cards each have one field more."""
+def _as_read_by_the_1620(name: str, lines: list[str]) -> tuple[list[str], list[str]]:
+    """Card images in the 1620's own signs, and a warning if they were punched for a 360."""
+    notes = []
+    for number, line in enumerate(lines, 1):
+        if sign := re.search("[+=()]", line[:DATA_COLUMNS]):
+            notes.append(
+                f"{name}: card {number}, column {sign.end()}: these holes are the 029 keypunch's "
+                f"{sign[0]!r}, and no character of the 1620; such signs are read as the 029's"
+            )
+            break
+    return [line if control_role(line) else line.translate(AS_026) for line in lines], notes
 
-    def overruns(card: str, form: Form) -> bool:
-        """By half a field or more."""
-        return len(card) >= form.fields[-1].end + form.fields[-1].edit.width // 2
 
-    size, constants, _, fourth = cards[:4]
-    numbers = len(re.findall(r"[^\s,]+", size))
-    has_four_sizes = numbers > 3 or len(size) > INVESTMENT_SIZE.fields[-1].end + 2
-    return has_four_sizes or (
-        overruns(constants, INVESTMENT_CONSTANTS) and overruns(fourth, INVESTMENT_NODE)
-    )
+def _without_data(name: str, lines: list[str]) -> Deck:
+    stretches = wrapping(lines, 0, len(lines))
+    cards = tuple(card for stretch in stretches for card in stretch.cards)
+    sources = [(each, check_source(each.statements)) for each in stretches if each.statements]
+    if not sources:
+        is_empty = all(card.role == BLANK or _USUAL_END.fullmatch(card.text) for card in cards)
+        cause = "the deck is empty" if is_empty else "it has only control cards or comments, no data"
+        raise InputError(f"{name}: {cause}")
+    notes = [f"{name}: {note}" for source in sources for note in notes_on_source(*source, None)]
+    program = next((check.program for _, check in sources if check), "")
+    return Deck(name, program, (), tuple(notes), set_aside=cards)
 
 
 class _DeckReader:
@@ -180,28 +189,76 @@ class _DeckReader:
         self.name, self.lines, self.program = name, lines, program
         self.as_punched, self.redimension, self.library = as_punched, redimension, library
         self.position = 0
-        self.last_punched = len(lines)
-        while _is_blank(lines[self.last_punched - 1]):
+        self.last_punched = len(lines)  # Only blank cards and control cards come after it.
+        while self.last_punched and control_role(lines[self.last_punched - 1]):
             self.last_punched -= 1
         self.warnings: list[str] = []
+        self.set_aside: list[SetAside] = []
+        self.readings: tuple[str, ...] = ()
+        """Those of the latest source. They hold for all the data that is stacked behind it."""
 
-    def read_job(self) -> Job:
-        """The next job. Filler in front of it is skipped only if it cannot be the job's own."""
-        first, warnings = self.position, len(self.warnings)
-        refusals: dict[int, InputError] = {}
-        for start in _starts(self.lines, first):
-            self.position = start
-            del self.warnings[warnings:]
-            if start > first:
-                cards = (
-                    f"card {start} is" if start == first + 1 else f"cards {first + 1}-{start} are"
-                )
-                self.warnings.append(f"{self.name}: {cards} blank or job control, and skipped")
+    def read_jobs(self) -> tuple[Job, ...]:
+        jobs, places = [], []
+        while (data := end_of_wrapping(self.lines, self.position)) < len(self.lines):
+            places.append((self.position, data))
             try:
-                return self._read_job()
+                jobs.append(self._find_job(data))
             except InputError as refusal:
-                refusals[self.position] = refusal
-        raise refusals[max(refusals)]  # The reading that got furthest.
+                raise self._mixed_programs(places[1:]) or refusal from None
+        rest = wrapping(self.lines, self.position, len(self.lines))
+        cards = [card for stretch in rest for card in stretch.cards]
+        is_usual = all(card.role == BLANK or _USUAL_END.fullmatch(card.text) for card in cards)
+        is_plain = not self.set_aside or all(card.role == BLANK for card in cards)
+        if is_usual and is_plain:
+            self.set_aside += cards
+        else:
+            self.warnings += self._set_aside(rest, data_follows=False)
+        return tuple(jobs)
+
+    def _find_job(self, data: int) -> Job:
+        """The next job. A card in front of it is set aside only if it cannot be the job's own."""
+        first, said = self.position, len(self.warnings)
+        refusals: dict[int, InputError] = {}
+        for start in possible_starts(first, data):
+            self.position = start
+            del self.warnings[said:]
+            try:
+                job = self._read_job()
+            except InputError as refusal:
+                refusals[self.position - start] = refusal
+                continue
+            if start > first:
+                stretches = wrapping(self.lines, first, start)
+                self.warnings[said:said] = self._set_aside(stretches, data_follows=True)
+            return job
+        raise refusals[max(refusals)]  # The start from which most cards were read.
+
+    def _set_aside(self, stretches: list[Stretch], data_follows: bool) -> list[str]:
+        """Keep these cards, take up their source's readings, and return what is to be said."""
+        notes = []
+        for stretch in stretches:
+            self.set_aside += stretch.cards
+            if stretch.statements:
+                check = check_source(stretch.statements)
+                notes += notes_on_source(stretch, check, self.program if data_follows else None)
+            else:
+                first, last = stretch.cards[0], stretch.cards[-1]
+                kind = "blank or job control" if control_role(first.text) else "comment"
+                verb = "is" if first is last else "are"
+                notes.append(f"{card_range(first.number, last.number)} {verb} {kind}, and skipped")
+        return [f"{self.name}: {note}" for note in notes]
+
+    def _mixed_programs(self, places: list[tuple[int, int]]) -> InputError | None:
+        """Why a file is refused, if one of these later jobs is for another program."""
+        for position, data in places:
+            other = recognise(self.lines, position, data) if data > position else None
+            if other and other is not self.program:
+                return InputError(
+                    f"{self.name}: the job at card {data + 1} looks like one for the {other.name} "
+                    f"program, but those before it are for the {self.program.name} program; "
+                    "give each program's jobs a file of their own"
+                )
+        return None
 
     def _read_job(self) -> Job:
         cards: list[Card] = []
@@ -215,7 +272,7 @@ class _DeckReader:
                 slot = order.send(cards[-1].values)
             except StopIteration:
                 break
-        if self.position > self.last_punched:
+        if self.position > self.last_punched and control_role(cards[-1].text) == BLANK:
             first = self.last_punched + 1
             self.warnings.append(
                 f"{self.name}: the job ends in blank cards from card {first} on, read as zeros"
@@ -233,20 +290,19 @@ class _DeckReader:
             return False
         line = self.lines[self.position][:DATA_COLUMNS].rstrip()
         starts_a_job = re.fullmatch(r" {2,3}\d{1,2} {2,3}\d{1,2}[\d -]*", line)
-        is_control = _is_filler(line) and not _is_blank(line)
-        return len(line) <= form.fields[-1].end and not starts_a_job and not is_control
+        if len(line) > form.fields[-1].end or starts_a_job:
+            return False
+        return not line or not wrapping(self.lines, self.position, self.position + 1)
 
     def _read_card(self, form: Form, subscripts: tuple[int, ...]) -> Card:
         number = self.position + 1
         if self.position == len(self.lines):
-            raise InputError(
-                f"{self.name}: the deck ends early: after card {self.position}, the "
-                f"{self.program.name} program still expects {form.role.format(*subscripts)}\n"
-                + under_template("", form, 0, form.fields[-1].end)
-            )
+            raise self._early_end(form, subscripts, "")
         text = self.lines[self.position]
-        self.position += 1
         values, errors, findings = read_card(text, form, self.library)
+        if findings and (role := self._interruption(form, findings)):
+            raise self._early_end(form, subscripts, f", and card {number} is no data ({role})")
+        self.position += 1
         card = Card(number, text, form, subscripts, values, errors)
         if len(text) > CARD_COLUMNS:
             cause = f"the line has {len(text)} columns, and a card has {CARD_COLUMNS}"
@@ -261,6 +317,21 @@ class _DeckReader:
             suffix = f"; it is read as {read_as}" if read_as else ""
             self.warnings.append(self._say(card, finding) + suffix)
         return card
+
+    def _interruption(self, form: Form, findings: tuple[Finding, ...]) -> str | None:
+        """The role of a control card that stands where a card of numbers should."""
+        role = control_role(self.lines[self.position])
+        if role in (COLD_START, REMARK) or form.fields[0].edit.kind == "A":
+            return None  # Damaged data can look like these two, and a heading like anything.
+        is_refused = not self.as_punched and any(finding.refuse for finding in findings)
+        return role if is_refused or self.position >= self.last_punched else None
+
+    def _early_end(self, form: Form, subscripts: tuple[int, ...], instead: str) -> InputError:
+        return InputError(
+            f"{self.name}: the deck ends early: after card {self.position}, the "
+            f"{self.program.name} program still expects {form.role.format(*subscripts)}{instead}\n"
+            + under_template("", form, 0, form.fields[-1].end)
+        )
 
     def _say(self, card: Card, finding: Finding) -> str:
         start, end, field, cause, _ = finding

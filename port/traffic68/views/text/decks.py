@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Any
 
 from traffic68.base.sources import catalogue
-from traffic68.decks.deck import Card, Deck
+from traffic68.decks.deck import Card, Deck, SetAside
 from traffic68.decks.fields import shown
-from traffic68.decks.layout import PROGRAMS, RULER, template
+from traffic68.decks.layout import PROGRAMS, RULER, template, visible
 from traffic68.machines.arithmetic.words import DECIMAL
 from traffic68.views.tables import paragraph
 
@@ -23,19 +23,30 @@ def machine_values(card: Card) -> Iterator[tuple[str, Any]]:
 
 def listing(deck: Deck) -> Iterator[str]:
     """The whole deck: each card under a column ruler, and below it what the machine reads."""
-    model = PROGRAMS[deck.program].model
-    standing = ", stand-in" if deck.stand_in else ""
-    yield f"{deck.name}: {deck.program} program, {model.name}{standing}"
-    for number, job in enumerate(deck.jobs, 1):
-        yield f"\njob {number} of {len(deck.jobs)}"
-        layout: object = None
-        for card in job.all_cards:
-            previous, layout = layout, [(field.start, field.edit) for field in card.form.fields]
-            if layout != previous:
-                yield f"\n      {RULER[:72]}\n      {template(card.form)[1]}"
-            yield f"{card.number:>4}  {card.text}".rstrip()
-            values = "  ".join(f"{name}={shown(value)}" for name, value in machine_values(card))
-            yield f"        {card.role}: {values}"
+    if deck.jobs:
+        model = PROGRAMS[deck.program].model
+        standing = ", stand-in" if deck.stand_in else ""
+        yield f"{deck.name}: {deck.program} program, {model.name}{standing}"
+    else:
+        yield f"{deck.name}: FORTRAN source, with no data"
+    job_at = {job.cards[0].number: number for number, job in enumerate(deck.jobs, 1)}
+    layout: object = None
+    for card in deck.every_card:
+        if isinstance(card, SetAside):
+            if layout != "set aside":
+                yield "\nset aside\n"
+            layout = "set aside"
+            yield f"{card.number:>4}  {visible(card.text):80}  {card.role}"
+            continue
+        if card.number in job_at:
+            yield f"\njob {job_at[card.number]} of {len(deck.jobs)}"
+            layout = None
+        previous, layout = layout, [(field.start, field.edit) for field in card.form.fields]
+        if layout != previous:
+            yield f"\n      {RULER[:72]}\n      {template(card.form)[1]}"
+        yield f"{card.number:>4}  {card.text}".rstrip()
+        values = "  ".join(f"{name}={shown(value)}" for name, value in machine_values(card))
+        yield f"        {card.role}: {values}"
 
 
 def deck_as_dict(deck: Deck) -> dict[str, object]:
@@ -44,8 +55,9 @@ def deck_as_dict(deck: Deck) -> dict[str, object]:
         return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
 
     jobs = [{"cards": list(map(described, job.all_cards))} for job in deck.jobs]
-    heading = {"input": deck.name, "program": deck.program, "stand_in": deck.stand_in}
-    return {**heading, "jobs": jobs, "warnings": list(deck.warnings)}
+    aside = [{"card": each.number, "role": each.role, "text": each.text} for each in deck.set_aside]
+    heading = {"input": deck.name, "program": deck.program or None, "stand_in": deck.stand_in}
+    return {**heading, "jobs": jobs, "set_aside": aside, "warnings": list(deck.warnings)}
 
 
 def bundled_text() -> str:

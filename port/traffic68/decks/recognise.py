@@ -1,0 +1,68 @@
+"""Tells from a job's first data cards where it starts, and which program it is for."""
+
+import re
+from collections.abc import Sequence
+
+from traffic68.decks.fields import DATA_COLUMNS
+from traffic68.decks.layout import (
+    ASSIGNMENT,
+    BUDGET,
+    INVESTMENT,
+    INVESTMENT_CONSTANTS,
+    INVESTMENT_NODE,
+    INVESTMENT_SIZE,
+    Form,
+    Program,
+)
+from traffic68.decks.wrapping import control_role
+
+_HEADING_CARDS = 3  # An assignment job's date, title and copy, which may look like anything.
+
+
+def possible_starts(position: int, data: int) -> list[int]:
+    """Where a job may start, if the cards from ``position`` up to ``data`` need not be its own."""
+    return sorted({position, *range(max(position, data - _HEADING_CARDS), data + 1)})
+
+
+def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
+    """Vote on several cards, so that a slip on one still gets an error in the right terms."""
+
+    def cards_from(start: int) -> list[str]:
+        return [line[:DATA_COLUMNS].rstrip() for line in lines[start : start + 7]] + [""] * 7
+
+    first = cards_from(data)
+    # The 1620's first number ends in column 4, and its third and fourth cards hold reals.
+    is_like_1620 = re.match(r"[ 0]{2}[ \d]\d", first[0]) or ("." in first[2] and "." in first[3])
+    for start in possible_starts(position, data):
+        cards = cards_from(start)
+        size_cards = sum(_whole_numbers(cards[n], 13) for n in (3, 5, 6))
+        # Words in front of a 1620 job are its source or its control cards, and no heading.
+        has_heading = any(map(_words, cards[:2])) and not (start < data and is_like_1620)
+        if size_cards >= 2 or (size_cards and has_heading):
+            return ASSIGNMENT
+    if _whole_numbers(first[0], 20) or (re.search(r"\d", first[1]) and not _words(first[1])):
+        return BUDGET if _is_for_budget(first) else INVESTMENT
+    return None
+
+
+def _whole_numbers(card: str, columns: int) -> bool:
+    return len(card) <= columns and bool(re.fullmatch(r"[\s,+&-]*\d[\d\s,+&-]*", card))
+
+
+def _words(card: str) -> bool:
+    return not control_role(card) and len(re.findall(r"[^\W\d_eE]", card)) > 1
+
+
+def _is_for_budget(cards: list[str]) -> bool:
+    """The budget program's first, second and fourth cards each have one field more."""
+
+    def overruns(card: str, form: Form) -> bool:
+        """By half a field or more."""
+        return len(card) >= form.fields[-1].end + form.fields[-1].edit.width // 2
+
+    size, constants, _, fourth = cards[:4]
+    numbers = len(re.findall(r"[^\s,]+", size))
+    has_four_sizes = numbers > 3 or len(size) > INVESTMENT_SIZE.fields[-1].end + 2
+    return has_four_sizes or (
+        overruns(constants, INVESTMENT_CONSTANTS) and overruns(fourth, INVESTMENT_NODE)
+    )

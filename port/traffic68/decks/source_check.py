@@ -1,0 +1,137 @@
+"""Holds a job's own source against the restored listings, statement by statement.
+
+The source is never compiled: our translation runs in its place, so any difference must be told.
+The listings may not be distributed, and are known here only by a digest of each statement.
+"""
+
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from hashlib import sha256
+from typing import NamedTuple
+
+from traffic68.base.sources import data_path
+from traffic68.decks.layout import Program
+from traffic68.decks.wrapping import Statement, Stretch
+
+_FEWEST_SHARED = 10  # Any two programs may share a few statements, such as END and DO 1 I=1,N.
+_MOST_TIMES_AS_LONG = 5  # Longer source is another program, and would be slow to line up.
+
+
+class Version(NamedTuple):
+    """A listing under some of the scan's readings, or none."""
+
+    program: str
+    readings: tuple[str, ...]
+    labels: list[str]
+    digests: list[str]
+
+
+class SourceCheck(NamedTuple):
+    """The nearest version of a listing, and where the source departs from it."""
+
+    program: str
+    readings: tuple[str, ...]
+    differences: tuple[str, ...]
+
+
+def digest(text: str) -> str:
+    return sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+@cache
+def versions() -> list[Version]:
+    return parse_versions(data_path("legacy/digests.toml").read_text(encoding="utf-8"))
+
+
+def parse_versions(text: str) -> list[Version]:
+    """Each restored listing, followed by its versions with more and more readings."""
+    found = []
+    for program, table in tomllib.loads(text).items():
+        labels, digests = map(list, zip(*table["statements"], strict=True))
+        found.append(Version(program, (), labels, digests))
+        for names, changes in table["readings"].items():
+            changed = [changes.get(str(n), each) for n, each in enumerate(digests, 1)]
+            found.append(Version(program, tuple(names.split(",")), labels, changed))
+    return found
+
+
+def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
+    """None if the source is another program: it shares under half of the shorter one."""
+    if len(statements) < _FEWEST_SHARED:
+        return None
+    digests = [digest(statement.text) for statement in statements]
+    counts = Counter(digests)
+
+    def shared(version: Version) -> int:
+        return (Counter(version.digests) & counts).total()
+
+    nearest = max(versions(), key=shared)  # Of equals, the first has the fewest readings.
+    ours, theirs = len(nearest.digests), len(digests)
+    enough = max(_FEWEST_SHARED, min(ours, theirs) / 2)
+    if shared(nearest) < enough or theirs > _MOST_TIMES_AS_LONG * ours:
+        return None
+    differences = tuple(_differences(nearest, statements, digests))
+    return SourceCheck(nearest.program, nearest.readings, differences)
+
+
+def notes_on_source(source: Stretch, check: SourceCheck | None, run: Program | None) -> list[str]:
+    """What to tell of some source. ``run`` is the program that its data is for, if it has any."""
+    cards = card_range(source.cards[0].number, source.cards[-1].number)
+    verdict = "another program, and none of the report's three"
+    if check:
+        verdict = f"the {check.program} listing as restored"
+        if check.readings:
+            verdict = f"the {check.program} listing with the scan's {', '.join(check.readings)}"
+        if count := len(check.differences):
+            verdict += f", but it differs in {count} place{'s' * (count > 1)}"
+        if run and check.program != run.name:
+            verdict = f"another program than its data is for: {verdict}"
+    note = f"the source on {cards} is {verdict}"
+    if run and (not check or check.differences or check.program != run.name):
+        note += f". It is not compiled: our translation of the {run.name} program runs instead"
+    return [note, *(check.differences if check else ())]
+
+
+def _differences(
+    version: Version, statements: Sequence[Statement], digests: list[str]
+) -> Iterator[str]:
+    names = _statement_names(version.labels)
+
+    def cards(first: int, last: int) -> str:
+        return card_range(statements[first].first_card, statements[last].last_card)
+
+    matcher = SequenceMatcher(None, version.digests, digests, autojunk=False)
+    for change, start, end, their_start, their_end in matcher.get_opcodes():
+        if change == "equal":
+            continue
+        ours = f"statement {names[start]}" if end == start + 1 else ""
+        if end > start + 1:
+            ours = f"statements {names[start]} to {names[end - 1]}"
+        if change == "insert":
+            place = f"after statement {names[start - 1]}" if start else "at its start"
+            yield f"{cards(their_start, their_end - 1)}: added to the listing, {place}"
+        elif change == "delete" and their_start:
+            yield f"after card {statements[their_start - 1].last_card}: the source lacks {ours}"
+        elif change == "delete":
+            yield f"before card {statements[0].first_card}: the source lacks {ours}"
+        elif end - start == their_end - their_start:
+            for at, name in enumerate(names[start:end], their_start):
+                yield f"{cards(at, at)}: the source differs at statement {name}"
+        else:
+            yield f"{cards(their_start, their_end - 1)}: the source differs at {ours}"
+
+
+def _statement_names(labels: Sequence[str]) -> list[str]:
+    """A statement with no number is counted on from the last that has one, as in ``122+1``."""
+    names, last, since = [], "0", 0
+    for label in labels:
+        last, since = (label, 0) if label else (last, since + 1)
+        names.append(f"{last}+{since}" if since else last)
+    return names
+
+
+def card_range(first: int, last: int) -> str:
+    return f"card {first}" if first == last else f"cards {first}-{last}"

@@ -1,0 +1,139 @@
+"""Tells apart the cards that wrap a job's data: blanks, job control and FORTRAN source.
+
+Only the cards between one job's data and the next are looked at here. Inside a job, a card is
+data because the program asks for it, whatever it looks like.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from traffic68.base.punches import AS_026
+from traffic68.decks.deck import SetAside
+from traffic68.decks.fields import DATA_COLUMNS
+
+BLANK, JOB_CARD, COLD_START, REMARK = "blank", "JOB card", "cold start", "option or remark"
+
+# The 1620's record mark, as it is transcribed. EBCDIC has a backslash for the same holes.
+_MARKS = r"[|Z‡≠\\]{2}"
+_CONTROL_CARDS = {
+    JOB_CARD: rf"(//\S* +|{_MARKS})JOB\b",
+    "end card": rf"(/\*|/&|//$|~(EO[RFI])?|{_MARKS}{_MARKS})( |$)",
+    "job control": r"//",
+    "HASP control": r"/\*",
+    "POWER control": r"\* \$\$",
+    "linkage editor control": r" +(ACTION|PHASE|INCLUDE|ENTRY|NAME)( +\w|$)",
+    "Monitor control": _MARKS,
+    COLD_START: r"3[46]\d{10}[\dJ-R\]-]{12}",  # Machine code, which starts by going to the disk.
+    REMARK: r"\*",
+}
+_ROLES = list(_CONTROL_CARDS)
+_CONTROL = re.compile(
+    "|".join(f"(?P<role{n}>{pattern})" for n, pattern in enumerate(_CONTROL_CARDS.values())),
+    re.IGNORECASE,
+)
+
+_NUMBERS = re.compile(r"(?=.*\d)[\d\s.,+&Ee-]*")
+_FIRST_STATEMENT = re.compile(r"[ \d]{5}[ 0] *[A-Z] *[A-Z=(#%]|[ \d]{6,}[A-Z]\w+ *[=(#%]| *DIMENSION")
+_LEADING_TAB = re.compile(r"^([ \d]{0,5})\t([1-9]?)")
+
+
+class Statement(NamedTuple):
+    """A FORTRAN statement. ``text`` starts with its number, if it has one, and has no blanks."""
+
+    first_card: int
+    last_card: int
+    text: str
+
+    @property
+    def label(self) -> str:
+        return self.text[: len(self.text) - len(self.text.lstrip("0123456789"))]
+
+
+class Stretch(NamedTuple):
+    """Neighbouring cards that are set aside together: control cards, or one program's source."""
+
+    cards: list[SetAside]
+    statements: list[Statement]
+
+
+def control_role(line: str) -> str | None:
+    """The role of a blank card or a control card."""
+    line = line[:DATA_COLUMNS].rstrip()
+    if match := _CONTROL.match(line):
+        return _ROLES[int(str(match.lastgroup).removeprefix("role"))]
+    return None if line else BLANK
+
+
+def wrapping(lines: Sequence[str], start: int, stop: int) -> list[Stretch]:
+    """The cards from ``start`` on that need not be data, as far as ``stop`` at most."""
+    stretches: list[Stretch] = []
+    at, control = start, None
+    while at < stop:
+        if role := control_role(lines[at]):
+            if control is None:
+                stretches.append(control := Stretch([], []))
+            control.cards.append(SetAside(at + 1, lines[at], role))
+            at += 1
+        elif (source := _source(lines, at, stop)).cards:
+            stretches.append(source)
+            at, control = at + len(source.cards), None
+        else:
+            break
+    return stretches
+
+
+def end_of_wrapping(lines: Sequence[str], start: int) -> int:
+    """The position of the next card that can only be data, or else the number of cards."""
+    return start + sum(len(stretch.cards) for stretch in wrapping(lines, start, len(lines)))
+
+
+def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
+    """Source runs to its END, or else to the first card of control or of numbers.
+
+    Once it has begun, any other card counts as a statement, so that a slip in typing is reported
+    as a difference from the listing.
+    """
+    cards: list[SetAside] = []
+    statements: list[Statement] = []
+    certain = 0  # The cards up to the last one that can only be source.
+    for number in range(start + 1, stop + 1):
+        line = _in_columns(lines[number - 1])
+        is_continuation = bool(statements) and line[:5].isspace() and line[5] not in " 0"
+        if line.isspace():
+            role = BLANK
+        elif line[0] in "C!" or (line[0] == "*" and statements):
+            role = "comment"
+        elif is_continuation:
+            first, _, text = statements[-1]
+            statements[-1] = Statement(first, number, text + _squeezed(line[6:]))
+            role = "source, continued"
+        elif _is_statement(line) if statements else _FIRST_STATEMENT.match(line):
+            text = _squeezed(line[:5] + line[6:] if line[5] == "0" else line).lstrip("0")
+            statements.append(Statement(number, number, text))
+            role = f"source, statement {label}" if (label := statements[-1].label) else "source"
+        else:
+            break
+        cards.append(SetAside(number, lines[number - 1], role))
+        if role != BLANK and not _NUMBERS.fullmatch(line):
+            certain = len(cards)
+        if statements and statements[-1].text == f"{statements[-1].label}END":
+            break
+    return Stretch(cards[:certain], statements)
+
+
+def _is_statement(line: str) -> bool:
+    is_control = not line[0].isspace() and control_role(line)
+    return not is_control and not _NUMBERS.fullmatch(line)
+
+
+def _in_columns(line: str) -> str:
+    """Columns 1 to 72 in capitals. A leading tab goes to column 7, or to 6 before a digit."""
+    if "\t" in line:
+        line = _LEADING_TAB.sub(lambda match: f"{match[1]:5}{match[2]:1}", line)
+    return line[:DATA_COLUMNS].upper().ljust(DATA_COLUMNS)
+
+
+def _squeezed(text: str) -> str:
+    """Source from an 026 keypunch is often transcribed in the 029's signs, or with a lozenge."""
+    return "".join(text.split()).translate(AS_026).replace("¤", ")").replace("⌑", ")")
