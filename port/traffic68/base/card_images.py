@@ -61,6 +61,7 @@ def image_format(data: bytes) -> ImageFormat | None:
     if len(start.translate(None, _EVEN)) < len(start) / 20:
         return _BCD
     # EBCDIC has the same blank as CBN, but its letters and digits have the eighth bit.
+    start = start.rstrip(b"\x1a ")  # What EBCDIC may be padded with has odd parity too.
     punched = start.replace(bytes([_CBN_BLANK]), b"")
     sound = sum(byte < 0x80 for byte in punched.translate(None, _EVEN))
     return _CBN if len(punched) < 0.75 * len(start) and sound > len(punched) / 2 else None

@@ -10,6 +10,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.punches import LOWER_CASE, as_bits
 from traffic68.decks.fields import holes
 from traffic68.decks.layout import PROGRAMS, Field, Form
+from traffic68.decks.readings import RESTORED
 from traffic68.machines.arithmetic.words import Arithmetic, Word
 from traffic68.machines.compilers import G, Library
 from traffic68.machines.models import IBM_360
@@ -128,7 +129,14 @@ class Deck:
         return f"<Deck {self.name!r}: {self.program} program, {len(self.jobs):,} job(s)>"
 
     def with_readings(self, readings: tuple[str, ...]) -> "Deck":
-        return replace(self, jobs=tuple(replace(job, readings=readings) for job in self.jobs))
+        """The deck with these readings for every job, whatever its source has."""
+        if all(job.readings == readings for job in self.jobs):
+            return self
+        warnings = [each for each in self.warnings if not each.startswith(_on_readings(self.name))]
+        if any(card.role.startswith("source") for card in self.set_aside):
+            warnings.append(readings_note(self.name, readings, "as asked, whatever the source has"))
+        jobs = tuple(replace(job, readings=readings) for job in self.jobs)
+        return replace(self, jobs=jobs, warnings=tuple(warnings))
 
     @cached_property
     def largest_side(self) -> int:
@@ -163,3 +171,12 @@ class Deck:
                 )
             columns.append(as_bits(LOWER_CASE.get(character, rows) if is_heading else rows))
         return columns
+
+
+def readings_note(name: str, readings: tuple[str, ...], why: str) -> str:
+    """The only kind of warning that says which readings run, so that it can be replaced."""
+    return f"{_on_readings(name)} {'+'.join(readings) or RESTORED}, {why}"
+
+
+def _on_readings(name: str) -> str:
+    return f"{name}: the reading to run is"

@@ -9,10 +9,10 @@ from traffic68.base.errors import InputError, known
 from traffic68.base.punches import AS_026
 from traffic68.base.sources import CONTROL_CHARACTER, Location, Source, read_source
 from traffic68.decks import checks
-from traffic68.decks.deck import Card, Deck, Job, SetAside
+from traffic68.decks.deck import Card, Deck, Job, SetAside, readings_note
 from traffic68.decks.fields import DATA_COLUMNS, Finding, read_card, shown
 from traffic68.decks.layout import ASSIGNMENT, PROGRAMS, Form, Program, under_template
-from traffic68.decks.recognise import possible_starts, recognise
+from traffic68.decks.recognise import likeliest_start, possible_starts, recognise
 from traffic68.decks.source_check import card_range, check_source, notes_on_source
 from traffic68.decks.wrapping import (
     BLANK,
@@ -61,7 +61,7 @@ def read_deck(
     """
     deck = read_deck_or_listing(read_source(source), program, as_punched, redimension, compiler)
     if not deck.jobs:
-        raise InputError(f"{deck.warnings[0]}\nThe file holds no data cards, so nothing can be run.")
+        raise InputError(f"{deck.warnings[0]}\nThere are no data cards, so nothing can be run.")
     return deck
 
 
@@ -164,14 +164,28 @@ def _as_read_by_the_1620(name: str, lines: list[str]) -> tuple[list[str], list[s
 def _without_data(name: str, lines: list[str]) -> Deck:
     stretches = wrapping(lines, 0, len(lines))
     cards = tuple(card for stretch in stretches for card in stretch.cards)
-    sources = [(each, check_source(each.statements)) for each in stretches if each.statements]
+    sources = [stretch for stretch in stretches if stretch.statements]
     if not sources:
         is_empty = all(card.role == BLANK or _USUAL_END.fullmatch(card.text) for card in cards)
-        cause = "the deck is empty" if is_empty else "it has only control cards or comments, no data"
+        cause = "the deck is empty" if is_empty else "it has control cards or comments, but no data"
         raise InputError(f"{name}: {cause}")
-    notes = [f"{name}: {note}" for source in sources for note in notes_on_source(*source, None)]
-    program = next((check.program for _, check in sources if check), "")
-    return Deck(name, program, (), tuple(notes), set_aside=cards)
+    check = check_source(sources[0].statements)
+    notes = tuple(_notes(name, sources, run=None))
+    return Deck(name, check.program if check else "", (), notes, set_aside=cards)
+
+
+def _notes(name: str, stretches: list[Stretch], run: Program | None) -> list[str]:
+    """What to tell of cards that are set aside. ``run`` is the program of the data behind them."""
+    notes = []
+    for stretch in stretches:
+        first, last = stretch.cards[0], stretch.cards[-1]
+        cards = card_range(first.number, last.number)
+        if stretch.statements:
+            notes += notes_on_source(cards, check_source(stretch.statements), run)
+        else:
+            kind = "blank or job control" if control_role(first.text) else "comment"
+            notes.append(f"{cards} {'is' if first is last else 'are'} {kind}, and skipped")
+    return [f"{name}: {note}" for note in notes]
 
 
 class _DeckReader:
@@ -207,12 +221,10 @@ class _DeckReader:
                 raise self._mixed_programs(places[1:]) or refusal from None
         rest = wrapping(self.lines, self.position, len(self.lines))
         cards = [card for stretch in rest for card in stretch.cards]
-        is_usual = all(card.role == BLANK or _USUAL_END.fullmatch(card.text) for card in cards)
-        is_plain = not self.set_aside or all(card.role == BLANK for card in cards)
-        if is_usual and is_plain:
-            self.set_aside += cards
-        else:
-            self.warnings += self._set_aside(rest, data_follows=False)
+        punched = [card.text for card in cards if card.role != BLANK]
+        if punched and (self.set_aside or not all(map(_USUAL_END.fullmatch, punched))):
+            self.warnings += _notes(self.name, rest, run=None)
+        self.set_aside += cards
         return tuple(jobs)
 
     def _find_job(self, data: int) -> Job:
@@ -225,28 +237,29 @@ class _DeckReader:
             try:
                 job = self._read_job()
             except InputError as refusal:
-                refusals[self.position - start] = refusal
+                refusals[start] = refusal
                 continue
             if start > first:
                 stretches = wrapping(self.lines, first, start)
-                self.warnings[said:said] = self._set_aside(stretches, data_follows=True)
-            return job
-        raise refusals[max(refusals)]  # The start from which most cards were read.
+                self.warnings[said:said] = self._take_up(stretches, start + 1)
+            return replace(job, readings=self.readings) if self.readings else job
+        raise refusals[likeliest_start(self.lines, list(refusals), self.program)]
 
-    def _set_aside(self, stretches: list[Stretch], data_follows: bool) -> list[str]:
-        """Keep these cards, take up their source's readings, and return what is to be said."""
-        notes = []
-        for stretch in stretches:
-            self.set_aside += stretch.cards
-            if stretch.statements:
-                check = check_source(stretch.statements)
-                notes += notes_on_source(stretch, check, self.program if data_follows else None)
-            else:
-                first, last = stretch.cards[0], stretch.cards[-1]
-                kind = "blank or job control" if control_role(first.text) else "comment"
-                verb = "is" if first is last else "are"
-                notes.append(f"{card_range(first.number, last.number)} {verb} {kind}, and skipped")
-        return [f"{self.name}: {note}" for note in notes]
+    def _take_up(self, stretches: list[Stretch], first_card: int) -> list[str]:
+        """Set aside the cards in front of a job, and adopt their readings. Returns the warnings."""
+        cards = [card for stretch in stretches for card in stretch.cards]
+        self.set_aside += cards
+        notes, before = _notes(self.name, stretches, self.program), self.readings
+        sources = [stretch.statements for stretch in stretches if stretch.statements]
+        if sources or any(card.role == JOB_CARD for card in cards):
+            checked = filter(None, map(check_source, reversed(sources)))
+            own = (check.readings for check in checked if check.program == self.program.name)
+            self.readings = next(own, ())
+            if self.readings or before:
+                why = "as in its source" if sources else "which has no source of its own"
+                why = f"for the data from card {first_card} on, {why}"
+                notes.append(readings_note(self.name, self.readings, why))
+        return notes
 
     def _mixed_programs(self, places: list[tuple[int, int]]) -> InputError | None:
         """Why a file is refused, if one of these later jobs is for another program."""

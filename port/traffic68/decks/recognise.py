@@ -24,18 +24,24 @@ def possible_starts(position: int, data: int) -> list[int]:
     return sorted({position, *range(max(position, data - _HEADING_CARDS), data + 1)})
 
 
+def likeliest_start(lines: Sequence[str], starts: list[int], program: Program) -> int:
+    """Of the starts from which a job cannot be read, the one whose refusal names the real cause."""
+
+    def likeness(start: int) -> int:
+        cards = _cards_from(lines, start)
+        return _size_cards(cards) + ("." in cards[4])
+
+    return max(reversed(starts), key=likeness) if program is ASSIGNMENT else starts[-1]
+
+
 def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
     """Vote on several cards, so that a slip on one still gets an error in the right terms."""
-
-    def cards_from(start: int) -> list[str]:
-        return [line[:DATA_COLUMNS].rstrip() for line in lines[start : start + 7]] + [""] * 7
-
-    first = cards_from(data)
+    first = _cards_from(lines, data)
     # The 1620's first number ends in column 4, and its third and fourth cards hold reals.
     is_like_1620 = re.match(r"[ 0]{2}[ \d]\d", first[0]) or ("." in first[2] and "." in first[3])
     for start in possible_starts(position, data):
-        cards = cards_from(start)
-        size_cards = sum(_whole_numbers(cards[n], 13) for n in (3, 5, 6))
+        cards = _cards_from(lines, start)
+        size_cards = _size_cards(cards)
         # Words in front of a 1620 job are its source or its control cards, and no heading.
         has_heading = any(map(_words, cards[:2])) and not (start < data and is_like_1620)
         if size_cards >= 2 or (size_cards and has_heading):
@@ -43,6 +49,15 @@ def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
     if _whole_numbers(first[0], 20) or (re.search(r"\d", first[1]) and not _words(first[1])):
         return BUDGET if _is_for_budget(first) else INVESTMENT
     return None
+
+
+def _cards_from(lines: Sequence[str], start: int) -> list[str]:
+    return [line[:DATA_COLUMNS].rstrip() for line in lines[start : start + 7]] + [""] * 7
+
+
+def _size_cards(cards: list[str]) -> int:
+    """How many look like an assignment job's KEY, LNN and LMM, in the places of those."""
+    return sum(_whole_numbers(cards[n], 13) for n in (3, 5, 6))
 
 
 def _whole_numbers(card: str, columns: int) -> bool:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from traffic68.base.sources import data_path
 from traffic68.decks.layout import Program
-from traffic68.decks.wrapping import Statement, Stretch
+from traffic68.decks.wrapping import Statement
 
 _FEWEST_SHARED = 10  # Any two programs may share a few statements, such as END and DO 1 I=1,N.
 _MOST_TIMES_AS_LONG = 5  # Longer source is another program, and would be slow to line up.
@@ -77,14 +77,13 @@ def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
     return SourceCheck(nearest.program, nearest.readings, differences)
 
 
-def notes_on_source(source: Stretch, check: SourceCheck | None, run: Program | None) -> list[str]:
+def notes_on_source(cards: str, check: SourceCheck | None, run: Program | None) -> list[str]:
     """What to tell of some source. ``run`` is the program that its data is for, if it has any."""
-    cards = card_range(source.cards[0].number, source.cards[-1].number)
     verdict = "another program, and none of the report's three"
     if check:
         verdict = f"the {check.program} listing as restored"
         if check.readings:
-            verdict = f"the {check.program} listing with the scan's {', '.join(check.readings)}"
+            verdict = f"the {check.program} listing under the reading {'+'.join(check.readings)}"
         if count := len(check.differences):
             verdict += f", but it differs in {count} place{'s' * (count > 1)}"
         if run and check.program != run.name:

@@ -34,7 +34,8 @@ _CONTROL = re.compile(
 )
 
 _NUMBERS = re.compile(r"(?=.*\d)[\d\s.,+&Ee-]*")
-_FIRST_STATEMENT = re.compile(r"[ \d]{5}[ 0] *[A-Z] *[A-Z=(#%]|[ \d]{6,}[A-Z]\w+ *[=(#%]| *DIMENSION")
+# A keyword or an assignment in FORTRAN's columns, or the listings' first word in any.
+_FIRST_STATEMENT = re.compile(r"[ \d]{5}[ 0] *[A-Z]( *[A-Z]|\w* *[=(#%])| *DIMENSION")
 _LEADING_TAB = re.compile(r"^([ \d]{0,5})\t([1-9]?)")
 
 

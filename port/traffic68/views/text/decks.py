@@ -54,7 +54,10 @@ def deck_as_dict(deck: Deck) -> dict[str, object]:
         values = {n: float(v) if isinstance(v, Decimal) else v for n, v in machine_values(card)}
         return {"card": card.number, "role": card.role, "text": card.text, "fields": values}
 
-    jobs = [{"cards": list(map(described, job.all_cards))} for job in deck.jobs]
+    jobs = [
+        {"cards": list(map(described, job.all_cards)), "readings": list(job.readings)}
+        for job in deck.jobs
+    ]
     aside = [{"card": each.number, "role": each.role, "text": each.text} for each in deck.set_aside]
     heading = {"input": deck.name, "program": deck.program or None, "stand_in": deck.stand_in}
     return {**heading, "jobs": jobs, "set_aside": aside, "warnings": list(deck.warnings)}
