@@ -9,7 +9,7 @@ import pytest
 
 from support import ROOT, cards_of, deck
 from support.wrapped import REPUNCHED, SOURCE, SYSTEMS, numbered, whole_job
-from traffic68 import read_deck, replay
+from traffic68 import compare, read_deck, replay
 from traffic68.decks import reader, source_check
 from traffic68.decks.readings import Reading, readings_of
 
@@ -131,11 +131,16 @@ def test_another_program(source, name):
     assert read.jobs[0].readings == ()
 
 
-@pytest.mark.parametrize("command", ["replay", "compare", "cards"])
+@pytest.mark.parametrize("command", ["replay", "cards"])
 def test_a_difference_reaches_standard_error_and_the_json(cli, command):
     outcome = cli(command, whole_job(edited(("7,R", "7,S")), DATA), "--json")
     assert "card 17: the source differs at statement 50" in outcome.err
     assert "card 17: the source differs at statement 50" in outcome.out
+
+
+def test_a_difference_is_among_the_notes_of_a_comparison():
+    notes = compare(whole_job(edited(("7,R", "7,S")), DATA)).to_dict()["notes"]
+    assert "input: card 17: the source differs at statement 50" in notes
 
 
 def test_cards_checks_source_alone(cli):

@@ -62,6 +62,13 @@ def test_a_heading_may_look_like_anything(heading, places):
     assert (data_of(read), read.set_aside) == ([cards, cards], ())
 
 
+@pytest.mark.parametrize("heading", HEADINGS)
+def test_a_remark_on_a_data_card_does_not_make_it_source(heading):
+    cards = ["   10 STOP", heading, *cards_of("linear")[2:]]
+    cards[3] += "  KEYS"
+    assert data_of(read_deck(whole_job([], cards, "os360"))) == [cards]
+
+
 def test_data_that_looks_like_a_cold_start_card_is_data():
     card = "340000000000000100000000010000"
     read = read_deck(whole_job([], altered("example1", card4=card).decode().splitlines(), "1620|"))

@@ -106,7 +106,8 @@ def _read(
     if chosen is None:
         raise InputError(
             f"{source.name}: cards {data + 1} to {data + 7} do not look like a deck for any of the "
-            "three programs; name one with --program to see what it objects to"
+            f"three programs, and {lines[data][:DATA_COLUMNS].rstrip()!r} is no control card or "
+            "source; name a program with --program to see what it objects to"
         )
     notes: list[str] = []
     if source.from_holes and chosen.model is IBM_1620:
@@ -305,7 +306,11 @@ class _DeckReader:
         starts_a_job = re.fullmatch(r" {2,3}\d{1,2} {2,3}\d{1,2}[\d -]*", line)
         if len(line) > form.fields[-1].end or starts_a_job:
             return False
-        return not line or not wrapping(self.lines, self.position, self.position + 1)
+        if role := control_role(line):
+            return role == BLANK
+        # Taken as punched, a stray word is a card like any other, and only a program is source.
+        ahead = wrapping(self.lines, self.position, min(self.position + 100, len(self.lines)))
+        return not ahead or (self.as_punched and len(ahead[0].statements) < 2)
 
     def _read_card(self, form: Form, subscripts: tuple[int, ...]) -> Card:
         number = self.position + 1

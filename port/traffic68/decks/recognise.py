@@ -14,7 +14,6 @@ from traffic68.decks.layout import (
     Form,
     Program,
 )
-from traffic68.decks.wrapping import control_role
 
 _HEADING_CARDS = 3  # An assignment job's date, title and copy, which may look like anything.
 
@@ -38,7 +37,8 @@ def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
     """Vote on several cards, so that a slip on one still gets an error in the right terms."""
     first = _cards_from(lines, data)
     # The 1620's first number ends in column 4, and its third and fourth cards hold reals.
-    is_like_1620 = re.match(r"[ 0]{2}[ \d]\d", first[0]) or ("." in first[2] and "." in first[3])
+    has_reals = all(re.search(r"\d\.|\.\d", card) for card in first[2:4])
+    is_like_1620 = has_reals or re.match(r"[ 0]{2}[ \d]\d", first[0])
     for start in possible_starts(position, data):
         cards = _cards_from(lines, start)
         size_cards = _size_cards(cards)
@@ -65,7 +65,7 @@ def _whole_numbers(card: str, columns: int) -> bool:
 
 
 def _words(card: str) -> bool:
-    return not control_role(card) and len(re.findall(r"[^\W\d_eE]", card)) > 1
+    return not card.startswith("//") and len(re.findall(r"[^\W\d_eE]", card)) > 1
 
 
 def _is_for_budget(cards: list[str]) -> bool:

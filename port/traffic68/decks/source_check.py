@@ -7,8 +7,9 @@ The listings may not be distributed, and are known here only by a digest of each
 import tomllib
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, cached_property
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -20,13 +21,18 @@ _FEWEST_SHARED = 10  # Any two programs may share a few statements, such as END 
 _MOST_TIMES_AS_LONG = 5  # Longer source is another program, and would be slow to line up.
 
 
-class Version(NamedTuple):
+@dataclass(frozen=True)
+class Version:
     """A listing under some of the scan's readings, or none."""
 
     program: str
     readings: tuple[str, ...]
     labels: list[str]
     digests: list[str]
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.digests)
 
 
 class SourceCheck(NamedTuple):
@@ -66,7 +72,7 @@ def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
     counts = Counter(digests)
 
     def shared(version: Version) -> int:
-        return (Counter(version.digests) & counts).total()
+        return (counts & version.counts).total()
 
     nearest = max(versions(), key=shared)  # Of equals, the first has the fewest readings.
     ours, theirs = len(nearest.digests), len(digests)

@@ -17,7 +17,7 @@ BLANK, JOB_CARD, COLD_START, REMARK = "blank", "JOB card", "cold start", "option
 # The 1620's record mark, as it is transcribed. EBCDIC has a backslash for the same holes.
 _MARKS = r"[|Z‡≠\\]{2}"
 _CONTROL_CARDS = {
-    JOB_CARD: rf"(//\S* +|{_MARKS})JOB\b",
+    JOB_CARD: rf"(//\S* +|{_MARKS})JOB(?![A-Z])",
     "end card": rf"(/\*|/&|//$|~(EO[RFI])?|{_MARKS}{_MARKS})( |$)",
     "job control": r"//",
     "HASP control": r"/\*",
@@ -34,6 +34,7 @@ _CONTROL = re.compile(
 )
 
 _NUMBERS = re.compile(r"(?=.*\d)[\d\s.,+&Ee-]*")
+_SIZES_AND_A_REMARK = re.compile(r"[ \d]{11}\d")
 # A keyword or an assignment in FORTRAN's columns, or the listings' first word in any.
 _FIRST_STATEMENT = re.compile(r"[ \d]{5}[ 0] *[A-Z]( *[A-Z]|\w* *[=(#%])| *DIMENSION")
 _LEADING_TAB = re.compile(r"^([ \d]{0,5})\t([1-9]?)")
@@ -125,7 +126,7 @@ def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
 
 def _is_statement(line: str) -> bool:
     is_control = not line[0].isspace() and control_role(line)
-    return not is_control and not _NUMBERS.fullmatch(line)
+    return not (is_control or _NUMBERS.fullmatch(line) or _SIZES_AND_A_REMARK.match(line))
 
 
 def _in_columns(line: str) -> str:
