@@ -69,6 +69,7 @@ def test_the_listing_is_known_however_it_was_punched(how, system):
         (("S=Q(3)", "S=Q(1)"), "card 15: the source differs at statement 30+1"),
         (("   50 PUNCH 7,R\n", ""), "after card 16: the source lacks statement 50"),
         (("   50 P", "      T=1\n   50 P"), "card 17: added to the listing, after statement 40"),
+        (("   50 P", "   87\n   50 P"), "card 17: added to the listing, after statement 40"),
         (("\n      END", ""), "after card 17: the source lacks statement 50+1"),
         (("Q(1)/Q(2)", "Q(1)*Q(2)"), "card 14: the source differs at statement 30"),
     ],
@@ -119,7 +120,7 @@ def test_source_behind_the_data_is_checked_but_sets_no_reading():
     ("source", "name"),
     [
         ([f"      A={n}" for n in range(20)], "example3"),
-        (SOURCE[:-1] + ["      A=1"] * 100, "example3"),
+        (SOURCE[:-1] + ["      A=1"] * 1000, "example3"),
         (SCANNED, "example1"),
     ],
 )

@@ -18,7 +18,7 @@ from traffic68.decks.layout import Program
 from traffic68.decks.wrapping import Statement
 
 _FEWEST_SHARED = 10  # Any two programs may share a few statements, such as END and DO 1 I=1,N.
-_MOST_TIMES_AS_LONG = 5  # Longer source is another program, and would be slow to line up.
+_MOST_STATEMENTS = 1000  # Three times the longest listing. More would be slow to line up.
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def parse_versions(text: str) -> list[Version]:
 
 def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
     """None if the source is another program: it shares under half of the shorter one."""
-    if len(statements) < _FEWEST_SHARED:
+    if not _FEWEST_SHARED <= len(statements) <= _MOST_STATEMENTS:
         return None
     digests = [digest(statement.text) for statement in statements]
     counts = Counter(digests)
@@ -75,9 +75,7 @@ def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
         return (counts & version.counts).total()
 
     nearest = max(versions(), key=shared)  # Of equals, the first has the fewest readings.
-    ours, theirs = len(nearest.digests), len(digests)
-    enough = max(_FEWEST_SHARED, min(ours, theirs) / 2)
-    if shared(nearest) < enough or theirs > _MOST_TIMES_AS_LONG * ours:
+    if shared(nearest) < max(_FEWEST_SHARED, min(len(nearest.digests), len(digests)) / 2):
         return None
     differences = tuple(_differences(nearest, statements, digests))
     return SourceCheck(nearest.program, nearest.readings, differences)

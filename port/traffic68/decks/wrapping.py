@@ -36,7 +36,8 @@ _CONTROL = re.compile(
 _NUMBERS = re.compile(r"(?=.*\d)[\d\s.,+&Ee-]*")
 _SIZES_AND_A_REMARK = re.compile(r"[ \d]{11}\d")
 # A keyword or an assignment in FORTRAN's columns, or the listings' first word in any.
-_FIRST_STATEMENT = re.compile(r"[ \d]{5}[ 0] *[A-Z]( *[A-Z]|\w* *[=(#%])| *DIMENSION")
+_FORTRAN = re.compile(r"[ \d]{5}[ 0] *[A-Z]( *[A-Z]|\w* *[=(#%])| *DIMENSION")
+_LONGEST_STATEMENT = 2000  # characters that are kept; FORTRAN IV allowed 1,320
 _LEADING_TAB = re.compile(r"^([ \d]{0,5})\t([1-9]?)")
 
 
@@ -108,9 +109,12 @@ def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
             role = "comment"
         elif is_continuation:
             first, _, text = statements[-1]
-            statements[-1] = Statement(first, number, text + _squeezed(line[6:]))
+            text = (text + _squeezed(line[6:]))[:_LONGEST_STATEMENT]
+            statements[-1] = Statement(first, number, text)
             role = "source, continued"
-        elif _is_statement(line) if statements else _FIRST_STATEMENT.match(line):
+        elif (
+            _is_statement(line, lines[number : number + 1]) if statements else _FORTRAN.match(line)
+        ):
             text = _squeezed(line[:5] + line[6:] if line[5] == "0" else line).lstrip("0")
             statements.append(Statement(number, number, text))
             role = f"source, statement {label}" if (label := statements[-1].label) else "source"
@@ -124,9 +128,11 @@ def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
     return Stretch(cards[:certain], statements)
 
 
-def _is_statement(line: str) -> bool:
-    is_control = not line[0].isspace() and control_role(line)
-    return not (is_control or _NUMBERS.fullmatch(line) or _SIZES_AND_A_REMARK.match(line))
+def _is_statement(line: str, following: Sequence[str]) -> bool:
+    """Amid source, a card of numbers starts the data unless FORTRAN follows it."""
+    if _NUMBERS.fullmatch(line) or _SIZES_AND_A_REMARK.match(line):
+        return any(_FORTRAN.match(_in_columns(each)) for each in following)
+    return line[0].isspace() or not control_role(line)
 
 
 def _in_columns(line: str) -> str:
