@@ -4,9 +4,10 @@ import gzip
 import random
 from pathlib import Path
 
+import pexpect
 import pytest
 
-from support import DECKS, altered, cards_of, deck
+from support import COMMAND, DECKS, altered, cards_of, deck
 from support.random_decks import JOBS
 from support.wrapped import SOURCE, SYSTEMS, numbered
 from traffic68 import InputError, punch, read_deck
@@ -192,6 +193,12 @@ def test_punch_writes_joness_format(cli, tmp_path):
 def test_card_images_read_back_the_same(name):
     punched = punch(name)
     assert read_deck(punched.card_images()).text == punched.text
+
+
+def test_card_images_are_not_sent_to_a_terminal():
+    shown = pexpect.run(" ".join([*COMMAND, "punch", "example1", "--format", "jones"]))
+    assert b"name a file with -o" in shown
+    assert b"H80" not in shown
 
 
 def test_a_character_that_no_keypunch_had_is_refused():
