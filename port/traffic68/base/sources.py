@@ -23,12 +23,12 @@ MAX_BYTES = 256 * 2**20
 CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 """Any but the tab, which has an error of its own."""
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 _TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
@@ -177,8 +177,7 @@ def bundled_source(name: str) -> Source:
 
 def _source_of(data: bytes, name: str, path: Path | None = None) -> Source:
     _check_size(len(data), name)
-    is_marked_as_text = any(data.startswith(mark) for mark, _ in _MARKS)
-    if not is_marked_as_text and (form := image_format(data)):
+    if not data.startswith(tuple(_MARKS)) and (form := image_format(data)):
         return Source(name, text_of_images(data, form, name), path, from_holes=True)
     return Source(name, _decode(data, name), path)
 
@@ -225,14 +224,15 @@ def _check_size(size: int, name: str) -> None:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     start = data[:4096]
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    spaces = start.rstrip(_PADDING).count(b" ")
-    if start.count(_EBCDIC_BLANK) > max(len(start.translate(None, _PADDING)) / 8, spaces):
-        return "cp037"
+    if _EBCDIC_BLANK in start:
+        unpadded, spaces = start.translate(None, _PADDING), start.rstrip(_PADDING).count(b" ")
+        if start.count(_EBCDIC_BLANK) > max(len(unpadded) / 8, spaces):
+            return "cp037"
     return "utf-8"

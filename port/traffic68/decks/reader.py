@@ -113,7 +113,7 @@ def _read(
     if source.from_holes and chosen.model is IBM_1620:
         lines, notes = _as_read_by_the_1620(source.name, lines)
     reader = _DeckReader(source.name, lines, chosen, as_punched, redimension, library)
-    jobs = reader.read_jobs()
+    jobs = reader.read_jobs(data)
     heading = jobs[0].cards[:3] if chosen is ASSIGNMENT else ()
     labelled = any("STAND-IN" in card.text.upper() for card in heading)
     return Deck(
@@ -212,14 +212,16 @@ class _DeckReader:
         self.readings: tuple[str, ...] = ()
         """Those of the latest source. They hold for all the data that is stacked behind it."""
 
-    def read_jobs(self) -> tuple[Job, ...]:
+    def read_jobs(self, data: int) -> tuple[Job, ...]:
+        """``data`` is the position of the first card that can only be data."""
         jobs, places = [], []
-        while (data := end_of_wrapping(self.lines, self.position)) < len(self.lines):
+        while data < len(self.lines):
             places.append((self.position, data))
             try:
                 jobs.append(self._find_job(data))
             except InputError as refusal:
                 raise self._mixed_programs(places[1:]) or refusal from None
+            data = end_of_wrapping(self.lines, self.position)
         rest = wrapping(self.lines, self.position, len(self.lines))
         cards = [card for stretch in rest for card in stretch.cards]
         punched = [card.text for card in cards if card.role != BLANK]
@@ -325,7 +327,7 @@ class _DeckReader:
         if len(text) > CARD_COLUMNS:
             cause = f"the line has {len(text)} columns, and a card has {CARD_COLUMNS}"
             raise self._refusal(card, Finding(CARD_COLUMNS, min(len(text), 100), None, cause))
-        if odd := CONTROL_CHARACTER.search(text):
+        if not text.isprintable() and (odd := CONTROL_CHARACTER.search(text)):
             cause = f"the control character {odd[0]!r}, which no card can hold"
             raise self._refusal(card, Finding(*odd.span(), None, cause))
         for finding in findings:

@@ -16,6 +16,8 @@ from traffic68.decks.layout import (
 )
 
 _HEADING_CARDS = 3  # An assignment job's date, title and copy, which may look like anything.
+_WHOLE_NUMBERS = re.compile(r"[\s,+&-]*\d[\d\s,+&-]*")
+_TWO_LETTERS = re.compile(r"[^\W\d_eE].*[^\W\d_eE]")
 
 
 def possible_starts(position: int, data: int) -> list[int]:
@@ -36,15 +38,13 @@ def likeliest_start(lines: Sequence[str], starts: list[int], program: Program) -
 def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
     """Vote on several cards, so that a slip on one still gets an error in the right terms."""
     first = _cards_from(lines, data)
-    # The 1620's first number ends in column 4, and its third and fourth cards hold reals.
-    has_reals = all(re.search(r"\d\.|\.\d", card) for card in first[2:4])
-    is_like_1620 = has_reals or re.match(r"[ 0]{2}[ \d]\d", first[0])
     for start in possible_starts(position, data):
-        cards = _cards_from(lines, start)
+        cards = first if start == data else _cards_from(lines, start)
         size_cards = _size_cards(cards)
+        if size_cards >= 2:
+            return ASSIGNMENT
         # Words in front of a 1620 job are its source or its control cards, and no heading.
-        has_heading = any(map(_words, cards[:2])) and not (start < data and is_like_1620)
-        if size_cards >= 2 or (size_cards and has_heading):
+        if size_cards and any(map(_words, cards[:2])) and not (start < data and _like_1620(first)):
             return ASSIGNMENT
     if _whole_numbers(first[0], 20) or (re.search(r"\d", first[1]) and not _words(first[1])):
         return BUDGET if _is_for_budget(first) else INVESTMENT
@@ -57,15 +57,21 @@ def _cards_from(lines: Sequence[str], start: int) -> list[str]:
 
 def _size_cards(cards: list[str]) -> int:
     """How many look like an assignment job's KEY, LNN and LMM, in the places of those."""
-    return sum(_whole_numbers(cards[n], 13) for n in (3, 5, 6))
+    return sum([_whole_numbers(cards[n], 13) for n in (3, 5, 6)])
+
+
+def _like_1620(cards: list[str]) -> bool:
+    """Its first number ends in column 4, and its third and fourth cards hold reals."""
+    has_reals = all(re.search(r"\d\.|\.\d", card) for card in cards[2:4])
+    return has_reals or bool(re.match(r"[ 0]{2}[ \d]\d", cards[0]))
 
 
 def _whole_numbers(card: str, columns: int) -> bool:
-    return len(card) <= columns and bool(re.fullmatch(r"[\s,+&-]*\d[\d\s,+&-]*", card))
+    return len(card) <= columns and bool(_WHOLE_NUMBERS.fullmatch(card))
 
 
 def _words(card: str) -> bool:
-    return not card.startswith("//") and len(re.findall(r"[^\W\d_eE]", card)) > 1
+    return not card.startswith("//") and bool(_TWO_LETTERS.search(card))
 
 
 def _is_for_budget(cards: list[str]) -> bool:
