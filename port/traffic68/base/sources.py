@@ -30,6 +30,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
+_FIRST_ROW = re.compile(r'(?m)^[ \t"]*+(\d.*)')
+# A tail, a head and at least four more numbers. No deck starts with so many.
+_TNTP_LINK = re.compile(r"(?i)\d++[ \t]++\d++(?:[ \t]++(?:[-+.\de]++|inf\w*+)){4}")
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
 _TELLING_START = 65536  # characters that are looked at to tell a file's kind
@@ -101,6 +104,8 @@ class Source:
             return "tntp"
         if "=" in start and _TOML_KEY.search(start):
             return "problem"
+        if (row := _FIRST_ROW.search(start)) and _TNTP_LINK.match(row[1]):
+            return "tntp"
         suffix = self.path.suffix.lower() if self.path else ""
         return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
 

@@ -141,3 +141,12 @@ def test_a_network_is_drawn_from_its_node_file(cli, tmp_path):
     (tmp_path / "a_node.tntp").write_text("Node X Y ;\n1 0 0 ;\n2 2 0 ;\n3 1 1 ;\n7 1 0 ;\n")
     assert cli("solve", "a_net.tntp", "--plot", "a.svg").status == 0
     assert "width is volume, up to 20" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.parametrize("heading", ["", "Tail\tHead\tCapacity\n", "~ 2 roads\n\n"])
+@pytest.mark.parametrize("blank", ["\t", "   "])
+def test_a_file_with_no_tags_is_known_by_its_first_link(tmp_path, heading, blank):
+    links = " 1 2 1e2 1 10 1 1 ;\n 1 2 100 1 15 1 1 ;\n".replace(" ", blank)
+    (tmp_path / "town_net.txt").write_text(heading + links)
+    (tmp_path / "town_trips.txt").write_text("Origin 1\n2 : 200;")
+    assert solve(tmp_path / "town_net.txt").objective == pytest.approx(130 * 23 + 70 * 25.5)
