@@ -1,5 +1,6 @@
 """Ctrl-C, ``kill``, and a worker that dies."""
 
+import io
 import json
 import logging
 import os
@@ -14,6 +15,7 @@ import pytest
 
 from support import COMMAND
 from traffic68 import read_deck
+from traffic68.cli import main
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
 
@@ -50,11 +52,21 @@ def test_a_ctrl_c_that_goes_astray_still_ends_the_command_quietly(cli, monkeypat
         mishap()
         return read_deck(*arguments, **options)
 
-    monkeypatch.setattr("traffic68.cli.commands.cards.read_deck", read)
+    monkeypatch.setattr("traffic68.cli.commands.cards.read_deck_or_listing", read)
     monkeypatch.setattr(sys, "unraisablehook", sys.__unraisablehook__)
     status, out, err = cli("cards", "example1")
     assert (status, err, "went on" in out) == (130, "traffic68: interrupted\n", False)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_write_that_a_signal_cuts_short_is_finished(monkeypatch):
+    class Unbuffered(io.BytesIO):
+        def write(self, data):
+            return super().write(data[:100])
+
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(pipe := Unbuffered(), write_through=True))
+    assert main(["cards", "example1", "--json"]) == 0
+    assert json.loads(pipe.getvalue())["input"] == "example1"
 
 
 def test_a_sweep_runs_off_the_main_thread(cli):

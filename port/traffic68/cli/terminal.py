@@ -100,9 +100,10 @@ class _Outlet(io.RawIOBase):
         return self._stream.isatty()
 
     def write(self, data: bytes) -> int:  # type: ignore[override]
+        rest = memoryview(data)
         try:
-            if not self.failure:
-                self._stream.write(data)
+            while rest and not self.failure:  # Under ``python -u`` a signal can cut a write short.
+                rest = rest[self._stream.write(rest) or 0 :]
         except OSError as error:
             self._fail(error)
         return len(data)
