@@ -31,8 +31,9 @@ _MARKS = {
 }
 _TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
 _FIRST_ROW = re.compile(r'(?m)^[ \t"]*+(\d.*)')
-# A tail, a head and at least four more numbers. No deck starts with so many.
-_TNTP_LINK = re.compile(r"(?i)\d++[ \t]++\d++(?:[ \t]++(?:[-+.\de]++|inf\w*+)){4}")
+# A tail, a head and four more numbers. No deck starts with so many, unless its cards are run
+# together as 80-byte records, and then a wide gap follows its sizes.
+_TNTP_LINK = re.compile(r"(?i)\d++[ \t]++\d++(?:[ \t]{1,40}+(?:[-+.\de]++|inf\w*+)){4}")
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
 _TELLING_START = 65536  # characters that are looked at to tell a file's kind
