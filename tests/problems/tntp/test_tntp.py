@@ -143,7 +143,9 @@ def test_a_network_is_drawn_from_its_node_file(cli, tmp_path):
     assert "width is volume, up to 20" in (tmp_path / "a.svg").read_text()
 
 
-@pytest.mark.parametrize("heading", ["", "Tail Head Capacity Length Time B Power\n", "~ 2 roads\n\n"])
+@pytest.mark.parametrize(
+    "heading", ["", "Tail Head Capacity Length Time B Power\n", "~ 2 roads\n\n"]
+)
 @pytest.mark.parametrize("blank", ["\t", "   "])
 def test_a_file_with_no_tags_is_known_by_its_first_link(tmp_path, heading, blank):
     links = " 1 2 1e2 1 10 1 1 ;\n 1 2 100 1 15 1 1 ;\n".replace(" ", blank)
