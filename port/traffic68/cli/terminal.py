@@ -16,6 +16,10 @@ from typing import BinaryIO, TextIO
 
 OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
+_LOG_INTERVAL, _LOG_SHARE = 10.0, 0.1
+"""Lines of progress in a log are this many seconds apart, or this share of the time so far if that
+is more. So a short job writes none, and an hour's about fifty."""
+
 
 def say(message: str) -> None:
     sys.stdout.flush()
@@ -45,16 +49,25 @@ def print_result(
 
 
 class StatusLine:
-    """One line of progress that is written over, on a terminal only, once the wait is felt."""
+    """Progress, once the wait is felt. On a terminal it is one line that is written over.
 
-    def __init__(self) -> None:
+    Elsewhere it is shown only if there is a ``clock``, which gives the seconds of work so far. It
+    then comes as plain lines for a log, further and further apart.
+    """
+
+    def __init__(self, clock: Callable[[], float] | None = None) -> None:
         self._next = time.monotonic() + 0.3
-        self._wanted, self._shown = sys.stderr.isatty(), False
+        self._is_terminal, self._shown = sys.stderr.isatty(), False
+        self._clock, self._next_in_log = clock, _LOG_INTERVAL
 
     def show(self, text: str) -> None:
-        if self._wanted and time.monotonic() >= self._next:
-            self._next, self._shown = time.monotonic() + 0.1, True
-            print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+        if self._is_terminal:
+            if time.monotonic() >= self._next:
+                self._next, self._shown = time.monotonic() + 0.1, True
+                print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+        elif self._clock and (seconds := self._clock()) >= self._next_in_log:
+            self._next_in_log = seconds + max(_LOG_INTERVAL, _LOG_SHARE * seconds)
+            say(f"{text}, after {seconds:,.0f} s")
 
     def __enter__(self) -> "StatusLine":
         return self

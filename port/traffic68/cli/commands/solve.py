@@ -7,6 +7,7 @@ from traffic68.base.errors import InputError
 from traffic68.cli import files
 from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_result, say, warn
+from traffic68.jit.marks import stopwatch
 from traffic68.problems.network import Network
 from traffic68.solvers.solution import Solution
 from traffic68.studies.solve import read_network, solve
@@ -59,7 +60,7 @@ def _trace(network: Network, method: str | None) -> list[str]:
 
 
 def _solve(network: Network, arguments: Namespace) -> Solution:
-    with StatusLine() as line:
+    with stopwatch() as clock, StatusLine(clock) as line:
         return solve(
             network,
             objective=arguments.objective,
