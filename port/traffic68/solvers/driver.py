@@ -20,8 +20,9 @@ from traffic68.problems.problem import positions_in
 from traffic68.problems.trips import Trips, kept_to
 from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.feasibility import Routing
+from traffic68.solvers.feasibility import CopyFlow, Routing
 from traffic68.solvers.graph import graph_of
+from traffic68.solvers.memory import require_memory
 from traffic68.solvers.modern import method as modern
 from traffic68.solvers.principle import method as maximum_principle
 from traffic68.solvers.progress import Progress, SolveStatus, Watcher, reported_gap
@@ -145,6 +146,7 @@ def _together(costs: Costs, settings: Settings) -> _Outcome:
     method = _METHODS[settings.method]
     limit = settings.max_iterations or method.MAX_ITERATIONS
     progress = Progress(settings.gap, limit, method.PATIENCE, settings.watcher)
+    require_memory(costs.network, settings.method)
     graph = graph_of(costs.network)
     with ShortestPaths(graph, settings.threads or available_cores()) as paths:
         routing = method.minimise(costs, paths, progress)
@@ -165,7 +167,8 @@ def _in_sequence(costs: Costs, order: list[int], settings: Settings) -> _Outcome
         alone = replace(network, trips=(trips,), background=background)
         step = _together(Costs(alone, costs.objective), settings)
         flow = flow + step.routing.total
-        (by_position[position],) = step.routing.by_copy
+        ((link, carried),) = step.routing.by_copy
+        by_position[position] = CopyFlow(link.copy(), carried.copy())  # Frees the method's space.
         name, gap = _name(network, trips), reported_gap(step.proof.gap)
         iterations = len(step.records[0].gaps)
         steps.append(Step(name, costs.value(flow), gap, iterations, _status(step.shortfalls)))

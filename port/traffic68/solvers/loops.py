@@ -26,7 +26,10 @@ _LARGEST_INTERPRETED = 2000
 
 
 def loop(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
-    """Mark a loop that allocates nothing, and that Python calls with arrays or tuples of them."""
+    """Mark a loop that allocates nothing, and that Python calls with arrays or tuples of them.
+
+    Pass by keyword any space whose size says nothing of the work to be done: it is not measured.
+    """
     in_python = silent_overflow()(function)  # As compiled code does, follow IEEE silently.
     if is_disabled():
         return in_python

@@ -3,7 +3,8 @@
 Most of Dijkstra's time goes on the heap that finds the next node to scan, yet from one iteration to
 the next that order hardly changes. So nodes are scanned in the order guessed, and only a node whose
 distance falls after its turn goes on the heap. Any guess gives the right distances, and with no
-guess this is the plain method.
+guess this is the plain method. A destination's first search borrows the order of the one before it,
+since zones that are numbered together usually lie together.
 """
 
 from typing import NamedTuple, Self
@@ -28,6 +29,7 @@ class Tree(NamedTuple):
     heap_key: Floats
     heap_node: Indices
     guesses: Indices  # by copy: its nodes in the order to scan them, and then NONE
+    latest: Indices  # one entry: the copy that was last searched here
 
 
 class ShortestPaths:
@@ -41,13 +43,15 @@ class ShortestPaths:
         self.pool = ThreadPool(len(graph.destination), len(graph.tail), threads)
         guesses = np.empty((len(graph.destination), len(graph.through)), np.uint32)
         guesses[:, :1] = NONE
-        self.trees = {first: _empty_tree(graph, guesses) for first, _ in self.pool.batches}
+        self.trees = {first: _empty_tree(graph, guesses, first) for first, _ in self.pool.batches}
 
     def trip_costs(self, cost: Floats) -> Floats:
         """What each trip pays on its shortest path."""
         trip_cost = np.empty(len(self.graph.origin))
         self.pool.run(
-            lambda first, last: _search(self.graph, first, last, cost, self.trees[first], trip_cost)
+            lambda first, last: price_trips(
+                self.graph, first, last, cost, self.trees[first], trip_cost
+            )
         )
         return trip_cost
 
@@ -58,7 +62,7 @@ class ShortestPaths:
         self.pool.close()
 
 
-def _empty_tree(graph: Graph, guesses: Indices) -> Tree:
+def _empty_tree(graph: Graph, guesses: Indices, first: int) -> Tree:
     nodes, links = len(graph.through), len(graph.tail)
     # A link can be followed in the guessed order, in a correction, and in the final search.
     room = nodes + 4 * links + 2
@@ -71,13 +75,15 @@ def _empty_tree(graph: Graph, guesses: Indices) -> Tree:
         heap_key=np.empty(room),
         heap_node=np.empty(room, np.uint32),
         guesses=guesses,
+        latest=np.array([first], np.uint32),
     )
 
 
 @loop
-def _search(
+def price_trips(
     graph: Graph, first: int, last: int, cost: Floats, tree: Tree, trip_cost: Floats
 ) -> None:
+    """Write what some copies' trips pay on their shortest paths."""
     for copy in range(first, last):
         find_tree(graph, copy, cost, tree, trip_cost)
 
@@ -85,7 +91,8 @@ def _search(
 @helper
 def find_tree(graph: Graph, copy: int, cost: Floats, tree: Tree, trip_cost: Floats) -> None:
     """Fill in ``tree`` and the copy's part of ``trip_cost``, and improve its guess."""
-    distance, via, off_heap, guess = tree.distance, tree.via, tree.off_heap, tree.guesses[copy]
+    distance, via, off_heap = tree.distance, tree.via, tree.off_heap
+    guess = tree.guesses[copy] if tree.guesses[copy, 0] != NONE else tree.guesses[tree.latest[0]]
     for each in range(len(distance)):
         distance[each], via[each], off_heap[each] = np.inf, NONE, not graph.through[each]
     guessed = 0
@@ -126,7 +133,7 @@ def find_tree(graph: Graph, copy: int, cost: Floats, tree: Tree, trip_cost: Floa
     for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
         trip_cost[trip] = distance[graph.origin[trip]]
     # Each node's last scan came after that of the node which it leads to.
-    guessed = 0
+    guess, guessed, tree.latest[0] = tree.guesses[copy], 0, copy
     for scan in range(scanned):
         node = tree.scans[scan]
         if tree.last_scan[node] == scan and node != root:

@@ -6,6 +6,7 @@ After that, the slots that leave one node lie together, and the nodes are in ord
 destination. No bush depends on another here, so threads can share the work.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,17 @@ from traffic68.solvers.costs import Costs, loads_at
 from traffic68.solvers.feasibility import CopyFlow
 from traffic68.solvers.graph import NONE, Graph, Indices, require_routes
 from traffic68.solvers.loops import loop
+from traffic68.solvers.memory import has_budget, reserve
 from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
 
 _HIGHEST_FIRST_COST = 1e250
 """A first cost that overflows is cut to this, or it would pass for a missing route."""
+
+_MOST_TURNS = 16
+"""In which the trips are first loaded. More turns hardly bring the first flows nearer balance."""
+_MOST_FORESIGHT = 3.0
+"""Each turn sees the flows so far scaled up towards the whole demand, but by no more than this,
+since the first few destinations are a poor sample."""
 
 # What the depth-first search knows of a node.
 _UNSEEN, _ON_PATH, _IN_BUSH, _DEAD_END = range(4)
@@ -46,19 +54,18 @@ class _Search(NamedTuple):
 
 
 class BushLoading:
-    """All the bushes, which start as the shortest paths on an empty network."""
+    """All the bushes, each of which starts as a tree of shortest paths."""
 
     def __init__(self, costs: Costs, paths: ShortestPaths) -> None:
-        self._paths, graph = paths, paths.graph
-        # There is room for every link in every bush. Memory is only taken up as it comes into use.
-        copies, links = shape = len(graph.destination), len(graph.tail)
+        self._paths, self._terms, graph = paths, costs.terms(), paths.graph
+        # There is room for every link in every bush, though most use a small part of it.
+        shape = len(graph.destination), len(graph.tail)
         self.bushes = Bushes(
-            np.empty(shape, np.uint32), np.empty(shape), np.zeros(copies, np.int64)
+            reserve(shape, np.uint32), reserve(shape, np.float64), np.zeros(shape[0], np.int64)
         )
         self._searches = {first: _empty_search(graph) for first, _ in paths.pool.batches}
-        empty_cost = loads_at(costs.terms(), np.zeros(links)).cost
-        self._first_cost = np.fmin(empty_cost, _HIGHEST_FIRST_COST)
-        require_routes(costs.network, graph, self._join_origins())
+        self._has_budget = has_budget(costs.network)
+        require_routes(costs.network, graph, self._load_in_turns())
 
     def reload(self) -> Floats:
         """Put the bushes in order and send the trips down them afresh. Returns the link flows."""
@@ -71,21 +78,47 @@ class BushLoading:
         return total
 
     def by_copy(self) -> list[CopyFlow]:
+        """Views of the bushes; or copies under a budget, whose search goes on shifting flow."""
+        keep = np.array if self._has_budget else np.asarray
         return [
-            CopyFlow(link[:size].copy(), flow[:size].copy())
+            CopyFlow(keep(link[:size]), keep(flow[:size]))
             for link, flow, size in zip(*self.bushes, strict=True)
         ]
 
-    def _join_origins(self) -> Floats:
-        paths, cost = self._paths, self._first_cost
-        trip_cost = np.empty(len(paths.graph.origin))
+    def _load_in_turns(self) -> Floats:
+        """Load a part of each batch at a time. Returns the cost of each trip's path.
+
+        Each turn avoids the jams that those before it made. If all the trips took the paths of an
+        empty network, undoing that would be the longest part of the solve.
+        """
+        paths, graph = self._paths, self._paths.graph
+        turns = min(_MOST_TURNS, len(graph.destination) // len(paths.pool.batches))
+        flow, trip_cost = np.zeros(len(graph.tail)), np.empty(len(graph.origin))
+
+        def load(turn: int, cost: Floats, first: int, last: int) -> Floats:
+            start, stop = (first + (last - first) * each // turns for each in (turn, turn + 1))
+            _join_origins(graph, self.bushes, start, stop, cost, paths.trees[first], trip_cost)
+            added = np.zeros(len(graph.tail))
+            if turn < turns - 1:
+                _reload(graph, self.bushes, start, stop, self._searches[first], added)
+            return added
+
+        for turn in range(turns):
+            cost = self._cost_at(flow * min(turns / max(turn, 1), _MOST_FORESIGHT))
+            flow = sum(paths.pool.run(partial(load, turn, cost)), flow)
+        return trip_cost
+
+    def _cost_at(self, flow: Floats) -> Floats:
+        return np.fmin(loads_at(self._terms, flow).cost, _HIGHEST_FIRST_COST)
+
+    def _join_origins(self) -> None:
+        paths, graph = self._paths, self._paths.graph
+        cost, trip_cost = self._cost_at(np.zeros(len(graph.tail))), np.empty(len(graph.origin))
 
         def join(first: int, last: int) -> None:
-            tree = paths.trees[first]
-            _join_origins(paths.graph, self.bushes, first, last, cost, tree, trip_cost)
+            _join_origins(graph, self.bushes, first, last, cost, paths.trees[first], trip_cost)
 
         paths.pool.run(join)
-        return trip_cost
 
     def _reload(self) -> tuple[Floats, bool]:
         graph = self._paths.graph

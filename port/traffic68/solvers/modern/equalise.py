@@ -21,6 +21,9 @@ _BUSY_SWEEPS = 4
 """Sweeps of only the pairs that are still moving, between sweeps of all."""
 _CHEAP_WORK, _MOST_CHEAP_SWEEPS = 20_000, 25
 """Sweeps over this many links in all take less time than setting up any other kind of step."""
+_NEGLIGIBLE = 0.3
+"""In haste, a pair is left alone if it has less at stake than this share of what each may leave.
+Moving flow takes far longer than comparing costs, since large bushes do not fit in the cache."""
 _SMALL_CHANGE = 1e-4
 """For this share of its flow, a smooth cost follows its tangent to 1e-7, and needs no power."""
 _OVERSHOOT = 0.5
@@ -31,35 +34,40 @@ _MAX_HALVINGS = 60
 """By then a step is lost in the rounding of any flow that it was part of."""
 
 
-def equalise(pairs: Pairs, loads: Loads, enough: float, sweeps: int) -> bool:
+def equalise(
+    pairs: Pairs, loads: Loads, enough: float, sweeps: int, in_haste: bool = False
+) -> bool:
     """Sweep until the pairs could save no more than ``enough``. False if the sweeps ran out.
 
     A few short pairs get more ``sweeps`` than were asked for.
     """
     affordable = min(_CHEAP_WORK // max(len(pairs.link), 1), _MOST_CHEAP_SWEEPS)
     sweeps = max(sweeps, affordable)
-    return _sweep(pairs, loads, enough, sweeps, np.empty(len(pairs.volume), bool))
+    count = len(pairs.volume)
+    negligible = _NEGLIGIBLE * enough / count if in_haste and count else 0.0
+    return _sweep(pairs, loads, enough, negligible, sweeps, np.empty(count, bool))
 
 
 @loop
-def _sweep(pairs: Pairs, loads: Loads, enough: float, sweeps: int, is_busy: Flags) -> bool:
+def _sweep(
+    pairs: Pairs, loads: Loads, enough: float, negligible: float, sweeps: int, is_busy: Flags
+) -> bool:
     count = len(is_busy)
     for sweep in range(sweeps * (1 + _BUSY_SWEEPS)):
         is_full = sweep % (1 + _BUSY_SWEEPS) == 0
         stretch, excess = _OVER_RELAXATION if sweep else 1.0, 0.0
         for pair in range(count):
             if is_full or is_busy[pair]:
-                at_stake = _shift(pairs, pair, loads, stretch)
+                at_stake = _shift(pairs, pair, loads, stretch, negligible)
                 excess += at_stake
-                if is_full:
-                    is_busy[pair] = at_stake > enough / count
+                is_busy[pair] = at_stake > (enough / count if is_full else 0.0)
         if is_full and excess <= enough:
             return True
     return False
 
 
 @inlined
-def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float) -> float:
+def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float, negligible: float) -> float:
     """Move flow to the cheaper side. Returns the excess cost that was at stake."""
     first = second = curvature = 0.0
     for at in segment(pairs, pair, 0):
@@ -70,6 +78,8 @@ def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float) -> float:
         curvature += loads.slope[pairs.link[at]]
     difference = abs(first - second)
     if not difference > ROUNDING * first:
+        return 0.0
+    if difference * pairs.volume[pair] < negligible:
         return 0.0
     costlier = 0 if first > second else 1
     newton = stretch * difference / curvature if curvature > 0.0 else np.inf

@@ -7,6 +7,11 @@ can save anything, all the destination's trips are on shortest paths.
 One route of a pair follows main slots. A new link's route follows the shortest path, which saves
 the most. An old link's follows main slots too: both sides then carry as much as they can, so the
 pair has room to move either way, as a joint step needs.
+
+Far from balance, most nodes have a new shortest path, and their pairs are long. Two things keep
+those from filling the memory. A search can be *selective*, and pass over the new links that have
+little at stake. And the pairs have a fixed room: if they overflow it, they are found and evened out
+one *group* after another.
 """
 
 from typing import NamedTuple
@@ -18,15 +23,37 @@ from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE, Graph, Indices
 from traffic68.solvers.loops import loop
+from traffic68.solvers.memory import CELLS_PER_PAIR, room_for_pairs
 from traffic68.solvers.modern.bushes import Bushes
-from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
+from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree, price_trips
+
+_LEAST_STAKE = 0.3
+"""A selective search passes over a node whose main slot has less than this share of the mean excess
+cost in its bush. That leaves out most of the pairs' length, and little of what they could save."""
+_CROWDED = 1 / 16
+"""The share of their room from which pairs take time that is felt beside the shortest paths."""
+
+_HASH_FACTOR, _HASH_MASK = 0x2545_F491_4F6C_DD1D, 2**63 - 1
+"""An odd number with well mixed bits. The mask makes Python's integers wrap as a machine's do."""
 
 
 class Found(NamedTuple):
     """Pairs as they are found, one bush after another."""
 
     length: Indices  # by pair and side: the links in that segment
+    code: Integers  # by pair: a hash of its links
+    volume: Floats  # by pair: the bush's flow along the whole of one side, plus that of the other
     cell: Indices  # the segments end to end, as places in the flattened arrays of `Bushes`
+
+
+class _Task(NamedTuple):
+    """What is left of one batch's search."""
+
+    first: int  # copy
+    done: int  # of the first copy's slots
+    last: int  # one past the last copy
+    loaded: Integers  # by copy: its slots before any were added
+    least_stake: float  # as `_LEAST_STAKE`, or 0 to pass over no node
 
 
 class _Walk(NamedTuple):
@@ -41,32 +68,76 @@ class _Walk(NamedTuple):
 
 class PairSearch:
     def __init__(self, paths: ShortestPaths) -> None:
-        self._paths = paths
-        self._walks = {first: _empty_walk(paths.graph) for first, _ in paths.pool.batches}
-        self._room = {first: _room_for(4 * len(paths.graph.tail)) for first in self._walks}
+        self._paths, graph, batches = paths, paths.graph, paths.pool.batches
+        self._walks = {first: _empty_walk(graph) for first, _ in batches}
+        self._room = room_for_pairs(len(graph.destination), len(graph.tail))
+        self._rooms = {first: _room_for(self._room // len(batches)) for first, _ in batches}
+        self._trip_cost = np.empty(len(graph.origin))
+        self._reached: dict[int, tuple[int, int]] = {}  # by batch: a copy, and its slots done
+        self._loaded = np.empty(0, np.int64)  # by copy: its slots before any were added
+        self._least_stake = 0.0
+        self._cells = len(graph.destination) * len(graph.tail)  # of the latest run; first, a guess
+        self.share = 1.0
+        """Of the copies, those that have a part in the latest group."""
 
-    def run(self, bushes: Bushes, cost: Floats) -> tuple[list[Found], float]:
-        """The pairs, which last until the next run, and what the trips would pay at the least."""
-        paths, trip_cost = self._paths, np.empty(len(self._paths.graph.origin))
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the last run found so many pairs that a selective search would save time."""
+        return self._cells > _CROWDED * self._room
 
-        def search(first: int, last: int) -> list[Found]:
-            tree, walk, parts, copy = paths.trees[first], self._walks[first], [], first
-            while True:
-                room = self._room[first]
-                copy, pairs, cells = _find_pairs(
-                    paths.graph, bushes, copy, last, cost, tree, walk, room, trip_cost
-                )
-                parts.append(Found(room.length[:pairs], room.cell[:cells]))
-                if copy == last:
-                    return parts
-                self._room[first] = _room_for(4 * len(room.cell))
+    def run(
+        self, bushes: Bushes, cost: Floats, is_selective: bool = False
+    ) -> tuple[list[Found], float]:
+        """The first group of pairs, and what all the trips would pay at the least."""
+        paths, self._least_stake = self._paths, _LEAST_STAKE if is_selective else 0.0
+        self._reached = {first: (first, 0) for first in self._rooms}
+        self._loaded, self._cells = bushes.size.copy(), 0
+        found = self.next_group(bushes, cost)
 
-        found = [part for parts in paths.pool.run(search) for part in parts]
-        return found, dot(paths.graph.volume, trip_cost)
+        def price_the_rest(first: int, last: int) -> None:
+            copy, tree = self._reached[first][0], paths.trees[first]
+            price_trips(paths.graph, copy, last, cost, tree, self._trip_cost)
+
+        if not self._is_finished():
+            paths.pool.run(price_the_rest)
+        return found, dot(paths.graph.volume, self._trip_cost)
+
+    def next_group(self, bushes: Bushes, cost: Floats) -> list[Found]:
+        """As many more pairs as there is room for, if any are left. They overwrite the last."""
+        if self._is_finished():
+            return []
+        paths = self._paths
+
+        def search(first: int, last: int) -> tuple[Found, int]:
+            task = _Task(*self._reached[first], last, self._loaded, self._least_stake)
+            room = self._rooms[first]
+            space = paths.trees[first], self._walks[first], self._trip_cost
+            copy, done, pairs, cells = _find_pairs(
+                paths.graph, bushes, task, cost, *space, found=room
+            )
+            self._reached[first] = copy, done
+            found = Found(
+                room.length[:pairs], room.code[:pairs], room.volume[:pairs], room.cell[:cells]
+            )
+            return found, min(copy + 1, last) - task.first
+
+        found, copies = zip(*paths.pool.run(search), strict=True)
+        self._cells += sum(len(each.cell) for each in found)
+        self.share = sum(copies) / len(self._loaded)
+        return list(found)
+
+    def _is_finished(self) -> bool:
+        return all(self._reached[first][0] == last for first, last in self._paths.pool.batches)
 
 
 def _room_for(cells: int) -> Found:
-    return Found(np.empty((cells // 2, 2), np.uint32), np.empty(cells, np.uint32))
+    pairs = cells // CELLS_PER_PAIR
+    return Found(
+        length=np.empty((pairs, 2), np.uint32),
+        code=np.empty(pairs, np.int64),
+        volume=np.empty(pairs),
+        cell=np.empty(cells, np.uint32),
+    )
 
 
 def _empty_walk(graph: Graph) -> _Walk:
@@ -84,55 +155,90 @@ def _empty_walk(graph: Graph) -> _Walk:
 def _find_pairs(
     graph: Graph,
     bushes: Bushes,
-    first: int,
-    last: int,
+    task: _Task,
     cost: Floats,
     tree: Tree,
     walk: _Walk,
-    found: Found,
     trip_cost: Floats,
-) -> tuple[int, int, int]:
-    """Write the pairs of some copies into ``found``, and give their new links empty slots.
+    found: Found,
+) -> tuple[int, int, int, int]:
+    """Write pairs into ``found``, until it is full or the task is done.
 
-    Returns the copy reached, and the pairs and cells written. It stops short if ``found`` is full.
+    Returns the copy reached, how many of its slots are done, and the pairs and cells written.
     """
     pairs = cells = 0
-    for copy in range(first, last):
+    for copy in range(task.first, task.last):
         find_tree(graph, copy, cost, tree, trip_cost)
-        link, flow, loaded = bushes.link[copy], bushes.flow[copy], bushes.size[copy]
+        link, flow, slots = bushes.link[copy], bushes.flow[copy], task.loaded[copy]
         for node in range(len(walk.main_link)):
             walk.main_link[node], walk.visitor[node] = NONE, -1
-        for slot in range(loaded):
-            tail, walk.slot_of[link[slot]] = graph.tail[link[slot]], slot
+        for slot in range(bushes.size[copy]):
+            walk.slot_of[link[slot]] = slot
+        excess, detours = 0.0, 0
+        for slot in range(slots):
+            tail = graph.tail[link[slot]]
             main = walk.main_link[tail]
             if main == NONE or flow[slot] > flow[walk.slot_of[main]]:
                 walk.main_link[tail] = link[slot]
+            if link[slot] != tree.via[tail]:
+                excess += flow[slot] * _detour(graph, cost, tree, link[slot])
+                detours += 1
+        least_stake = task.least_stake * excess / max(detours, 1)
 
-        size, pairs_before, cells_before = loaded, pairs, cells
-        for slot in range(loaded):
+        # The farthest come first, or the pairs downstream would empty their routes before them.
+        for done in range(task.done if copy == task.first else 0, slots):
+            slot = slots - 1 - done
             tail = graph.tail[link[slot]]
             main, other, onward = walk.main_link[tail], link[slot], walk.main_link
             if other == main:
                 other, onward = tree.via[tail], tree.via
-                if other == NONE or _holds(link, loaded, walk, other):
+                if other == NONE or _holds(link, slots, walk, other):
+                    continue
+                if flow[slot] * _detour(graph, cost, tree, main) < least_stake:
                     continue
             lengths = _follow(main, other, onward, slot, graph.head, walk)
-            if cells + lengths[0] + lengths[1] > len(found.cell):
-                return copy, pairs_before, cells_before
-            # The same pair must look the same in every bush, so the lower link leads side 0.
-            for side in range(2):
-                route = side if main < other else 1 - side
-                found.length[pairs, side] = lengths[route]
-                for step in range(lengths[route]):
-                    each = walk.route[route, step]
-                    if not _holds(link, size, walk, each):
-                        link[size], flow[size], walk.slot_of[each] = each, 0.0, size
-                        size += 1
-                    found.cell[cells] = copy * len(link) + int(walk.slot_of[each])
-                    cells += 1
+            if pairs == len(found.code) or cells + lengths[0] + lengths[1] > len(found.cell):
+                return copy, done, pairs, cells
+            cells = _write_pair(bushes, copy, walk, lengths, found, pairs, cells)
             pairs += 1
-        bushes.size[copy] = size
-    return last, pairs, cells
+    return task.last, 0, pairs, cells
+
+
+@inlined
+def _detour(graph: Graph, cost: Floats, tree: Tree, link: int) -> float:
+    """What a vehicle loses by taking this link, if it keeps to the shortest path afterwards."""
+    return float(cost[link] + tree.distance[graph.head[link]] - tree.distance[graph.tail[link]])
+
+
+@inlined
+def _write_pair(
+    bushes: Bushes,
+    copy: int,
+    walk: _Walk,
+    lengths: tuple[int, int],
+    found: Found,
+    pair: int,
+    cells: int,
+) -> int:
+    """Write the walk's routes, and give their new links empty slots. Returns the cells now used."""
+    link, flow, size = bushes.link[copy], bushes.flow[copy], bushes.size[copy]
+    code, volume = 0, 0.0
+    for side in range(2):
+        # The same pair must look the same in every bush, so the lower link leads side 0.
+        route = side if walk.route[0, 0] < walk.route[1, 0] else 1 - side
+        found.length[pair, side], least = lengths[route], np.inf
+        for step in range(lengths[route]):
+            each = walk.route[route, step]
+            if not _holds(link, size, walk, each):
+                link[size], flow[size], walk.slot_of[each] = each, 0.0, size
+                size += 1
+            found.cell[cells] = copy * len(link) + int(walk.slot_of[each])
+            cells += 1
+            code = (code + int(each) + 1) * _HASH_FACTOR & _HASH_MASK
+            least = min(least, flow[walk.slot_of[each]])
+        volume += least
+    found.code[pair], found.volume[pair], bushes.size[copy] = code, volume, size
+    return cells
 
 
 @inlined

@@ -62,6 +62,8 @@ def _member_flow(pairs: Pairs, pair: int, member: int, side: int) -> float:
     least = np.inf
     for at in _cells(pairs, pair, member, side):
         least = min(least, pairs.bush_flow[pairs.cell[at]])
+        if least == 0.0:
+            break
     return least
 
 
@@ -94,21 +96,20 @@ def move(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
 
 def merge(found: list[Found], bushes: Bushes) -> Pairs:
     """The distinct pairs among those found, in the order of their first appearance."""
-    length = np.concatenate([each.length for each in found])
-    cell = np.concatenate([each.cell for each in found])
-    members = len(length)
+    members = Found(*map(np.concatenate, zip(*found, strict=True)))
+    most = len(members.code)
     pairs = Pairs(
-        bounds=np.zeros(2 * members + 1, np.uint32),
-        link=np.empty(len(cell), np.uint32),
-        first_member=np.empty(members, np.uint32),
-        volume=np.zeros(members),
-        next_member=np.empty(members, np.uint32),
-        first_cell=np.empty(members, np.uint32),
-        cell=cell,
+        bounds=np.zeros(2 * most + 1, np.uint32),
+        link=np.empty(len(members.cell), np.uint32),
+        first_member=np.empty(most, np.uint32),
+        volume=np.zeros(most),
+        next_member=np.empty(most, np.uint32),
+        first_cell=np.empty(most, np.uint32),
+        cell=members.cell,
         bush_flow=bushes.flow.ravel(),
     )
-    hash_table = np.full(2 * members + 1, NONE)
-    count = _merge(pairs, length, bushes.link.ravel(), hash_table)
+    hash_table = np.full(2 * most + 1, NONE)
+    count = _merge(pairs, members, bushes.link.ravel(), hash_table)
     return pairs._replace(
         bounds=pairs.bounds[: 2 * count + 1],
         link=pairs.link[: pairs.bounds[2 * count]],
@@ -118,40 +119,45 @@ def merge(found: list[Found], bushes: Bushes) -> Pairs:
 
 
 @loop
-def _merge(pairs: Pairs, length: Indices, bush_link: Indices, hash_table: Indices) -> int:
-    """Fill in ``pairs`` from its cells, and count them."""
-    count = next_cell = 0
-    for member in range(len(length)):
-        # Write the member as a new pair. If it proves to be an old one, the next overwrites it.
-        start = int(pairs.bounds[2 * count])
-        middle = start + int(length[member, 0])
-        end = middle + int(length[member, 1])
-        pairs.bounds[2 * count + 1], pairs.bounds[2 * count + 2] = middle, end
-        pairs.first_cell[member], code = next_cell, 0
-        for at in range(start, end):
-            pairs.link[at] = bush_link[pairs.cell[next_cell]]
-            code = (31 * code + int(pairs.link[at])) & 0xFFFF_FFFF
-            next_cell += 1
-        place = code % len(hash_table)
-        while hash_table[place] != NONE and not _is_same(pairs, int(hash_table[place]), count):
+def _merge(pairs: Pairs, members: Found, bush_link: Indices, hash_table: Indices) -> int:
+    """Fill in ``pairs`` from its members, and count them. The table holds pairs."""
+    count = cell = 0
+    for member in range(len(members.code)):
+        place = members.code[member] % len(hash_table)
+        while hash_table[place] != NONE and not _is_same(
+            members, member, pairs.first_member[hash_table[place]]
+        ):
             place = (place + 1) % len(hash_table)
+        first, both = int(members.length[member, 0]), int(members.length[member, 1])
+        both += first
         if hash_table[place] == NONE:
-            hash_table[place], pairs.first_member[count] = count, NONE
+            start = int(pairs.bounds[2 * count])
+            pairs.bounds[2 * count + 1], pairs.bounds[2 * count + 2] = start + first, start + both
+            for step in range(both):
+                pairs.link[start + step] = bush_link[pairs.cell[cell + step]]
+            hash_table[place], pairs.first_member[count] = count, member
+            pair, pairs.next_member[member] = count, NONE
             count += 1
-        pair = int(hash_table[place])
-        pairs.next_member[member], pairs.first_member[pair] = pairs.first_member[pair], member
-        for side in range(2):
-            pairs.volume[pair] += _member_flow(pairs, pair, member, side)
+        else:
+            # The first member stays first. So a sweep keeps to one bush, which is in the cache.
+            pair = int(hash_table[place])
+            leader = pairs.first_member[pair]
+            pairs.next_member[member], pairs.next_member[leader] = pairs.next_member[leader], member
+        pairs.volume[pair] += members.volume[member]
+        pairs.first_cell[member] = cell
+        cell += both
     return count
 
 
 @inlined
-def _is_same(pairs: Pairs, one: int, other: int) -> bool:
-    start, other_start = pairs.bounds[2 * one], pairs.bounds[2 * other]
-    length = pairs.bounds[2 * one + 2] - start
-    if length != pairs.bounds[2 * other + 2] - other_start:
-        return False
-    step = 0
-    while step < length and pairs.link[start + step] == pairs.link[other_start + step]:
-        step += 1
-    return bool(step == length)
+def _is_same(members: Found, one: int, other: int) -> bool:
+    """Whether two members have the same hash and lengths. To compare their links would be slow.
+
+    If two hashes of 63 bits should agree by chance, each bush still moves flow between its own
+    segments. So one shift is misjudged, and no vehicle is lost.
+    """
+    return bool(
+        members.code[one] == members.code[other]
+        and members.length[one, 0] == members.length[other, 0]
+        and members.length[one, 1] == members.length[other, 1]
+    )

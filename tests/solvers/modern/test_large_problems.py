@@ -1,0 +1,64 @@
+"""The paths that only a large problem takes, forced on small ones."""
+
+import numpy as np
+import pytest
+
+from support.random_problems import KINDS, random_map
+from support.regions import region
+from traffic68 import solve
+from traffic68.problems.map_network import network_of
+from traffic68.solvers import threads
+from traffic68.solvers.modern import iteration, pair_search, pairs
+
+
+@pytest.fixture
+def merged(monkeypatch):
+    """The cells in each group of pairs."""
+    cells = []
+
+    def merge(found, bushes):
+        cells.append(sum(len(each.cell) for each in found))
+        return pairs.merge(found, bushes)
+
+    monkeypatch.setattr(iteration, "merge", merge)
+    return cells
+
+
+@pytest.mark.parametrize(("side", "zones", "room"), [(10, 48, 8000), (14, 2, 400)])
+def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, monkeypatch):
+    """With two zones, the room is too small even for one bush."""
+    monkeypatch.setattr(threads, "_LEAST_WORK", 1)
+    network = region(side, zones, load=0.2)
+    whole = solve(network, gap=1e-7)
+    assert max(merged) > room
+    merged.clear()
+    monkeypatch.setattr(pair_search, "room_for_pairs", lambda *size: room)
+    one, three = (solve(network, gap=1e-7, threads=count) for count in (1, 3))
+    assert max(merged) <= room
+    assert one.converged
+    assert one.objective == pytest.approx(whole.objective, rel=1e-6)
+    assert one.gap_history[0] == whole.gap_history[0]
+    assert np.array_equal(one.flow, three.flow)
+
+
+def test_a_selective_search_finds_fewer_pairs(merged, monkeypatch):
+    for crowded in (np.inf, -1):
+        monkeypatch.setattr(pair_search, "_CROWDED", crowded)
+        solve(region(20, 40), max_iterations=2)
+    every, selected = merged
+    assert selected < 0.8 * every
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_selective_search_does_not_stall(kind, monkeypatch):
+    monkeypatch.setattr(pair_search, "_CROWDED", -1)
+    assert solve("example1").converged
+    for seed in range(20):
+        assert solve(network_of(random_map(kind, seed))).converged
+
+
+def test_loading_in_turns_starts_nearer_balance(monkeypatch):
+    network = region(20, 40)
+    in_turns = solve(network, max_iterations=1)
+    monkeypatch.setattr("traffic68.solvers.modern.bushes._MOST_TURNS", 1)
+    assert in_turns.objective < solve(network, max_iterations=1).objective / 2
