@@ -3,7 +3,6 @@
 ``iteration`` does the work, and ``budget`` puts a search for its multiplier round it.
 """
 
-from traffic68.base.errors import InputError
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import Routing
 from traffic68.solvers.modern.budget import search_multiplier
@@ -15,19 +14,11 @@ from traffic68.solvers.shortest_paths import ShortestPaths
 
 MAX_ITERATIONS = 1000
 PATIENCE = 60
-MAX_SLOTS = 500_000_000
-"""The limit on destinations times links."""
 
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     """The flows at which ``progress`` said to stop."""
     network = costs.network
-    copies, links = len(network.trips), len(network.tail)
-    if copies * links > MAX_SLOTS:
-        raise InputError(
-            f"{network.name}: {copies:,} destinations times {links:,} links is beyond "
-            f"the limit of {MAX_SLOTS:,}"
-        )
     loading, search = BushLoading(costs, paths), PairSearch(paths)
     if network.investment is None or network.investment.budget is None:
         return converge(loading, search, costs.terms(), costs.value, progress)
