@@ -35,19 +35,26 @@ def command(*words: str | Path, **options: object) -> Callable[[], float]:
     return lambda: seconds(lambda: subprocess.run(words, check=True, **quiet, **options))
 
 
-def peak_megabytes(*words: str | Path) -> float:
-    """The most memory that a command, or any one of its workers, had resident (Linux)."""
+def metered(*words: str | Path, cwd: Path | None = None) -> tuple[str, float]:
+    """A command's output, and the most megabytes that it or any one worker had resident (Linux)."""
+    # It is started from a small process, since a child's peak starts at its parent's size.
     meter = (
         "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=-3, stderr=-3);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
     )
-    result = subprocess.run(["python3", "-c", meter, *words], capture_output=True, check=True)
-    return int(result.stdout) / 1024
+    result = subprocess.run(
+        [sys.executable, "-c", meter, *words], cwd=cwd, capture_output=True, text=True, check=True
+    )
+    return result.stdout, int(result.stderr) / 1024
+
+
+def peak_megabytes(*words: str | Path) -> float:
+    return metered(*words)[1]
 
 
 class Timed(NamedTuple):
-    """A solve on one thread, without reading or compiling; and its process's peak memory."""
+    """A solve, without reading or compiling; and its process's peak memory."""
 
     seconds: float
     converged: bool
@@ -72,10 +79,11 @@ def timed_solve(
     gap: float,
     cap: float,
     checkout: Path | None = None,
-    **reading: float,
+    threads: int = 1,
+    **reading: float | str,
 ) -> Timed:
     """With this traffic68, or the one in another ``checkout``. It gives up at ``cap`` seconds."""
-    job = json.dumps([str(path), reading, objective, gap, cap])
+    job = json.dumps([str(path), reading, objective, gap, cap, threads])
     result = subprocess.run(
         [sys.executable, Path(__file__).with_name("one_solve.py"), job],
         env=os.environ | ({"PYTHONPATH": str(checkout / "port")} if checkout else {}),

@@ -5,8 +5,9 @@ import cProfile
 import math
 import pstats
 import re
-import subprocess
+import shutil
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,7 +16,7 @@ import numpy as np
 
 import traffic68
 from grids import compile_solver
-from measure import Timed, add_rival_options, machine, medians, seconds, table, timed_solve
+from measure import Timed, add_rival_options, machine, medians, metered, seconds, table, timed_solve
 
 FACTORS = {"Chicago-Sketch": (0.04, 0.02), "Winnipeg": (0.0, 0.0), "Anaheim": (0.0, 0.0)}
 """Of distance and of tolls, for the networks that take under a second."""
@@ -36,22 +37,27 @@ def tap_b(
     path: Path,
     factors: tuple[float, float],
     objective: float,
-    target: float = 1e-12,
+    targets: Sequence[float],
     cap: float = 1000.0,
-) -> Timed:
-    """The time that tap-b itself reports, which leaves out reading and writing."""
+    trips: Path | None = None,
+) -> dict[float, Timed]:
+    """When one run reached each gap, by tap-b's own clock, which leaves out reading and writing."""
     tags = f"<DISTANCE FACTOR> {factors[0]}\n<TOLL FACTOR> {factors[1]}\n"
     settings = {"NETWORK FILE": "net", "TRIPS FILE": "trips", "FILE PATH": "./", "DATA PATH": "./"}
-    settings |= {"CONVERGENCE GAP": target, "MAX RUN TIME": cap, "NUMBER OF THREADS": 1}
+    settings |= {"CONVERGENCE GAP": min(targets), "MAX RUN TIME": cap, "NUMBER OF THREADS": 1}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "net").write_text(tags + path.read_text())
-        (folder / "trips").write_text(path.with_name(path.name.replace("net", "trips")).read_text())
+        shutil.copy(trips or path.with_name(path.name.replace("net", "trips")), folder / "trips")
         (folder / "run").write_text("".join(f"<{k}> {v}\n" for k, v in settings.items()))
-        log = subprocess.run([binary, "run"], cwd=folder, capture_output=True, text=True).stdout
-    gap, found, time = map(float, re.findall(r"gap (\S+), obj (\S+), time (\S+),", log)[-1])
-    assert abs(found / objective - 1) < 100 * max(gap, target), "tap-b solved another problem"
-    return Timed(time, gap <= target, gap, found, math.nan)
+        log, megabytes = metered(binary, "run", cwd=folder)
+    lines = re.findall(r"gap (\S+), obj (\S+), time (\S+),", log)
+    iterations, reached = [tuple(map(float, line)) for line in lines], {}
+    for target in targets:
+        gap, found, time = next((each for each in iterations if each[0] <= target), iterations[-1])
+        assert abs(found / objective - 1) < 100 * max(gap, target), "tap-b solved another problem"
+        reached[target] = Timed(time, gap <= target, gap, found, megabytes)
+    return reached
 
 
 def aequilibrae(network: traffic68.Network, path: Path, objective: float) -> float:
@@ -106,7 +112,7 @@ def profile(network: traffic68.Network) -> str:
     found = pstats.Stats(profiler).get_stats_profile()
     steps = {"_join_origins": "first trees", "_reload": "reloading"}
     steps |= {"_find_pairs": "shortest paths and pairs", "_merge": "merging", "_sweep": "shifting"}
-    steps |= {"_search": "the bound", "check_routing": "feasibility"}
+    steps |= {"price_trips": "the bound", "check_routing": "feasibility"}
     own = dict.fromkeys(steps, 0.0)
     for (_, _, name), (_, _, _, time, _) in pstats.Stats(profiler).stats.items():
         if name in own:
@@ -122,11 +128,11 @@ def quick_networks(folder: Path, binary: Path, release: Path | None) -> None:
         read = partial(traffic68.read_network, path, **weights)
         network = read()
         objective = traffic68.solve(network, objective="user").objective
-        run_peer = partial(tap_b, binary, path, factors, objective)
+        run_peer = partial(tap_b, binary, path, factors, objective, [1e-12])
         one, two, peer, reading = medians(
             partial(ours, network, 1e-12, 1),
             partial(ours, network, 1e-12, 2),
-            lambda run=run_peer: run().seconds,
+            lambda run=run_peer: run()[1e-12].seconds,
             partial(seconds, read),
         )
         times = (f"{peer:.3f} s", f"{one:.3f} s", f"{peer / one:.1f}x", f"{two:.3f} s")
@@ -158,7 +164,7 @@ def congested_networks(folder: Path, binary: Path, release: Path | None, cap: fl
     for name in CONGESTED:
         path = next((folder / name).glob("*_net.tntp"))
         loose, tight = (timed_solve(path, "user", gap, math.inf) for gap in (1e-8, 1e-12))
-        peer = tap_b(binary, path, (0.0, 0.0), tight.objective, 1e-8, cap)
+        peer = tap_b(binary, path, (0.0, 0.0), tight.objective, [1e-8], cap)[1e-8]
         row = [name, str(loose), str(peer), peer.times(loose), str(tight), tight.times(loose)]
         row.append(f"{tight.megabytes:.0f} MB")
         if release:

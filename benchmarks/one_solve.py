@@ -17,7 +17,9 @@ class OutOfTime(Exception):
     """Carries the gap that was reached."""
 
 
-def main(path: str, reading: dict[str, float], objective: str, gap: float, cap: float) -> None:
+def main(
+    path: str, reading: dict[str, float | str], objective: str, gap: float, cap: float, threads: int
+) -> None:
     network, times = traffic68.read_network(path, **reading), []
 
     def watch(iteration: int, reached: float) -> None:
@@ -28,7 +30,7 @@ def main(path: str, reading: dict[str, float], objective: str, gap: float, cap: 
         while sum(times) < LONG:
             started = time.perf_counter()
             solution = traffic68.solve(
-                network, objective=objective, gap=gap, threads=1, progress=watch
+                network, objective=objective, gap=gap, threads=threads, progress=watch
             )
             times.append(solution.seconds)
         reached, value = solution.gap, solution.objective
