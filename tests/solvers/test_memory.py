@@ -53,7 +53,7 @@ def under_a_limit(side, zones, share):
 
 
 @on_linux
-@pytest.mark.parametrize(("side", "zones"), [(40, 700), (120, 4)])
+@pytest.mark.parametrize(("side", "zones"), [(40, 1000), (120, 4)])
 def test_the_stated_memory_is_enough(side, zones):
     ending, needed, peak = under_a_limit(side, zones, share=1.02)
     assert ending == "iteration-limit"
@@ -62,8 +62,8 @@ def test_the_stated_memory_is_enough(side, zones):
 
 @on_linux
 def test_with_less_the_problem_is_refused_before_any_is_taken():
-    ending, needed, peak = under_a_limit(40, 700, share=0.9)
-    assert f"700 destination(s) and 6,240 links need up to {needed / 1e6:,.0f} MB" in ending
+    ending, needed, peak = under_a_limit(40, 1000, share=0.9)
+    assert f"1,000 destination(s) and 6,240 links need up to {needed / 1e6:,.0f} MB" in ending
     assert ending.endswith("MB is free under ulimit -v")
     assert peak < needed / 10
 
@@ -73,7 +73,7 @@ def test_only_a_large_problem_is_refused_on_a_full_machine(method, monkeypatch):
     monkeypatch.setattr(memory, "free_memory", lambda: FreeMemory(2_000_000, "here"))
     assert solve("heavy", method=method).converged
     with pytest.raises(InputError, match="MB of memory, but only 2 MB is free here"):
-        solve(region(40, 700), method=method)
+        solve(region(40, 1000), method=method)
 
 
 def test_slots_that_32_bits_cannot_number_are_refused_on_any_machine(monkeypatch):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from traffic68.base.errors import InputError
 from traffic68.base.free_memory import free_memory
 from traffic68.problems.network import Network
+from traffic68.solvers.threads import MAX_BATCHES
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -28,8 +29,10 @@ _PER_COPY_AND_LINK = {"modern": 12, "maximum-principle": 60}
 _PER_COPY_AND_NODE = {"modern": 4, "maximum-principle": 70}
 _PER_TRIP = 50
 """Its origin, volume and cost, and the arrays from which they are made and checked."""
-_PER_LINK = 1500
-"""Costs, and the space in which each of up to 16 batches searches."""
+_PER_LINK = 200
+"""The graph, the costs and the solution."""
+_PER_LINK_AND_BATCH = 150
+"""The space in which a batch of copies searches."""
 _PER_CELL = 30
 """As found, as merged, and in a joint step."""
 _COPIES_UNDER_A_BUDGET = 5
@@ -48,7 +51,7 @@ def room_for_pairs(copies: int, links: int) -> int:
     terms are for a region with many destinations, a large map with few, and a small problem.
     """
     slots = copies * links
-    return slots // 4 + 32 * links + min(500_000 + 4 * slots, 4_000_000)
+    return slots // 4 + 16 * links + min(500_000 + 4 * slots, 4_000_000)
 
 
 def has_budget(network: Network) -> bool:
@@ -67,7 +70,7 @@ def memory_needed(network: Network, method: str = "modern") -> int:
     return (
         copies * (per_slot * links + _PER_COPY_AND_NODE[method] * nodes)
         + _PER_TRIP * sum(len(each.origins) for each in network.trips)
-        + _PER_LINK * links
+        + (_PER_LINK + _PER_LINK_AND_BATCH * min(copies, MAX_BATCHES)) * links
         + _PER_CELL * cells
     )
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 Returned = TypeVar("Returned")
 
-_MAX_BATCHES = 16
+MAX_BATCHES = 16
 _LEAST_WORK = 30_000
 """Copies times links in a batch. Less takes longer to hand to a thread than to do."""
 
@@ -26,7 +26,7 @@ class ThreadPool:
     """``batches`` holds each batch's first copy, and one past its last."""
 
     def __init__(self, copies: int, links: int, threads: int) -> None:
-        count = max(1, min(_MAX_BATCHES, copies, copies * links // _LEAST_WORK))
+        count = max(1, min(MAX_BATCHES, copies, copies * links // _LEAST_WORK))
         self.batches = list(pairwise(copies * batch // count for batch in range(count + 1)))
         self._extra_threads = min(threads, count) - 1
         self._executor = ThreadPoolExecutor(self._extra_threads) if self._extra_threads else None
