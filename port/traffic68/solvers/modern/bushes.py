@@ -26,6 +26,8 @@ _HIGHEST_FIRST_COST = 1e250
 
 _MOST_TURNS = 16
 """In which the trips are first loaded. More turns hardly bring the first flows nearer balance."""
+_LEAST_TURN = 2000
+"""Copies times links in a turn. Less takes longer to set up than it can save."""
 _MOST_FORESIGHT = 3.0
 """Each turn sees the flows so far scaled up towards the whole demand, but by no more than this,
 since the first few destinations are a poor sample."""
@@ -92,13 +94,15 @@ class BushLoading:
         empty network, undoing that would be the longest part of the solve.
         """
         paths, graph = self._paths, self._paths.graph
-        turns = min(_MOST_TURNS, len(graph.destination) // len(paths.pool.batches))
-        flow, trip_cost = np.zeros(len(graph.tail)), np.empty(len(graph.origin))
+        copies, links = self.bushes.link.shape
+        worthwhile = min(_MOST_TURNS, 1 + copies * links // _LEAST_TURN)
+        turns = min(worthwhile, copies // len(paths.pool.batches))
+        flow, trip_cost = np.zeros(links), np.empty(len(graph.origin))
 
         def load(turn: int, cost: Floats, first: int, last: int) -> Floats:
             start, stop = (first + (last - first) * each // turns for each in (turn, turn + 1))
             _join_origins(graph, self.bushes, start, stop, cost, paths.trees[first], trip_cost)
-            added = np.zeros(len(graph.tail))
+            added = np.zeros(links)
             if turn < turns - 1:
                 _reload(graph, self.bushes, start, stop, self._searches[first], added)
             return added
