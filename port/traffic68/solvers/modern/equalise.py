@@ -60,7 +60,9 @@ def _sweep(
             if is_full or is_busy[pair]:
                 at_stake = _shift(pairs, pair, loads, stretch, negligible)
                 excess += at_stake
-                is_busy[pair] = at_stake > (enough / count if is_full else 0.0)
+                # In haste, a pair that has stopped moving waits for the next full sweep.
+                if is_full or (negligible > 0.0 and at_stake == 0.0):
+                    is_busy[pair] = at_stake > enough / count
         if is_full and excess <= enough:
             return True
     return False

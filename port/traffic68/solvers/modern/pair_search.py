@@ -30,8 +30,8 @@ from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree, pri
 _LEAST_STAKE = 0.3
 """A selective search passes over a node whose main slot has less than this share of the mean excess
 cost in its bush. That leaves out most of the pairs' length, and little of what they could save."""
-_CROWDED = 1 / 16
-"""The share of their room from which pairs take time that is felt beside the shortest paths."""
+_CROWDED = 1_000_000
+"""Cells. Fewer take too little time to be worth the extra iterations of a selective search."""
 
 _HASH_FACTOR, _HASH_MASK = 0x2545_F491_4F6C_DD1D, 2**63 - 1
 """An odd number with well mixed bits. The mask makes Python's integers wrap as a machine's do."""
@@ -70,8 +70,8 @@ class PairSearch:
     def __init__(self, paths: ShortestPaths) -> None:
         self._paths, graph, batches = paths, paths.graph, paths.pool.batches
         self._walks = {first: _empty_walk(graph) for first, _ in batches}
-        self._room = room_for_pairs(len(graph.destination), len(graph.tail))
-        self._rooms = {first: _room_for(self._room // len(batches)) for first, _ in batches}
+        room = room_for_pairs(len(graph.destination), len(graph.tail))
+        self._rooms = {first: _room_for(room // len(batches)) for first, _ in batches}
         self._trip_cost = np.empty(len(graph.origin))
         self._reached: dict[int, tuple[int, int]] = {}  # by batch: a copy, and its slots done
         self._loaded = np.empty(0, np.int64)  # by copy: its slots before any were added
@@ -83,7 +83,7 @@ class PairSearch:
     @property
     def is_crowded(self) -> bool:
         """Whether the last run found so many pairs that a selective search would save time."""
-        return self._cells > _CROWDED * self._room
+        return self._cells > _CROWDED
 
     def run(
         self, bushes: Bushes, cost: Floats, is_selective: bool = False
@@ -185,9 +185,10 @@ def _find_pairs(
                 detours += 1
         least_stake = task.least_stake * excess / max(detours, 1)
 
-        # The farthest come first, or the pairs downstream would empty their routes before them.
+        # A selective search starts from the farthest node. Far from balance, the pairs downstream
+        # would otherwise empty the routes of those upstream before these had moved.
         for done in range(task.done if copy == task.first else 0, slots):
-            slot = slots - 1 - done
+            slot = slots - 1 - done if task.least_stake > 0.0 else done
             tail = graph.tail[link[slot]]
             main, other, onward = walk.main_link[tail], link[slot], walk.main_link
             if other == main:
