@@ -1,14 +1,30 @@
 """The paths that only a large problem takes, forced on small ones."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
+from support import ROOT
 from support.random_problems import KINDS, random_map
 from support.regions import region
 from traffic68 import solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers import threads
 from traffic68.solvers.modern import iteration, pair_search, pairs
+
+EVERY_SHORT_CUT = """
+from support.regions import region
+from traffic68 import solve
+from traffic68.solvers import loops
+from traffic68.solvers.modern import bushes, pair_search
+
+loops._LARGEST_INTERPRETED, bushes._LEAST_TURN, pair_search._CROWDED = -1, 1, -1
+pair_search.room_for_pairs = lambda *size: 200
+print(solve(region(6, 8), max_iterations=4).flow.tolist())
+"""
 
 
 @pytest.fixture
@@ -24,7 +40,7 @@ def merged(monkeypatch):
     return cells
 
 
-@pytest.mark.parametrize(("side", "zones", "room"), [(10, 48, 8000), (14, 2, 400)])
+@pytest.mark.parametrize(("side", "zones", "room"), [(10, 48, 1600), (14, 2, 400)])
 def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, monkeypatch):
     """With two zones, the room is too small even for one bush."""
     monkeypatch.setattr(threads, "_LEAST_WORK", 1)
@@ -62,3 +78,15 @@ def test_loading_in_turns_starts_nearer_balance(monkeypatch):
     in_turns = solve(network, max_iterations=1)
     monkeypatch.setattr("traffic68.solvers.modern.bushes._MOST_TURNS", 1)
     assert in_turns.objective < solve(network, max_iterations=1).objective / 2
+
+
+def test_plain_python_gives_the_same_bits():
+    paths = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *sys.path])}
+    compiled, interpreted = (
+        subprocess.check_output(
+            [sys.executable, "-W", "error", "-c", EVERY_SHORT_CUT],
+            env=os.environ | paths | {"NUMBA_DISABLE_JIT": setting},
+        )
+        for setting in "01"
+    )
+    assert compiled == interpreted
