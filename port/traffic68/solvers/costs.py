@@ -100,13 +100,13 @@ class Costs:
         grows = (rate > 0) & (plan.most > plan.least)
         rate, length, existing = rate[grows], plan.length[grows], plan.existing[grows]
         least, most = plan.least[grows], plan.most[grows]
-        spare = max(plan.budget - float(plan.length @ plan.least), 0.0)
-        if length @ (most - least) <= spare:
+        spare = max(plan.budget - dot(plan.length, plan.least), 0.0)
+        if dot(length, most - least) <= spare:
             return LEAST_PRICE
         starts, stops = (existing + least) / rate, (existing + most) / rate
 
         def spent(at: float) -> float:
-            return float(length @ (np.clip(rate * at - existing, least, most) - least))
+            return dot(length, np.clip(rate * at - existing, least, most) - least)
 
         corners = np.unique(np.concatenate([starts, stops[np.isfinite(stops)]]))
         low, high = 0, len(corners)
@@ -114,7 +114,7 @@ class Costs:
             middle = (low + high) // 2
             low, high = (middle, high) if spent(corners[middle]) <= spare else (low, middle)
         corner = corners[low]
-        growth = float(length @ (rate * ((starts <= corner) & (corner < stops))))
+        growth = dot(length, rate * ((starts <= corner) & (corner < stops)))
         return float(corner + (spare - spent(corner)) / (growth or np.inf)) ** -2
 
     def investments(self, flow: Floats, price: float | None = None) -> Floats:
