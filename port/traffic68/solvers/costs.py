@@ -9,6 +9,7 @@ pays to have (equations 37 and 71), and between its bounds that term is flat.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -55,6 +56,14 @@ class Loads(NamedTuple):
     slope: Floats  # of that cost
 
 
+class Expansion(NamedTuple):
+    """By link. A change d in the flows adds ``slope d + rivalry (rivalry . d)`` to the cost."""
+
+    cost: Floats  # marginal
+    slope: Floats
+    rivalry: Floats | None  # under a budget, flow on one link takes investment from all the others
+
+
 @dataclass(frozen=True, eq=False)
 class Costs:
     """A network's costs under one objective: ``system`` or ``user``."""
@@ -62,8 +71,21 @@ class Costs:
     network: Network
     objective: str
 
+    @property
+    def has_budget(self) -> bool:
+        return self.network.investment is not None and self.network.investment.budget is not None
+
     def terms(self, price: float = 1.0) -> Terms:
         """The gradient's coefficients when a dollar of investment counts as ``price`` dollars."""
+        plan = self.network.investment
+        if plan is None or price == 1.0:
+            return self._terms_at_par
+        terms = self._terms_at_par.copy()
+        terms["build"] = _build(plan, price)
+        return terms
+
+    @cached_property
+    def _terms_at_par(self) -> Terms:
         net, system = self.network, self.objective == "system"
         flat = net.power == 0
         terms = np.zeros(len(net.tail), _TERM)
@@ -74,7 +96,7 @@ class Costs:
         terms["power"], terms["background"] = net.power, net.background
         if plan := net.investment:
             terms["weight"] = 2 * plan.weight
-            terms["build"] = _build(plan, price)
+            terms["build"] = _build(plan, 1.0)
             terms["low"], terms["high"] = plan.existing + plan.least, plan.existing + plan.most
         return terms
 
@@ -82,10 +104,32 @@ class Costs:
         """What one more vehicle on each link adds to the objective."""
         return loads_at(self.terms(self.price(flow)), flow).cost
 
+    def expansion(self, flow: Floats, smoothing: float) -> Expansion:
+        """The gradient at these flows, and how it changes with them.
+
+        Where an investment meets a bound the slope jumps, and Newton steps would go to and fro
+        across that corner. So the flat side gets the slope that it would have if the investment
+        were kept from its bounds by a logarithmic barrier, of weight ``smoothing``.
+        """
+        terms, plan = self.terms(self.price(flow)), self.network.investment
+        _, _, cost, slope = loads_at(terms, flow)
+        if plan is None:
+            return Expansion(cost, slope, None)
+        volume = flow + self.network.background
+        weight, build, wanted = terms["weight"], terms["build"], terms["build"] * volume
+        room = _ratio(np.minimum(wanted - terms["low"], terms["high"] - wanted), build)
+        # 1 far inside the bounds, and 0 at them and outside.
+        inside = weight * np.maximum(room, 0.0) ** 2
+        freedom = _ratio(inside, inside + smoothing * wanted)
+        slope += np.where(room >= 0, _ratio(weight * (1 - freedom), wanted), 0.0)
+        free_cost = freedom * _ratio(weight, build)
+        if not self.has_budget or not free_cost.any():
+            return Expansion(cost, slope, None)
+        return Expansion(cost, slope, free_cost / np.sqrt(dot(free_cost, volume)))
+
     def multiplier(self, flow: Floats) -> float | None:
         """The travel cost that one more dollar of budget would save, if there is a budget."""
-        plan = self.network.investment
-        if plan is None or plan.budget is None:
+        if not self.has_budget:
             return None
         price = self.price(flow)
         return price if price > LEAST_PRICE else 0.0
