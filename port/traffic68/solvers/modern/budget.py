@@ -48,6 +48,7 @@ def search_multiplier(
     over: _Trial | None = None
     under: _Trial | None = None
     widths = [math.inf, math.inf]
+    stride = 1.0
     while True:
         price = math.exp(log_price)
         routing = solve_at(price, trial_gap)
@@ -67,7 +68,8 @@ def search_multiplier(
             log_price = over.log_price + share * (under.log_price - over.log_price)
         else:
             estimate = math.log(costs.price(routing.total))
-            log_price += (estimate - log_price) * _STRIDE ** len(progress.gaps)
+            log_price += (estimate - log_price) * stride
+            stride *= _STRIDE
             log_price = min(max(log_price, -_LOG_PRICE_LIMIT), _LOG_PRICE_LIMIT)
 
         proofs = [certify(costs, paths.graph, each.total, paths=paths) for each in candidates]

@@ -33,6 +33,8 @@ class JointSteps:
     def __init__(self) -> None:
         self._is_stiff = False
         self._caution = 1.0
+        self.work = 0
+        """Of the latest step, as `NewtonSystem` counts it."""
 
     def take(self, pairs: Pairs, loads: Loads, enough: float) -> None:
         """Aim to leave the pairs with an excess cost of no more than ``enough``."""
@@ -75,7 +77,7 @@ class JointSteps:
             if not overdrawn.any():
                 break
             free &= ~overdrawn
-        self._is_stiff = system.is_stiff
+        self._is_stiff, self.work = system.is_stiff, system.work
         return shift, solves
 
 

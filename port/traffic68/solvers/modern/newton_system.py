@@ -31,6 +31,8 @@ _ACCURACY = 0.05
 """The share of the differences that may be left. The equations are only right to first order."""
 _FACTORED_STEPS = 20
 """Steps to try with an old factorisation. Each pair held since it was made costs about one."""
+_WORK_PER_ENTRY = 40
+"""An entry of a factorisation takes as long to make as this many links take in a step."""
 
 
 class _Iterate(NamedTuple):
@@ -73,6 +75,8 @@ class NewtonSystem:
         self._precondition: Callable[[Floats], Floats] = lambda residual: residual / diagonal
         self._factored_pairs = np.inf
         self.is_stiff = is_stiff
+        self.work = 0
+        """So far: the links of the pairs, once for each step, and the like for factorisations."""
 
     def solve(
         self, difference: Floats, shift: Floats, free: Flags, stake: Floats, enough: float
@@ -110,6 +114,7 @@ class NewtonSystem:
         for _ in range(steps):
             if excess <= enough:
                 return True
+            self.work += len(segments.link)
             scaled = self._precondition(residual)
             size, excess = _step(segments, slope, damping, free, stake, scaled, size, iterate)
         return False
@@ -129,6 +134,7 @@ class NewtonSystem:
         factors = splu(
             matrix.T, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
         )
+        self.work += _WORK_PER_ENTRY * factors.nnz
         factored = np.flatnonzero(free)
 
         def precondition(residual: Floats) -> Floats:

@@ -1,0 +1,85 @@
+"""Says when shifting flow between pairs would take longer than the interior-point method.
+
+Pairs are quick while they are few and short, and serve any number of copies. Where most routes tie
+they are many and long, and gain little in an iteration. The interior-point method does not mind
+ties, but its work grows with the cube of the copies.
+
+Both forecasts are in nanoseconds of a typical processor. They are made from counts, and never from
+a clock, so the same problem always takes the same steps.
+"""
+
+import math
+from functools import cached_property
+
+from traffic68.solvers.graph import Graph
+from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
+from traffic68.solvers.modern.slots import Slots
+from traffic68.solvers.progress import Progress
+
+_PER_PAIR_LINK, _PER_JOINT_WORK = 400, 2
+"""In an iteration: for each link of each pair, and for each unit of a joint step's work. Both are
+on the low side, because near the optimum the gap falls faster than it has so far."""
+_TRIALS = 4
+"""The search for a budget's multiplier takes about this many times as long as its first trial."""
+_RECENT = 3
+"""The gap is expected to go on falling as in this many iterations. One alone is too erratic."""
+_HORIZON = 30
+"""A gap that has stopped falling is given this many more iterations, or as many as it has had."""
+
+_STEPS = 25
+"""Of the interior-point method. Most maps take from 12 to 40."""
+_PER_SLOT, _PER_PRODUCT = 450, 0.25
+"""In a step: for each copy on each link, and for each multiplication in the factorisation."""
+_TO_START = 8e7
+"""What the pairs can finish in less is not worth loading SciPy and more code for."""
+_GRID_PRODUCTS = 5
+"""To factorise a square grid takes this many multiplications, times its nodes to the power 1.5."""
+_LARGEST_FACTOR = 200_000_000
+"""Entries, of 8 bytes. That admits the largest map, 300 x 300, with eight copies."""
+
+
+class PairsAreSlower(Exception):
+    """The interior-point method should take over."""
+
+
+class Forecast:
+    def __init__(self, graph: Graph, has_budget: bool) -> None:
+        self._graph, self._trials = graph, _TRIALS if has_budget else 1
+
+    @cached_property
+    def slots(self) -> Slots:
+        return Slots(self._graph)
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        return sparse_elimination(self._graph.tail, self._graph.head, self.slots.is_on_a_route)
+
+    def review(self, progress: Progress, pair_links: int, joint_work: int) -> None:
+        """Raise `PairsAreSlower` if they would be, with every iteration like this one."""
+        an_iteration = _PER_PAIR_LINK * pair_links + _PER_JOINT_WORK * joint_work
+        by_pairs = an_iteration * _iterations_left(progress) * self._trials
+        graph = self._graph
+        # Ordering the nodes takes time, so first suppose a grid with no more nodes or circuits.
+        nodes, links, copies = len(graph.through), len(graph.tail), len(graph.destination)
+        grid_nodes = max(min(nodes, links - nodes), 0)
+        if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * copies**3):
+            return
+        width, height = self.elimination.width, self.elimination.height
+        fits = (width * height).sum() <= _LARGEST_FACTOR
+        if fits and by_pairs > self._by_interior_point((width * height**2 / 2).sum()):
+            raise PairsAreSlower
+
+    def _by_interior_point(self, products: float) -> float:
+        slots = len(self._graph.destination) * len(self._graph.tail)
+        a_step = _PER_SLOT * slots + _PER_PRODUCT * products
+        return _TO_START + _STEPS * a_step
+
+
+def _iterations_left(progress: Progress) -> float:
+    """None is expected after the first, when there is nothing to go by."""
+    gaps = progress.gaps[-1 - _RECENT :]
+    if len(gaps) == 1:
+        return 0.0
+    horizon = max(_HORIZON, len(progress.gaps))
+    rate = math.log(gaps[0] / gaps[-1]) / (len(gaps) - 1)
+    return min(math.log(gaps[-1] / progress.target) / rate, horizon) if rate > 0 else horizon
