@@ -18,6 +18,7 @@ from traffic68.base.validators import Floats
 from traffic68.solvers.costs import Costs, dot
 from traffic68.solvers.feasibility import CopyFlow, Routing, check_routing
 from traffic68.solvers.graph import Graph, require_routes
+from traffic68.solvers.long_routes import least_cost
 from traffic68.solvers.shortest_paths import ShortestPaths
 
 
@@ -54,7 +55,7 @@ def certify(
     if np.isfinite(gradient).all() and np.isinf(trip_cost).any():
         require_routes(costs.network, graph, trip_cost)
     paid = dot(gradient, flow)
-    excess = paid - dot(graph.volume, trip_cost)
+    excess = paid - least_cost(graph, gradient, flow, trip_cost)
     objective = costs.value(flow)
 
     missing = _missing_at_nodes(graph, flow)
