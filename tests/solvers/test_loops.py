@@ -13,7 +13,8 @@ from support.random_problems import random_map, random_network
 from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers import threads
-from traffic68.solvers.modern import equalise as sweeps, iteration as modern, newton_system
+from traffic68.solvers.modern import equalise as sweeps, iteration as modern
+from traffic68.solvers.modern import forecast, newton_system
 
 def show(network, **options):
     solution = solve(network, **options)
@@ -35,6 +36,31 @@ for seed in range(8):
     trips = [replace(each, volumes=10 * each.volumes) for each in network.trips]
     show(replace(network, trips=trips), max_iterations=8, threads=2)
 assert "scipy.sparse.linalg" in sys.modules
+forecast._PER_PAIR_LINK = 1e30
+for kind in ("turns", "copies", "budget-copies"):
+    show(network_of(random_map(kind, 1, (3, 4))), max_iterations=8)
+"""
+
+BY_INTERIOR_POINT = """
+import hashlib, sys
+from support.random_problems import uniform_map
+from traffic68 import solve
+from traffic68.problems.map_network import network_of
+
+network = network_of(uniform_map(80, copies=3, time_cost=1.55, budget=20000.0))
+flow = solve(network, threads=int(sys.argv[1]), max_iterations=5).flow
+print(hashlib.sha256(flow.tobytes()).hexdigest())
+"""
+
+A_SMALL_SOLVE = """
+import sys
+from support.random_problems import uniform_map
+from traffic68 import solve
+from traffic68.problems.map_network import network_of
+
+for options in {}, {"copies": 4}, {"time_cost": 1.55, "budget": 100.0}:
+    assert solve(network_of(uniform_map(6, **options))).converged
+print("scipy.sparse" in sys.modules)
 """
 
 WHAT_IS_COMPILED = """
@@ -65,8 +91,17 @@ def python(script, *arguments, **environment):
 def test_plain_python_gives_the_same_bits_and_no_warning():
     always_compile = "from traffic68.solvers import loops; loops._LARGEST_INTERPRETED = -1"
     compiled = python(always_compile + EVERY_PATH, NUMBA_DISABLE_JIT="0")
-    assert len(compiled) == 22
+    assert len(compiled) == 25
     assert python(EVERY_PATH, NUMBA_DISABLE_JIT="1") == compiled
+
+
+def test_neither_our_threads_nor_blas_change_a_bit_of_an_interior_step():
+    one, several = (python(BY_INTERIOR_POINT, n, OPENBLAS_NUM_THREADS=n) for n in "12")
+    assert one == several
+
+
+def test_a_small_map_of_ties_does_not_load_scipy():
+    assert python(A_SMALL_SOLVE) == ["False"]
 
 
 def test_a_loop_is_compiled_for_a_large_problem_and_then_used_for_all(tmp_path):

@@ -41,6 +41,25 @@ def random_map(kind, seed, size=None):
     return Problem(f"{kind}-{seed}", rows, columns, copies, **parts)
 
 
+def uniform_map(side, copies=1, load=1.0, frontage_roads=False, maximum=math.inf, **parts):
+    """One class of street, so that nearly every route ties. A ``time_cost`` makes it improvable."""
+    every = streets(side, side)
+    if "time_cost" in parts:
+        volume = 10 * load / copies
+        parts["improvable"] = dict.fromkeys(every, Improvable(0.0143, 5e-5, 8.0, maximum=maximum))
+    else:
+        volume = 270 * load / side**2
+        parts["classes"] = {
+            "A": RoadClass(10.0, 0.06, 10.0, 180.0),
+            "C": RoadClass(10.5, 0.08, 10.0, 150.0),
+        }
+        parts["streets"] = dict.fromkeys(every, ("A", "C") if frontage_roads else ("A",))
+    ends = np.random.default_rng(side).integers(1, side + 1, (copies, 2)).tolist()
+    origins = ((volume,) * side,) * side
+    trips = tuple(Copy(str(index), tuple(end), origins) for index, end in enumerate(ends))
+    return Problem("uniform", side, side, trips, **parts)
+
+
 def _classes(kind, rng, rows, columns):
     classes = {
         name: RoadClass(float(rng.integers(5, 30)))

@@ -64,6 +64,10 @@ class Progress:
             self.status = SolveStatus.ITERATION_LIMIT
         return self.status is not None
 
+    def renew_patience(self) -> None:
+        """Another method takes over, whose gains are to be judged against its own first gap."""
+        self._best_gap = self._best_objective = math.inf
+
 
 def reported_gap(gap: float) -> float:
     return max(abs(gap), SMALLEST_GAP)

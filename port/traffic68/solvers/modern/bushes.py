@@ -79,6 +79,12 @@ class BushLoading:
             total, _ = self._reload()
         return total
 
+    def adopt(self, by_copy: list[CopyFlow]) -> None:
+        """Replace the bushes' flows, which then need reloading. No copy may list a link twice."""
+        for copy, (link, flow) in enumerate(by_copy):
+            size = self.bushes.size[copy] = len(link)
+            self.bushes.link[copy, :size], self.bushes.flow[copy, :size] = link, flow
+
     def by_copy(self) -> list[CopyFlow]:
         """Views of the bushes; or copies under a budget, whose search goes on shifting flow."""
         keep = np.array if self._has_budget else np.asarray

@@ -54,7 +54,9 @@ def converge(
     terms: Terms,
     objective: Callable[[Floats], float],
     progress: Progress,
+    review: Callable[[Progress, int, int], None],
 ) -> Routing:
+    """``review`` is told the links in the pairs and a joint step's work, and may raise to stop."""
     joint_steps: JointSteps | None = None
     is_stuck = False
     while True:
@@ -63,7 +65,7 @@ def converge(
             progress.record(math.inf, math.inf)
             break
         in_haste = search.is_crowded and not is_stuck
-        found, least = search.run(loading.bushes, loads.cost, in_haste)
+        found, least = search.run(loading.bushes, loads.cost, loads.flow, in_haste)
         paid = dot(loads.cost, loads.flow)
         if progress.record(objective(loads.flow), relative_gap(paid - least, paid) + GAP_MARGIN):
             break
@@ -71,8 +73,11 @@ def converge(
         gap, best_before = progress.gaps[-1], min(progress.gaps[:-1], default=math.inf)
         is_slow, is_stuck = gap > _SLOW * best_before, gap > _STUCK * best_before
         may_leave = _EQUALISE_IN_HASTE_TO if in_haste else _EQUALISE_TO
+        pair_links = 0
         while found:
             pairs = merge(found, loading.bushes)
+            pair_links += len(pairs.link)
+            review(progress, pair_links, joint_steps.work if joint_steps else 0)
             enough = may_leave * max(paid - least, progress.target * paid) * search.share
             joint_steps = _settle(pairs, loads, enough, joint_steps, is_slow, in_haste)
             del pairs  # Or they would still take up memory while the next are merged.

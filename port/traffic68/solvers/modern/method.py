@@ -1,12 +1,20 @@
 """The modern solver: flows kept by destination, and shifted between pairs of alternative segments.
 
-``iteration`` does the work, and ``budget`` puts a search for its multiplier round it.
+``iteration`` does the work, and ``budget`` puts a search for its multiplier round it. If
+``forecast`` finds that slow, ``interior_point`` takes over from the flows reached.
 """
 
+import math
+from collections.abc import Callable
+from functools import partial
+
+from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.feasibility import Routing
+from traffic68.solvers.feasibility import CopyFlow, Routing
 from traffic68.solvers.modern.budget import search_multiplier
 from traffic68.solvers.modern.bushes import BushLoading
+from traffic68.solvers.modern.forecast import Forecast, PairsAreSlower
+from traffic68.solvers.modern.interior_point import interior_steps
 from traffic68.solvers.modern.iteration import converge
 from traffic68.solvers.modern.pair_search import PairSearch
 from traffic68.solvers.progress import Progress
@@ -14,18 +22,66 @@ from traffic68.solvers.shortest_paths import ShortestPaths
 
 MAX_ITERATIONS = 1000
 PATIENCE = 60
+_INTERIOR_STEPS, _INTERIOR_PATIENCE = 150, 15
+"""The pairs get the problem back after this many steps, or this many with no gain. The slowest maps
+take about 60, and gain in most of them."""
 
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     """The flows at which ``progress`` said to stop."""
-    network = costs.network
-    loading, search = BushLoading(costs, paths), PairSearch(paths)
-    if network.investment is None or network.investment.budget is None:
-        return converge(loading, search, costs.terms(), costs.value, progress)
+    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph, costs.has_budget)
+    try:
+        return _by_pairs(costs, paths, loading, progress, forecast.review)
+    except PairsAreSlower:
+        pass
+    routing = _by_interior_point(costs, paths, loading, progress, forecast)
+    return routing or _by_pairs(costs, paths, loading, progress, lambda *_: None)
+
+
+def _by_pairs(
+    costs: Costs,
+    paths: ShortestPaths,
+    loading: BushLoading,
+    progress: Progress,
+    review: Callable[[Progress, int, int], None],
+) -> Routing:
+    iterate = partial(converge, loading, PairSearch(paths))
+    if not costs.has_budget:
+        return iterate(costs.terms(), costs.value, progress, review)
 
     def solve_at(price: float, target: float) -> Routing:
         # A trial that stalls is still of use to the search, so it gets less patience.
         trial = Progress(target, MAX_ITERATIONS, PATIENCE // 3)
-        return converge(loading, search, costs.terms(price), lambda flow: 0.0, trial)
+        return iterate(costs.terms(price), lambda flow: 0.0, trial, review)
 
     return search_multiplier(costs, paths, solve_at, costs.price(loading.reload()), progress)
+
+
+def _by_interior_point(
+    costs: Costs,
+    paths: ShortestPaths,
+    loading: BushLoading,
+    progress: Progress,
+    forecast: Forecast,
+) -> Routing | None:
+    """One step to an iteration. If it gives up, ``loading`` is left with the best flows seen."""
+    attempt = Progress(progress.target, _INTERIOR_STEPS, _INTERIOR_PATIENCE)
+    best_gap = certify(costs, paths.graph, loading.reload(), paths=paths).gap
+    best = [CopyFlow(link.copy(), flow.copy()) for link, flow in loading.by_copy()]
+    progress.renew_patience()
+    for flows in interior_steps(costs, forecast.slots, forecast.elimination, best):
+        # Reloading keeps only the shares in which each node's flow leaves, so it is conserved.
+        loading.adopt(flows)
+        total = loading.reload()
+        proof = certify(costs, paths.graph, total, paths=paths)
+        if not math.isfinite(proof.objective + proof.gap):
+            break
+        if progress.record(proof.objective, proof.gap):
+            return Routing(total, loading.by_copy())
+        if proof.gap < best_gap:
+            best_gap, best = proof.gap, flows
+        if attempt.record(proof.objective, proof.gap):
+            break
+    loading.adopt(best)
+    progress.renew_patience()
+    return None

@@ -20,8 +20,8 @@ import numpy as np
 
 from traffic68.base.validators import Floats, Integers
 from traffic68.jit.marks import helper, inlined
-from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import NONE, Graph, Indices
+from traffic68.solvers.long_routes import least_cost
 from traffic68.solvers.loops import loop
 from traffic68.solvers.memory import CELLS_PER_PAIR, room_for_pairs
 from traffic68.solvers.modern.bushes import Bushes
@@ -86,7 +86,7 @@ class PairSearch:
         return self._cells > _CROWDED
 
     def run(
-        self, bushes: Bushes, cost: Floats, is_selective: bool = False
+        self, bushes: Bushes, cost: Floats, flow: Floats, is_selective: bool = False
     ) -> tuple[list[Found], float]:
         """The first group of pairs, and what all the trips would pay at the least."""
         paths, self._least_stake = self._paths, _LEAST_STAKE if is_selective else 0.0
@@ -100,7 +100,7 @@ class PairSearch:
 
         if not self._is_finished():
             paths.pool.run(price_the_rest)
-        return found, dot(paths.graph.volume, self._trip_cost)
+        return found, least_cost(paths.graph, cost, flow, self._trip_cost)
 
     def next_group(self, bushes: Bushes, cost: Floats) -> list[Found]:
         """As many more pairs as there is room for, if any are left. They overwrite the last."""
