@@ -1,4 +1,4 @@
-"""Time and memory as the map grows, and as it fills with traffic."""
+"""Time and memory as the map grows, as it fills with traffic, and when its routes tie."""
 
 import argparse
 import math
@@ -43,13 +43,45 @@ origins = {(rng.random((side, side)) * 2400 * load / side**2).tolist()}
     return text
 
 
+def uniform(side: int, destinations: list[list[int]], turns: str = "") -> str:
+    """One class of street each way, so that nearly every route ties. A copy has 270 trips."""
+    text = f"""version = 1
+{CLASSES}
+{turns}
+[map]
+rows = {side}
+columns = {side}
+horizontal = "C"
+vertical = "A"
+"""
+    for copy, destination in enumerate(destinations):
+        text += f"""[[copy]]
+name = "copy {copy + 1}"
+destination = {destination}
+origins = {270 / side**2}
+"""
+    return text
+
+
+UNIFORM_BUDGET = """version = 1
+map = { rows = 80, columns = 80 }
+copy = [{ destination = [80, 80], origins = 10 }]
+[investment]
+time_cost = 1.55
+budget = 20000
+horizontal = { k1 = 0.0143, k2 = 0.00005, k3 = 8 }
+vertical = { k1 = 0.0143, k2 = 0.00005, k3 = 8 }
+"""
+
+
 def compile_solver(release: Path | None) -> None:
-    """A map congested enough to need all the code, so that compiling takes no later memory."""
+    """Maps that between them need all the code, so that compiling takes no later memory."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "grid.toml")
-        path.write_text(problem(32, 2))
-        for checkout in {None, release}:
-            timed_solve(path, "system", 1e-12, math.inf, checkout)
+        for text in problem(32, 2), uniform(50, [[15, 35]]):
+            path.write_text(text)
+            for checkout in {None, release}:
+                timed_solve(path, "system", 1e-12, math.inf, checkout)
 
 
 def an_iteration(network: traffic68.Network) -> float:
@@ -78,6 +110,30 @@ def modern_rows(path: Path, release: Path | None, cap: float) -> None:
     table(heading + (["The release", "Of ours", "Its memory"] if release else []), rows)
 
 
+def uniform_rows(path: Path, release: Path | None, cap: float) -> None:
+    random, plain = "random 100 x 100", "uniform 100 x 100"
+    four, turns = [[30, 70], [80, 85], [65, 20], [15, 35]], "[turns]\nleft = 0.3\nright = 0.1"
+    maps = [  # A name, the problem, the map to compare it with, and any target for that ratio.
+        (random, problem(*LIGHT), random, None),
+        (plain, uniform(100, [[30, 70]]), random, 8),
+        ("uniform 300 x 300", uniform(300, [[131, 61]]), plain, 15),
+        ("uniform 80 x 80, a budget", UNIFORM_BUDGET, plain, 3),
+        (f"{plain}, four copies", uniform(100, four), plain, None),
+        (f"{plain}, turn penalties", uniform(100, [[30, 70]], turns), plain, None),
+    ]
+    ours, rows = {}, []
+    for name, text, other, target in maps:
+        path.write_text(text)
+        now = ours[name] = timed_solve(path, "system", 1e-12, cap)
+        ratio = now.times(ours[other]) + (f" (target {target}x)" if target else "")
+        rows.append([name, str(now), ratio, other, f"{now.megabytes:.0f} MB"])
+        if release:
+            before = timed_solve(path, "system", 1e-12, cap, release)
+            rows[-1] += [str(before), before.times(now)]
+    heading = ["Map", "To 1e-12", "Ratio", "To", "Peak memory"]
+    table(heading + (["The release", "Of ours"] if release else []), rows)
+
+
 def maximum_principle_rows(path: Path) -> None:
     rows = []
     for side in (10, 32, 100):
@@ -95,6 +151,7 @@ def main() -> None:
     compile_solver(arguments.release)
     with tempfile.TemporaryDirectory() as folder:
         modern_rows(Path(folder, "grid.toml"), arguments.release, arguments.cap)
+        uniform_rows(Path(folder, "grid.toml"), arguments.release, arguments.cap)
         maximum_principle_rows(Path(folder, "grid.toml"))
 
 
