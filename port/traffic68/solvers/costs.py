@@ -19,6 +19,7 @@ from traffic68.base.validators import Floats
 from traffic68.jit.marks import helper, inlined
 from traffic68.problems.network import Investment, Network
 from traffic68.solvers.loops import loop
+from traffic68.solvers.memory import has_budget
 
 LEAST_PRICE = 1e-200
 """Stands for a price of nothing, by which one could not divide."""
@@ -71,10 +72,6 @@ class Costs:
     network: Network
     objective: str
 
-    @property
-    def has_budget(self) -> bool:
-        return self.network.investment is not None and self.network.investment.budget is not None
-
     def terms(self, price: float = 1.0) -> Terms:
         """The gradient's coefficients when a dollar of investment counts as ``price`` dollars."""
         plan = self.network.investment
@@ -123,13 +120,13 @@ class Costs:
         freedom = _ratio(inside, inside + smoothing * wanted)
         slope += np.where(room >= 0, _ratio(weight * (1 - freedom), wanted), 0.0)
         free_cost = freedom * _ratio(weight, build)
-        if not self.has_budget or not free_cost.any():
+        if not has_budget(self.network) or not free_cost.any():
             return Expansion(cost, slope, None)
         return Expansion(cost, slope, free_cost / np.sqrt(dot(free_cost, volume)))
 
     def multiplier(self, flow: Floats) -> float | None:
         """The travel cost that one more dollar of budget would save, if there is a budget."""
-        if not self.has_budget:
+        if not has_budget(self.network):
             return None
         price = self.price(flow)
         return price if price > LEAST_PRICE else 0.0

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import islice
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -147,7 +148,10 @@ def test_it_leaves_alone_what_the_pairs_do_quickly(finished):
     assert not finished
 
 
-def test_a_factor_too_large_is_not_made(finished, monkeypatch):
-    monkeypatch.setattr(forecast, "_LARGEST_FACTOR", 1000)
+@pytest.mark.parametrize(
+    "limit", [("_LARGEST_FACTOR", 1000), ("free_memory", lambda: SimpleNamespace(size=10**6))]
+)
+def test_a_factor_too_large_is_not_made(limit, finished, monkeypatch):
+    monkeypatch.setattr(forecast, *limit)
     solve(network_of(uniform_map(60)), max_iterations=6)
     assert not finished

@@ -5,12 +5,13 @@ they are many and long, and gain little in an iteration. The interior-point meth
 ties, but its work grows with the cube of the copies.
 
 Both forecasts are in nanoseconds of a typical processor. They are made from counts, and never from
-a clock, so the same problem always takes the same steps.
+a clock, so the same problem takes the same steps wherever there is memory for them.
 """
 
 import math
 from functools import cached_property
 
+from traffic68.base.free_memory import free_memory
 from traffic68.solvers.graph import Graph
 from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
 from traffic68.solvers.modern.slots import Slots
@@ -36,6 +37,8 @@ _GRID_PRODUCTS = 5
 """To factorise a square grid takes this many multiplications, times its nodes to the power 1.5."""
 _LARGEST_FACTOR = 200_000_000
 """Entries, of 8 bytes. That admits the largest map, 300 x 300, with eight copies."""
+_BYTES_PER_SLOT = 600
+"""Beside the factor: the vectors of a step, and the factor's rows and order of updates."""
 
 
 class PairsAreSlower(Exception):
@@ -65,9 +68,14 @@ class Forecast:
         if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * copies**3):
             return
         width, height = self.elimination.width, self.elimination.height
-        fits = (width * height).sum() <= _LARGEST_FACTOR
-        if fits and by_pairs > self._by_interior_point((width * height**2 / 2).sum()):
+        is_quicker = by_pairs > self._by_interior_point((width * height**2 / 2).sum())
+        if is_quicker and self._fits(int((width * height).sum())):
             raise PairsAreSlower
+
+    def _fits(self, entries: int) -> bool:
+        """A problem was accepted on the memory that the pairs need, and this method needs more."""
+        needed, free = 8 * entries + _BYTES_PER_SLOT * len(self.slots.link), free_memory()
+        return entries <= _LARGEST_FACTOR and (free is None or needed <= free.size)
 
     def _by_interior_point(self, products: float) -> float:
         slots = len(self._graph.destination) * len(self._graph.tail)

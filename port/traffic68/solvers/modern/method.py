@@ -11,6 +11,7 @@ from functools import partial
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import CopyFlow, Routing
+from traffic68.solvers.memory import has_budget
 from traffic68.solvers.modern.budget import search_multiplier
 from traffic68.solvers.modern.bushes import BushLoading
 from traffic68.solvers.modern.forecast import Forecast, PairsAreSlower
@@ -29,7 +30,7 @@ take about 60, and gain in most of them."""
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     """The flows at which ``progress`` said to stop."""
-    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph, costs.has_budget)
+    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph, has_budget(costs.network))
     try:
         return _by_pairs(costs, paths, loading, progress, forecast.review)
     except PairsAreSlower:
@@ -46,7 +47,7 @@ def _by_pairs(
     review: Callable[[Progress, int, int], None],
 ) -> Routing:
     iterate = partial(converge, loading, PairSearch(paths))
-    if not costs.has_budget:
+    if not has_budget(costs.network):
         return iterate(costs.terms(), costs.value, progress, review)
 
     def solve_at(price: float, target: float) -> Routing:
