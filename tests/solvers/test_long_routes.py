@@ -34,8 +34,9 @@ def route(shortcuts=(), origins=(0,), volumes=10.0):
         {"shortcuts": [(5, 8, 0.35), (30_000, 30_003, 0.35), (99_990, 99_993, 0.35)]},
         {"shortcuts": [(0, LINKS, 1e30)]},
         {"origins": [0, LINKS - 1], "volumes": [10.0, 1000.0]},
+        {"origins": STEP, "volumes": 0.1},
     ],
-    ids=["alone", "with choices", "with a bypass too dear to use", "among many short trips"],
+    ids=["alone", "with choices", "with a bypass too dear to use", "among short trips", "from all"],
 )
 @pytest.mark.parametrize("objective", ["system", "user"])
 def test_a_long_route_converges(options, objective):

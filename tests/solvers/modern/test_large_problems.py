@@ -74,6 +74,7 @@ def test_a_selective_search_does_not_stall(kind, monkeypatch):
 
 
 def test_loading_in_turns_starts_nearer_balance(monkeypatch):
+    monkeypatch.setattr("traffic68.solvers.modern.bushes._LEAST_TURN", 1)
     network = region(20, 40)
     in_turns = solve(network, max_iterations=1)
     monkeypatch.setattr("traffic68.solvers.modern.bushes._MOST_TURNS", 1)

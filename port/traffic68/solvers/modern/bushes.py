@@ -26,8 +26,8 @@ _HIGHEST_FIRST_COST = 1e250
 
 _MOST_TURNS = 16
 """In which the trips are first loaded. More turns hardly bring the first flows nearer balance."""
-_LEAST_TURN = 2000
-"""Copies times links in a turn. Less takes longer to set up than it can save."""
+_LEAST_TURN = 2_000_000
+"""Copies times links in a turn. On smaller networks, turns cost more time than they save."""
 _MOST_FORESIGHT = 3.0
 """Each turn sees the flows so far scaled up towards the whole demand, but by no more than this,
 since the first few destinations are a poor sample."""
@@ -52,7 +52,7 @@ class _Search(NamedTuple):
     path: Indices  # the nodes from an origin to where the search is
     sorted_link: Indices  # by slot
     sorted_split: Floats  # by slot: its share of the flow that leaves its node
-    inflow: Floats  # by node
+    inflow: Floats  # by node: a sum, and what rounding took from it, which a long route would feel
 
 
 class BushLoading:
@@ -151,7 +151,7 @@ def _empty_search(graph: Graph) -> _Search:
         path=np.empty(nodes, np.uint32),
         sorted_link=np.empty(links, np.uint32),
         sorted_split=np.empty(links),
-        inflow=np.empty(nodes),
+        inflow=np.empty((nodes, 2)),
     )
 
 
@@ -189,11 +189,11 @@ def _reload(
     graph: Graph, bushes: Bushes, first: int, last: int, search: _Search, total: Floats
 ) -> bool:
     """Add some copies' flows to ``total``. Returns whether all their origins are in the bush."""
-    all_joined = True
+    all_joined, inflow = True, search.inflow
     for copy in range(first, last):
         link, flow = bushes.link[copy], bushes.flow[copy]
         for node in range(len(search.state)):
-            search.state[node], search.inflow[node] = _UNSEEN, 0.0
+            search.state[node], inflow[node, 0], inflow[node, 1] = _UNSEEN, 0.0, 0.0
             search.first_slot[node] = search.current_slot[node] = NONE
         for slot in range(bushes.size[copy]):
             tail = graph.tail[link[slot]]
@@ -204,16 +204,20 @@ def _reload(
         for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
             origin = graph.origin[trip]
             all_joined = all_joined and search.state[origin] == _IN_BUSH
-            search.inflow[origin] += graph.volume[trip]
+            inflow[origin, 0] += graph.volume[trip]
         bushes.size[copy] = size
 
         # The report's forward pass: each node splits its inflow in the proportions that it had.
         # This keeps the rounding errors of many shifts from building up.
         for slot in range(size - 1, -1, -1):
             each = link[slot] = search.sorted_link[slot]
-            carried = flow[slot] = search.sorted_split[slot] * search.inflow[graph.tail[each]]
-            search.inflow[graph.head[each]] += carried
-            total[each] += carried
+            tail, head, split = graph.tail[each], graph.head[each], search.sorted_split[slot]
+            carried, remainder = split * inflow[tail, 0], split * inflow[tail, 1]
+            larger, smaller = max(inflow[head, 0], carried), min(inflow[head, 0], carried)
+            inflow[head, 0] = larger + smaller
+            inflow[head, 1] += remainder + (smaller - (inflow[head, 0] - larger))
+            flow[slot] = carried + remainder
+            total[each] += flow[slot]
     return all_joined
 
 

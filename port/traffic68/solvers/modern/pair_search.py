@@ -167,6 +167,7 @@ def _find_pairs(
     Returns the copy reached, how many of its slots are done, and the pairs and cells written.
     """
     pairs = cells = 0
+    is_selective = task.least_stake > 0.0
     for copy in range(task.first, task.last):
         find_tree(graph, copy, cost, tree, trip_cost)
         link, flow, slots = bushes.link[copy], bushes.flow[copy], task.loaded[copy]
@@ -180,7 +181,7 @@ def _find_pairs(
             main = walk.main_link[tail]
             if main == NONE or flow[slot] > flow[walk.slot_of[main]]:
                 walk.main_link[tail] = link[slot]
-            if link[slot] != tree.via[tail]:
+            if is_selective and link[slot] != tree.via[tail]:
                 excess += flow[slot] * _detour(graph, cost, tree, link[slot])
                 detours += 1
         least_stake = task.least_stake * excess / max(detours, 1)
@@ -188,14 +189,14 @@ def _find_pairs(
         # A selective search starts from the farthest node. Far from balance, the pairs downstream
         # would otherwise empty the routes of those upstream before these had moved.
         for done in range(task.done if copy == task.first else 0, slots):
-            slot = slots - 1 - done if task.least_stake > 0.0 else done
+            slot = slots - 1 - done if is_selective else done
             tail = graph.tail[link[slot]]
             main, other, onward = walk.main_link[tail], link[slot], walk.main_link
             if other == main:
                 other, onward = tree.via[tail], tree.via
                 if other == NONE or _holds(link, slots, walk, other):
                     continue
-                if flow[slot] * _detour(graph, cost, tree, main) < least_stake:
+                if is_selective and flow[slot] * _detour(graph, cost, tree, main) < least_stake:
                     continue
             lengths = _follow(main, other, onward, slot, graph.head, walk)
             if pairs == len(found.code) or cells + lengths[0] + lengths[1] > len(found.cell):
