@@ -45,7 +45,7 @@ def main() -> None:
     deck = traffic68.read_deck("example1")
     stack = command(binary, input=deck.text.encode() * 1000)
     warm, fortran = medians(lambda: seconds(lambda: traffic68.replay("example1"), 500), stack)
-    row("`replay('example1')` in process, no text", warm, "one gfortran job", fortran / 1000, "2")
+    row("`replay('example1')` in process, no text", warm, "one gfortran job", fortran / 1000, "1")
 
     unseen = (f"{deck.text}{' ' * 72}{n}".encode() for n in count())
     ours, fortran = medians(lambda: seconds(lambda: traffic68.replay(next(unseen)), 500), stack)
@@ -71,7 +71,7 @@ def main() -> None:
         for n in range(10_000)
     )
     ours, fortran = medians(command(*sweep), command(binary, input=jobs.encode()), rounds=3)
-    row("the `sweep` command, 10,000 runs", ours, "the same jobs in gfortran", fortran, "1")
+    row("the `sweep` command, 10,000 runs", ours, "the same jobs in gfortran", fortran, "0.4")
     table(("Measure", "Time", "Beside", "Ratio", "Target, at most"), rows)
 
     longer = (*sweep[:-1], "AKK=4.5:5.49999:0.00001")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import BinaryIO
 
@@ -95,7 +95,7 @@ class Source:
     from_holes: bool = False
     """True for card images, whose text is the holes as the 360 would read them."""
 
-    @property
+    @cached_property
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
         start = self.text[:_TELLING_START]
@@ -132,12 +132,13 @@ def read_source(where: Location | bytes | Source) -> Source:
             return _source_of(_read(sys.stdin.buffer, name), name)
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    name, path = os.fspath(where), Path(where)
+    name = os.fspath(where)
     if "\n" in name or "\0" in name:
         raise InputError("a str names a file; pass a file's contents as bytes, with .encode()")
+    if name in catalogue() and not os.path.isfile(name):
+        return bundled_source(name)
+    path = Path(name)
     try:
-        if name in catalogue() and not os.path.isfile(path):
-            return bundled_source(name)
         _check_size(path.stat().st_size, name)
         with path.open("rb") as file:
             data = _read(file, name)

@@ -63,6 +63,8 @@ class Computer(Generic[Core]):
         self._view = CoreView(self.core, layout.reals, self._unit) if self._unit else None
         self._faults_of_run: Counter[str] = Counter()
         self._now = 0, 0, 0
+        self.keeps_tables = True
+        """A sweep, which reads no output, saves the time of copying each table."""
         self.load((), (), job=0)
 
     def clear(self, operator: Operator) -> None:
@@ -151,7 +153,10 @@ class Computer(Generic[Core]):
 
     def punch_each_node(self, label: int, N: int, M: int, *arrays: Any) -> None:
         """For each node, row by row: PUNCH I, J, and that element of each array."""
-        columns = [array[1 : N + 1, 1 : M + 1].ravel().tolist() for array in arrays]
+        if not self.keeps_tables:  # The watchdog still counts the cards.
+            self.writes += [(PUNCH, label, ())] * (N * M)
+            return
+        columns = np.array(arrays)[:, 1 : N + 1, 1 : M + 1].reshape(len(arrays), -1).tolist()
         rows = zip(*_subscripts(N, M), *columns, strict=True)
         self._write_all([(PUNCH, label, row) for row in rows])
 

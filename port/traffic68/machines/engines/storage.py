@@ -132,7 +132,8 @@ class Layout:
 
     def clear(self, address: int) -> None:
         """Make storage as it was when fresh."""
-        ctypes.memset(address, 0, self._size)
+        # memset would drop and retake Python's lock in every run, which starves other threads.
+        (ctypes.c_char * self._size).from_address(address).raw = bytes(self._size)
 
     def _compile(self, block: Any) -> Any:
         return block.compile((self._type,))

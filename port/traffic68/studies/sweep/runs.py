@@ -103,6 +103,7 @@ def run_part(plan: Plan, first: int, last: int) -> list[Row]:
                 ibm, _ = switch_on(
                     deck, machine.arithmetic, compiler=machine.compiler, engine=plan.engine
                 )
+                ibm.keeps_tables = False
                 computers[machine] = ibm, deck.jobs[0]
             rows.append(_row(plan, settings, machine, *computers[machine]))
     return rows
