@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint external
+.PHONY: run test slow lint external
 
 run: .venv/ready
 	$(BIN)/traffic68 reproduce --html reproduction.html
 
 test: .venv/ready-to-test
 	$(BIN)/pytest -n auto
+
+# The study scripts, the cold compiles and the full counts of seeds.
+slow: .venv/ready-to-test
+	$(BIN)/pytest -n auto -m 'slow and not external'
 
 lint: .venv/ready-to-test
 	$(BIN)/ruff check .

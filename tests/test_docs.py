@@ -24,9 +24,12 @@ def runnable(page):
     return [block for block in blocks if block[1] != "text" and not block[0].startswith("not run")]
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if runnable(page)], ids=lambda page: page.name
-)
+def with_its_mark(page):
+    runs_a_study = any("python " in text for _, _, text in runnable(page))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * runs_a_study)
+
+
+@pytest.mark.parametrize("page", [with_its_mark(page) for page in PAGES if runnable(page)])
 def test_the_examples_run(page, cli, tmp_path):
     def output_of(line):
         program, *words = shlex.split(line, comments=True)
@@ -108,6 +111,7 @@ def printed_by(script):
     return output.strip().split("\n\n")
 
 
+@pytest.mark.slow
 def test_the_conclusions_are_those_that_the_script_prints():
     claims, losses = printed_by("conclusions.py")
     findings, readme = FINDINGS.read_text(), README.read_text()
@@ -119,6 +123,7 @@ def test_the_conclusions_are_those_that_the_script_prints():
     assert f"lost up to {re.search(r'worst loses ([^ ]+)', claims)[1]}" in readme
 
 
+@pytest.mark.slow
 def test_example_2s_table_is_that_which_the_script_prints():
     table, reopening = printed_by("example2.py")
     assert f"\n\n{table}\n\n" in FINDINGS.read_text()

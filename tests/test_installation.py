@@ -56,6 +56,7 @@ def test_a_public_function_explains_each_parameter_and_its_result(name):
     assert "Returns:" in function.__doc__
 
 
+@pytest.mark.slow
 def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
     python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT, check=True)
     site = tmp_path / "site"
@@ -105,6 +106,7 @@ def test_the_wheel_and_its_cache_outside_the_checkout(tmp_path):
 
 
 @pytest.mark.parametrize("area", ["programs", "solvers"])
+@pytest.mark.slow
 def test_compiled_code_stays_inside_its_arrays(area, tmp_path):
     script = {
         "programs": (

@@ -118,6 +118,7 @@ def test_kill_keeps_the_rows_and_leaves_no_worker_and_no_draft(tmp_path):
 
 
 @needs_proc
+@pytest.mark.slow
 def test_kill_ends_a_sweep_whose_reader_has_stalled(tmp_path):
     with long_sweep(tmp_path) as (process, _, _):
         os.set_blocking(filler := os.open(f"/proc/{process.pid}/fd/1", os.O_WRONLY), False)

@@ -107,6 +107,7 @@ def test_a_long_solve_shows_progress(tmp_path):
     assert "interrupted" in talk(terminal)
 
 
+@pytest.mark.slow
 def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     words = [*COMMAND, "replay", "example1", "--arithmetic", "double"]
@@ -119,6 +120,7 @@ def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
         os.killpg(child.pid, 0)
 
 
+@pytest.mark.slow
 def test_the_partner_of_a_first_run_leaves_nothing_to_compile(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     partner = [sys.executable, "-c", PARTNER_SCRIPT, "investment:double:4"]

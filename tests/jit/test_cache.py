@@ -68,6 +68,7 @@ def project(warm, tmp_path):
     return Project(shutil.copytree(warm.folder, tmp_path / "copy"))
 
 
+@pytest.mark.slow
 def test_code_is_kept_until_any_source_changes(project):
     assert project.run() == ("14 1.0", 0)
     project.set_factor(4)
@@ -75,6 +76,7 @@ def test_code_is_kept_until_any_source_changes(project):
     assert [path.suffix for path in project.files()] == [".nbc", ".nbc"]
 
 
+@pytest.mark.slow
 def test_a_callee_in_a_subfolder_counts_too(project):
     deeper = project.folder / "below" / "deeper"
     deeper.mkdir(parents=True)
@@ -93,6 +95,7 @@ def test_the_digest_leaves_out_only_what_is_never_imported(folder):
     assert not {name.split(".")[1] for name in imported} & {*code_cache.NEVER_IMPORTED_BY[folder]}
 
 
+@pytest.mark.slow
 def test_damaged_files_are_replaced(project):
     first, second = project.files()
     whole = first.read_bytes()
@@ -120,6 +123,7 @@ def test_no_change_to_a_file_goes_unnoticed(tmp_path):
     assert (code_cache.load(path, digest), list(tmp_path.iterdir())) == (None, [path])
 
 
+@pytest.mark.slow
 def test_a_failed_save_never_revives_the_old_code(project):
     before = project.files()
     project.set_factor(4)
@@ -137,6 +141,7 @@ def test_a_failed_save_never_revives_the_old_code(project):
         "numba.core.cpu.CPUTargetOptions = object",
     ],
 )
+@pytest.mark.slow
 def test_a_missing_private_part_costs_only_time(removal, project):
     assert project.run(before=removal)[0] == "14 1.0"
     assert project.result.stderr.count("lacks a private part") == 1

@@ -106,6 +106,7 @@ def test_a_breakpoint_shows_a_number_and_its_word():
     ],
     ids=" ".join,
 )
+@pytest.mark.slow
 def test_commands_with_numbas_compiler_switched_off(words, cli):
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONWARNINGS": "error"}
     plain = subprocess.run([*COMMAND, *words], env=environment, capture_output=True, text=True)

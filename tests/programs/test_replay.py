@@ -145,6 +145,7 @@ def test_er_messages_are_printed_and_the_run_goes_on():
 
 
 @pytest.mark.parametrize("program", JOBS)
+@pytest.mark.slow
 def test_redimension_changes_no_result(program):
     small, large = random_deck(program, 1), random_deck(program, 2, largest=14)
     with pytest.raises(InputError, match="DIMENSION"):

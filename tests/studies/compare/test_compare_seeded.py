@@ -65,6 +65,7 @@ def longest_stay(history, below):
         ("budget", 70, {"stopping early", "limits", "method", "decay"}),
     ],
 )
+@pytest.mark.slow
 def test_a_verdict_agrees_with_the_history(program, decks, expected):
     options = {"quadrants": (1, 2, 3, 4)} if program == "assignment" else {"limits": [99]}
     seen = Counter()
