@@ -8,13 +8,12 @@ from concurrent.futures import BrokenExecutor
 
 import pytest
 
+from traffic68 import sweep
 from traffic68.studies.sweep import workers
 from traffic68.studies.sweep.workers import WorkerPool
 
-BOTH_WAYS = pytest.mark.parametrize("forks", sorted({False, sys.platform == "linux"}))
-
-# It has no __main__ guard, on purpose. A fork beside another thread deadlocks only now and then,
-# so here it fails every time. By the clock that the sweep is given, a run takes 1.5 ms.
+# It has no __main__ guard, on purpose. A fork can deadlock, so here one fails every time.
+# By the clock that the sweep is given, a run takes 1.5 ms.
 SCRIPT = """
 import functools, os, sys, threading
 import traffic68
@@ -64,10 +63,7 @@ def test_a_short_sweep_starts_no_process(tmp_path):
     assert run_script(tmp_path, "201") == ["started", "same", "0"]
 
 
-@pytest.mark.filterwarnings("ignore:.*multi-threaded")
-@BOTH_WAYS
-def test_workers_pass_on_results_and_errors_and_leave_no_process(forks, monkeypatch):
-    monkeypatch.setattr(workers, "_can_fork", lambda: forks)
+def test_workers_pass_on_results_and_errors_and_leave_no_process():
     with WorkerPool(1) as pool:
         worker = pool.submit(os.getpid).result()
         with pytest.raises(ValueError, match="invalid literal"):
@@ -79,17 +75,44 @@ def test_workers_pass_on_results_and_errors_and_leave_no_process(forks, monkeypa
         os.kill(worker, 0)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs sessions")
+def test_ctrl_c_at_the_terminal_does_not_reach_a_worker():
+    with WorkerPool(1) as pool:
+        assert pool.submit(os.getsid, 0).result() != os.getsid(0)
+
+
+@pytest.mark.parametrize("failure", ["no process", "no python"])
+@pytest.mark.parametrize("sound", [0, 1])
+def test_a_sweep_goes_on_with_the_workers_that_can_start(failure, sound, monkeypatch):
+    started, start_worker = [], workers._start_worker
+
+    def start():
+        if len(started) >= sound:
+            if failure == "no process":
+                raise BlockingIOError(11, "Resource temporarily unavailable")
+            monkeypatch.setattr(workers, "_WORKER_SCRIPT", "raise MemoryError")
+        started.append(start_worker())
+        return started[-1]
+
+    monkeypatch.setattr(workers, "_start_worker", start)
+    monkeypatch.setattr(workers, "_SECONDS_TO_JUDGE", 0)
+    monkeypatch.setattr(workers, "_SECONDS_WORTH_SHARING", 0)
+    fields = {"AKK": "4:6:0.01"}
+    assert list(sweep("example1", fields, workers=3)) == list(sweep("example1", fields, workers=1))
+    assert len(started) == (sound if failure == "no process" else 2)
+    assert None not in [each.returncode for each in started]  # Each has been waited for.
+
+
 def test_a_worker_that_dies_is_an_error_and_not_a_wait():
     with WorkerPool(1) as pool, pytest.raises(BrokenExecutor):
         pool.submit(os._exit, 1).result()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe")
-@BOTH_WAYS
-def test_a_worker_ends_in_the_middle_of_a_run_when_its_parent_is_killed(forks, tmp_path):
+def test_a_worker_ends_in_the_middle_of_a_run_when_its_parent_is_killed(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     long_run = "import time\nwith open('pipe', 'w') as pipe: time.sleep(60); pipe.write('alive')"
-    script = f"import {workers.__name__} as w\nw._can_fork = lambda: {forks}\nw."
+    script = f"import {workers.__name__} as w\nw."
     script += f"WorkerPool(1).submit(exec, {long_run!r}, {{}}).result()"
     with (
         subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as parent,

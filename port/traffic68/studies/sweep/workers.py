@@ -1,27 +1,25 @@
 """Shares a sweep's runs among processes, and hands the rows back in order.
 
-A worker is forked where that is safe, since it is then ready at once. Otherwise it is a new
-interpreter; multiprocessing's "spawn" would run the caller's script again. The pool is our own
-because multiprocessing's and loky's outlive a parent that is killed, and keep its output open.
+Each worker is a new interpreter. A fork could deadlock beside numba's threads, and
+multiprocessing's "spawn" would run the caller's script again. The pool is our own because
+multiprocessing's and loky's outlive a parent that is killed, and keep its output open.
 """
 
-import gc
 import io
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from queue import SimpleQueue
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from traffic68.studies.sweep.figures import Row
 from traffic68.studies.sweep.runs import Plan, run_part
@@ -29,14 +27,13 @@ from traffic68.studies.sweep.runs import Plan, run_part
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_KillAndWait = tuple[Callable[[], object], Callable[[], object]]
 Parts = Generator[list[Row], None, None]
 
 _SECONDS_TO_JUDGE = 0.005  # A part that took less says little about the rest of the sweep.
-_SECONDS_WORTH_FORKING = 0.3
-_SECONDS_WORTH_AN_INTERPRETER = 1.0  # It takes about as long to import numba.
+_SECONDS_WORTH_SHARING = 1.0  # A worker takes about as long to import numba.
 _SECONDS_A_PART = 0.1  # Long beside the cost of sending a part, short for a reader who waits.
 _LARGEST_PART = 500
+_KILLED = -9  # the exit status of a process that ends by SIGKILL
 _PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
 
 # As in the command, numba's many long-lived objects are not worth the collector's time.
@@ -63,8 +60,7 @@ def parts_of(plan: Plan, executor: Executor | None, workers: int) -> Parts:
         done, size = done + len(rows), _next_size(size, len(rows), seconds)
         seconds_left = seconds / len(rows) * (plan.runs - done)
         others = min(workers, plan.runs - done) - 1  # This process is one of the workers.
-        worth_sharing = _SECONDS_WORTH_FORKING if _can_fork() else _SECONDS_WORTH_AN_INTERPRETER
-        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > worth_sharing:
+        if others > 0 and seconds > _SECONDS_TO_JUDGE and seconds_left > _SECONDS_WORTH_SHARING:
             with WorkerPool(others) as pool:
                 yield from _in_parts(plan, done, pool, workers, also_here=True)
             return
@@ -118,17 +114,23 @@ def _timed_part(plan: Plan, first: int, last: int) -> tuple[list[Row], float]:
     return run_part(plan, first, last), time.perf_counter() - started
 
 
-class WorkerPool(ThreadPoolExecutor):
-    """Each thread passes its calls to a process of its own. Leaving a ``with`` block kills them.
+class WorkerPool(Executor):
+    """Each thread passes calls to a process of its own. Leaving a ``with`` block kills them.
 
-    A thread takes no call until its process is ready, so until then any call can be taken back.
+    A thread takes no call until its process has answered once. So the pool goes on with however
+    many workers can start. With none, every call waits, and the caller takes it back and runs it.
     """
 
     def __init__(self, workers: int) -> None:
-        super().__init__(workers, initializer=self._adopt_a_worker)
-        self._workers = [_Worker() for _ in range(workers)]
-        self._unadopted = list(self._workers)
-        self._this_thread = threading.local()
+        self._calls: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+        self._workers: list[subprocess.Popen[bytes]] = []
+        self._threads: list[threading.Thread] = []
+        with suppress(OSError, RuntimeError):  # The system has no more processes, or threads.
+            for _ in range(workers):
+                self._workers.append(worker := _start_worker())
+                thread = threading.Thread(target=self._pass_calls, args=(worker,), daemon=True)
+                thread.start()
+                self._threads.append(thread)
 
     def submit(
         self,
@@ -137,82 +139,58 @@ class WorkerPool(ThreadPoolExecutor):
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
     ) -> Future[Result]:
-        call = partial(function, *args, **kwargs)
-        return super().submit(lambda: self._this_thread.worker.run(call))
+        future: Future[Result] = Future()
+        if any(thread.is_alive() for thread in self._threads):
+            self._calls.put((future, partial(function, *args, **kwargs)))
+        return future
 
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
             worker.kill()
-        self.shutdown(cancel_futures=True)
+            self._calls.put(None)
+        for thread in self._threads:
+            thread.join()
         for worker in self._workers:
-            worker.close()
+            with suppress(OSError), worker:  # This closes its pipes, and waits for it.
+                pass
 
-    def _adopt_a_worker(self) -> None:
-        self._this_thread.worker = self._unadopted.pop()
-        with suppress(BrokenExecutor):  # Its first real call will report that.
-            self._this_thread.worker.run(os.getpid)  # Any answer shows that it is ready.
+    def _pass_calls(self, worker: subprocess.Popen[bytes]) -> None:
+        try:
+            _run_in(worker, os.getpid)  # Any answer shows that it has started.
+        except BrokenExecutor:
+            if worker.wait() != _KILLED:  # It could not start. A kill is reported by the next call.
+                return
+        for future, call in iter(self._calls.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(_run_in(worker, call))
+                except Exception as error:
+                    future.set_exception(error)
 
 
-def _can_fork() -> bool:
-    """A fork inherits, locked for ever, any lock that another thread holds. macOS forbids it."""
-    return sys.platform == "linux" and threading.active_count() == 1
-
-
-class _Worker:
+def _start_worker() -> subprocess.Popen[bytes]:
     """A process that runs `serve`. It shares no stream with whoever started this one."""
-
-    def __init__(self) -> None:
-        try:
-            (its_input, calls), (answers, its_output) = os.pipe(), os.pipe()
-            self._calls, self._answers = os.fdopen(calls, "wb"), os.fdopen(answers, "rb")
-            start = _fork if _can_fork() else _start_interpreter
-            self.kill, self._wait = start(its_input, its_output)
-        except OSError as error:
-            raise BrokenExecutor(f"a worker process cannot be started: {error.strerror}") from None
-        os.close(its_input)
-        os.close(its_output)
-
-    def close(self) -> None:
-        with suppress(OSError), self._calls, self._answers:
-            self._wait()
-
-    def run(self, call: Callable[[], Result]) -> Result:
-        try:
-            pickle.dump(call, self._calls)
-            self._calls.flush()
-            outcome: Result | Exception = pickle.load(self._answers)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise BrokenExecutor("a worker process ended before its runs did") from None
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
-
-
-def _start_interpreter(its_input: int, its_output: int) -> _KillAndWait:
-    process = subprocess.Popen(
+    return subprocess.Popen(
         [sys.executable, "-c", _WORKER_SCRIPT, *sys.path],
-        stdin=its_input,
-        stdout=its_output,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,  # Ctrl-C is for the parent, which then stops us.
+        start_new_session=True,  # Ctrl-C is for the parent, which then stops its workers.
     )
-    return process.kill, process.wait
 
 
-def _fork(its_input: int, its_output: int) -> _KillAndWait:
-    """The child is left with the streams and the session that a new interpreter would have."""
-    if child := os.fork():
-        return partial(os.kill, child, signal.SIGKILL), partial(os.waitpid, child, 0)
+def _run_in(worker: subprocess.Popen[bytes], call: Callable[[], Result]) -> Result:
+    assert worker.stdin
+    assert worker.stdout
     try:
-        os.setsid()
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        gc.freeze()  # The parent's garbage may hold files, whose numbers are about to be closed.
-        for number, stream in enumerate((its_input, its_output, os.open(os.devnull, os.O_WRONLY))):
-            os.dup2(stream, number)
-        os.closerange(3, os.sysconf("SC_OPEN_MAX"))
-        serve()
-    finally:
-        os._exit(1)
+        pickle.dump(call, worker.stdin)
+        worker.stdin.flush()
+        outcome: Result | Exception = pickle.load(worker.stdout)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        raise BrokenExecutor("a worker process ended before its runs did") from None
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def serve() -> None:
