@@ -7,6 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = Path(os.environ.get("TRAFFIC68_SHARED", ROOT.parent / "shared"))
+CASES = ROOT / "tests" / "cases"
 COMMAND = (sys.executable, "-m", "traffic68")
 DECKS = sorted(path.stem for path in (ROOT / "cards").glob("*.deck"))
 PROBLEMS = sorted(path.stem for path in (ROOT / "cards").glob("section*.toml"))

@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import re
+import string
 import sys
 import tomllib
 from collections.abc import Callable, Iterator
@@ -33,11 +34,15 @@ _TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
 _FIRST_ROW = re.compile(r'(?m)^[ \t"]*+(\d.*)')
 # A tail, a head and four more numbers. No deck starts with so many, unless its cards are run
 # together as 80-byte records, and then a wide gap follows its sizes.
-_TNTP_LINK = re.compile(r"(?i)\d++[ \t]++\d++(?:[ \t]{1,40}+(?:[-+.\de]++|inf\w*+)){4}")
+_TNTP_LINK = re.compile(
+    r'(?i)(?:\d++(?:\.0*+)?[ \t,;"]{1,40}+){2}(?:(?:[-+.\de]++|inf\w*+)(?:[ \t,;"]{1,40}+|$)){4}'
+)
+_TNTP_HEADING = re.compile(r"(?i)\s*+(?!C\s|//|\*|\$)(?=.{0,200}capacity)(?=.{0,200}(power|beta))")
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
-_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
+_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *|[ \d]{11}\d .*")
 _TELLING_START = 65536  # characters that are looked at to tell a file's kind
 _EBCDIC_BLANK = b"\x40"
+_EBCDIC_TEXT = string.printable.encode("cp037")
 _PADDING = b"\x00\x1a\x20\x3f\xff"  # NUL, Ctrl-Z, ASCII's blank, EBCDIC's Ctrl-Z, and all ones
 _OTHER_FILES = {
     b"\x1f\x8b": "a gzip file; unpack it first",
@@ -105,7 +110,8 @@ class Source:
             return "tntp"
         if "=" in start and _TOML_KEY.search(start):
             return "problem"
-        if (row := _FIRST_ROW.search(start)) and _TNTP_LINK.match(row[1]):
+        row = _FIRST_ROW.search(start)
+        if (row and _TNTP_LINK.match(row[1])) or _TNTP_HEADING.match(start):
             return "tntp"
         suffix = self.path.suffix.lower() if self.path else ""
         return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")
@@ -242,4 +248,7 @@ def _encoding(data: bytes) -> str:
         unpadded, spaces = start.translate(None, _PADDING), start.rstrip(_PADDING).count(b" ")
         if start.count(_EBCDIC_BLANK) > max(len(unpadded) / 8, spaces):
             return "cp037"
+    # Cards that are punched full have no blanks to go by.
+    if not start.isascii() and len(start.translate(None, _EBCDIC_TEXT)) < len(start) / 50:
+        return "cp037"
     return "utf-8"

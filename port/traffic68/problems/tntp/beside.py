@@ -11,6 +11,7 @@ import numpy as np
 from traffic68.base.errors import InputError
 from traffic68.base.sources import read_source
 from traffic68.base.validators import Floats
+from traffic68.problems.tntp.cells import with_tabs
 from traffic68.problems.tntp.file import TntpFile, to_float
 
 
@@ -29,7 +30,9 @@ def beside(network_file: Path | None, kind: str) -> Companion | None:
         return None
     own = re.fullmatch(r"(.*)(?:network|net)(.*)", network_file.stem.lower())
     town, scenario = own.groups() if own else (network_file.stem.lower(), "")
-    pattern = re.compile(rf"{re.escape(town.rstrip('_ .-'))}[_ .-]?{kind}(.*)\.(?:tntp|txt)")
+    pattern = re.compile(
+        rf"{re.escape(town.rstrip('_ .-'))}[_ .-]?{kind}(.*)\.(?:tntp|txt|csv|tsv)"
+    )
     scenarios = {
         other: match[1]
         for other in sorted(network_file.parent.iterdir())
@@ -51,13 +54,19 @@ def read_positions(name: str, network_file: Path | None, labels: Sequence[int]) 
         raise InputError(f"{name}: a network is drawn from its node file, and there is none")
     file = TntpFile(read_source(found.path), [])
     positions: dict[float, list[float]] = {}
+    names: list[str] = []
     for line, text in enumerate(file.body.split("\n"), file.first_line):
-        for record in filter(str.strip, text.partition("~")[0].split(";")):
-            node, *position = map(to_float, record.split()[:3])
-            is_heading = not positions and math.isnan(node)
-            if len(position) == 2 and all(map(math.isfinite, (node, *position))):
+        for record in filter(str.strip, with_tabs(text.partition("~")[0], fewest=3).split(";")):
+            cells = record.split()
+            node, *position = map(to_float, cells[:3])
+            if not positions and math.isnan(node):
+                names = cells
+            elif 3 <= len(names) < len(cells):
+                cause = f"{len(cells)} cells stand under {len(names)} names; remove any index"
+                raise file.error(line, cause)
+            elif len(position) == 2 and all(map(math.isfinite, (node, *position))):
                 positions[node] = position
-            elif not is_heading:
+            else:
                 raise file.error(line, f"expected a node, x and y, not {record.strip()[:60]!r}")
     if not positions.keys() & set(labels):
         raise file.error(None, "it places none of the network's nodes")

@@ -8,7 +8,8 @@ import numpy as np
 
 from traffic68.base.validators import LARGEST, Flags, Floats, Integers
 from traffic68.problems.tntp.file import TntpFile, to_float
-from traffic68.problems.tntp.rows import COLUMNS, and_others, read_rows
+from traffic68.problems.tntp.headings import COLUMNS
+from traffic68.problems.tntp.rows import and_others, read_rows
 
 LARGEST_NODE = 10**15 - 1
 """A float holds every whole number up to this."""
@@ -21,7 +22,6 @@ class LinkCosts(NamedTuple):
     k2: Floats
     capacity: Floats
     power: Floats
-    closed: Flags | None
 
 
 class Links:
@@ -54,9 +54,9 @@ class Links:
         toll = self._tolls(needed=is_open & (toll_factor != 0))
 
         fixed = distance_factor * length + toll_factor * toll
-        k0 = np.where(closed, 0.0, time + fixed)
+        k0 = np.where(closed, np.inf, time + fixed)
         self._refuse(k0 < 0, lambda _: "the link's cost is negative")
-        return LinkCosts(k0, time * b, capacity, power, closed if closed.any() else None)
+        return LinkCosts(k0, time * b, capacity, power)
 
     def count_tolled(self) -> int:
         return int(np.count_nonzero(np.nan_to_num(self._numbers("toll"))))
@@ -90,9 +90,7 @@ class Links:
             is_sound |= np.array([not cell for cell in cells]) | (
                 np.isinf(values) & may_be_infinite
             )
-            self._refuse(
-                ~is_sound, lambda row: f"{name} should be a number, not {cells[row][:40]!r}"
-            )
+            self._refuse(~is_sound, lambda row: _no_number(name, cells[row]))
         return values
 
     def _filled(self, name: str, values: Floats, needed: Flags) -> Floats:
@@ -134,3 +132,8 @@ class Links:
     def _warn(self, is_odd: Flags, cause: str) -> None:
         if is_odd.any():
             self._net.warn(self.lines[is_odd.argmax()], cause + and_others(int(is_odd.sum())))
+
+
+def _no_number(column: str, cell: str) -> str:
+    advice = "; a comma may group digits or mark decimals, so write 1200 or 1.2" * ("," in cell)
+    return f"{column} should be a number, not {cell[:40]!r}{advice}"

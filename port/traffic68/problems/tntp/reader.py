@@ -18,11 +18,11 @@ from traffic68.problems.network import Factor, Network, TntpSummary
 from traffic68.problems.tntp.beside import beside, read_positions
 from traffic68.problems.tntp.file import END, TntpFile, to_float
 from traffic68.problems.tntp.links import LARGEST_NODE, Links
+from traffic68.problems.tntp.rows import MAX_LINKS
 from traffic68.problems.tntp.trips import Entries, scan_trips
 from traffic68.problems.trips import Trips
 
 MAX_NODES = 5_000_000
-MAX_LINKS = 10_000_000
 MAX_ZONES = 100_000
 
 _ZONES, _NODES, _LINKS = "NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS"
@@ -73,6 +73,8 @@ def _read(
 
     # Node numbers can have gaps and run to ten digits, and a zone need not have a link.
     linked = np.union1d(links.tail, links.head)
+    if len(linked) > MAX_NODES:
+        raise net.error(None, f"it has more than the limit of {MAX_NODES:,} nodes")
     declared_zones = _declared_zones(net, demand)
     labels = np.union1d(linked, np.arange(1, max(declared_zones, default=0) + 1))
     entries = scan_trips(demand, labels)
@@ -89,7 +91,7 @@ def _read(
         zones=zones,
         nodes=len(linked),
         links=len(links.lines),
-        closed_links=0 if costs.closed is None else int(costs.closed.sum()),
+        closed_links=int(np.isinf(costs.k0).sum()),
         first_thru_node=first_thru,
         total_trips=float(entries.volume.sum()),
         trips_within_zones=float(entries.volume[entries.origin == entries.destination].sum()),
@@ -185,6 +187,8 @@ def _count_zones(demand: TntpFile, declared: list[int], labels: Integers, entrie
     """The zones that are declared, or else those that the trips file names."""
     is_named: Flags = np.zeros(len(labels), bool)
     is_named[entries.origin] = is_named[entries.destination] = True
+    if is_named.sum() > MAX_ZONES:
+        raise demand.error(None, f"it has more than the limit of {MAX_ZONES:,} zones")
     if not declared:
         return int(is_named.sum())
     if (beyond := labels[is_named & (labels > max(declared))]).size:

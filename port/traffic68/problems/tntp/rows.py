@@ -1,57 +1,23 @@
 """Cuts the body of a network file into rows of cells, so that no cell lands in the wrong column.
 
-Tabs or blanks separate the cells. Two tabs with nothing between them are either an empty cell or
-padding, and the number of cells in the file's other rows tells which.
+Between tabs, nothing at all is either an empty cell or padding, and ``1 200`` is either one number
+or two. The heading, or the number of cells in the other rows, tells which.
 """
 
 import math
 import re
 from collections import Counter
+from itertools import islice
 from typing import NamedTuple
 
+from traffic68.problems.tntp.cells import GROUPED_NUMBER, REQUIRED_CELLS, with_tabs
 from traffic68.problems.tntp.file import TntpFile, to_float
+from traffic68.problems.tntp.headings import COLUMNS, added_columns, disagreement, names_in
 
-COLUMNS = (
-    "tail",
-    "head",
-    "capacity",
-    "length",
-    "free-flow time",
-    "B",
-    "power",
-    "speed",
-    "toll",
-    "type",
-)
+MAX_LINKS = 10_000_000
 
-# What people call each column, in lower case and without blanks, punctuation or units.
-_SPELLINGS = {
-    "tail": r"(init|tail|from|start|source|origin|up).*|[aiu](node)?",
-    "head": r"(term|head|end|target|dest|down).*|(to|[bjv])(node.*)?",
-    "capacity": r"cap.*",
-    "length": r"len.*|dist.*",
-    "free-flow time": r"(?!.*speed)(.*time.*|ff.*|freeflow.*)|t0",
-    "B": r"(bpr)?(b|alpha)",
-    "power": r"(bpr)?(pow.*|beta|exp.*)",
-    "speed": r".*speed.*",
-    "toll": r"toll.*",
-    "type": r".*type|class",
-}
-
-_UNITS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-
-# Where blanks separate the columns, these are the blanks that lie inside a name.
-_INNER_BLANKS = re.compile(
-    r"(?i) (?=node\b|limit\b)|(?:(?<=free)|(?<=flow)|(?<=link)|(?<=travel)) "
-)
-
-_LONGEST = 1000  # characters; a longer comment is no heading
-
-_LEAST_RECOGNISED = 4
-
-REQUIRED_CELLS = 7
-
-_GAP = re.compile(r"\t *\t")
+_START_OF_A_ROW = re.compile(r'(?m)^[ \t"]*+\d|;[ \t]*+\d++[ \t]++\d')
+_GAP_OR_INNER_BLANK = re.compile(r"\t *\t|\S[^\S\t]+\S")
 
 
 class Rows(NamedTuple):
@@ -61,106 +27,107 @@ class Rows(NamedTuple):
     cells: list[list[str]]
 
 
+class _Heading(NamedTuple):
+    line: int
+    names: list[str]
+    has_unnamed_first: bool = False
+    """As above the index that pandas and R write."""
+
+
 def read_rows(net: TntpFile) -> Rows:
-    rows, comments = Rows([], []), list(net.comments)
-    gapped: dict[int, str] = {}
-    body = net.body.replace('"', "")  # A spreadsheet may have put the cells in quotes.
-    for line, text in enumerate(body.split("\n"), net.first_line):
+    _check_count(net)
+    rows = Rows([], [])
+    headings = [_Heading(line, names_in(text)) for line, text in net.comments]
+    doubtful: dict[int, str] = {}
+    for line, text in enumerate(net.body.split("\n"), net.first_line):
         content, _, comment = text.partition("~")
-        if comment and not content.strip():
-            comments.append((line, comment))
+        if comment and not content.strip(' \t"'):
+            headings.append(_Heading(line, names_in(comment)))
             continue
-        for record in content.split(";"):
+        for record in with_tabs(content).split(";"):
             words = record.split()
             if not words:
                 continue
             if not rows.lines and _is_heading(words):
-                comments.append((line, record))
-                if not _names_in(record):
+                headings.append(_Heading(line, names_in(record), record[0] in "\t "))
+                if not headings[-1].names:
                     net.warn(line, f"{record.strip()[:60]!r} is taken for a heading, and not read")
                 continue
-            if _GAP.search(record := record.strip()):
-                gapped[len(rows.lines)] = record
+            if "\t" in record and _GAP_OR_INNER_BLANK.search(record.strip()):
+                doubtful[len(rows.lines)] = record.strip()
             rows.lines.append(line)
             rows.cells.append(words)
     if not rows.lines:
         raise net.error(None, "the file holds no links")
-    heading = _check_headings(net, comments)
-    if gapped:
-        _settle_gaps(net, rows, gapped, heading)
+    headings = [each for each in headings if each.names] or _original_heading(net)
+    if doubtful:
+        _settle_doubtful_rows(net, rows, doubtful, headings[-1] if headings else None)
     _check_widths(net, rows)
+    _keep_the_formats_columns(net, rows, headings)
     return rows
 
 
+def _check_count(net: TntpFile) -> None:
+    """A file need not declare its links, so they are counted before the long work of reading."""
+    could_be_too_many = net.body.count("\n") + net.body.count(";") >= MAX_LINKS
+    if could_be_too_many and any(islice(_START_OF_A_ROW.finditer(net.body), MAX_LINKS, None)):
+        raise net.error(None, f"it has more than the limit of {MAX_LINKS:,} links")
+
+
 def _is_heading(words: list[str]) -> bool:
-    """Column names that lack their ``~``."""
-    return len(words) >= REQUIRED_CELLS and all(math.isnan(to_float(word)) for word in words)
+    """Column names that lack their ``~``. pandas's "Unnamed: 0" has a number in it."""
+    numbers = sum(not math.isnan(to_float(word)) for word in words)
+    return len(words) - numbers >= REQUIRED_CELLS and numbers <= words.count("Unnamed:")
 
 
-def _check_headings(net: TntpFile, comments: list[tuple[int, str]]) -> list[str]:
-    """Warn of any heading in another order, and give the names in the last."""
-    headings = [(line, names) for line, text in comments if (names := _names_in(text))]
-    if not headings and (original := net.tags.get("ORIGINAL HEADER")):
-        headings = [(original.line, _names_in(original.text + original.comment))]
-    for line, names in headings:
-        if difference := _disagreement(names):
-            net.warn(line, difference)
-    return headings[-1][1] if headings else []
+def _original_heading(net: TntpFile) -> list[_Heading]:
+    tag = net.tags.get("ORIGINAL HEADER")
+    names = names_in(tag.text + tag.comment) if tag else []
+    return [_Heading(tag.line, names)] if tag and names else []
 
 
-def _names_in(line: str) -> list[str]:
-    """The column names, if the line is a heading and not some other comment."""
-    text = _UNITS.sub("", line.strip(' \t\n~;"')) if len(line) <= _LONGEST else ""
-    if "\t" in text:
-        cells = text.split("\t")
-    elif "," in text:
-        cells = text.split(",")
-    else:
-        cells = _INNER_BLANKS.sub("_", " ".join(text.split())).split()
-    names = [cell.strip() for cell in cells if cell.strip()]
-    recognised = sum(bool(_meanings(name)) for name in names)
-    return names if recognised >= _LEAST_RECOGNISED and 2 * recognised > len(names) else []
-
-
-def _disagreement(names: list[str]) -> str:
-    """How a heading departs from the format's order, or nothing if it does not."""
-    misplaced = [
-        f"{name!r} over column {position}, which is read as {column}"
-        for position, (name, column) in enumerate(zip(names, COLUMNS, strict=False), 1)
-        if (meanings := _meanings(name)) and column not in meanings
-    ]
-    if not misplaced:
-        return ""
-    found = "; ".join(misplaced)
-    return f"the heading is not followed, since the format fixes the order. It has {found}"
-
-
-def _meanings(name: str) -> list[str]:
-    bare = re.sub(r"[\W_]", "", name.lower())
-    return [column for column, spelling in _SPELLINGS.items() if re.fullmatch(spelling, bare)]
-
-
-def _settle_gaps(net: TntpFile, rows: Rows, gapped: dict[int, str], heading: list[str]) -> None:
-    """Give the rows that have empty cells those cells, and leave the padded ones as they are."""
-    plain = [len(cells) for row, cells in enumerate(rows.cells) if row not in gapped]
-    width = _usual(plain) if plain else len(heading)
+def _settle_doubtful_rows(
+    net: TntpFile, rows: Rows, doubtful: dict[int, str], heading: _Heading | None
+) -> None:
+    """Join the parts of a cell that has a blank in it, and tell empty cells from padding."""
+    clear = [len(cells) for row, cells in enumerate(rows.cells) if row not in doubtful]
+    width = _usual(clear) if clear else len(heading.names) if heading else 0
+    if heading and not clear and heading.has_unnamed_first:
+        width += all(record.count("\t") == width for record in doubtful.values())
     guessed = []
-    for row, record in gapped.items():
+    for row, record in doubtful.items():
+        line, between_tabs = rows.lines[row], [cell.strip() for cell in record.split("\t")]
+        grouped = [cell for cell in between_tabs if GROUPED_NUMBER.fullmatch(cell)]
+        if len(between_tabs) == width and all(map(_is_one_value, between_tabs)):
+            rows.cells[row] = ["".join(cell.split()) for cell in between_tabs]
+            continue
         filled = len(rows.cells[row])
-        cells = [word for cell in record.split("\t") for word in cell.split() or [""]]
+        if grouped and len(between_tabs) >= REQUIRED_CELLS and filled != width:
+            cause = f"{grouped[0]!r} may be one number or two; write it without the blank, or a tab"
+            raise net.error(line, cause)
+        if "" not in between_tabs:
+            continue
+        cells = [word for cell in between_tabs for word in cell.split() or [""]]
         if len(cells) <= (width or len(COLUMNS)):
             rows.cells[row] = cells
         elif not width:
-            guessed.append(rows.lines[row])
+            guessed.append(line)
         elif filled < width:
             raise net.error(
-                rows.lines[row],
+                line,
                 f"the row has {filled} values and {len(cells) - filled} empty cell(s) between "
                 f"tabs, in a file of {width} columns, so their columns cannot be told",
             )
     if guessed:
         cause = "tabs with nothing between them are taken as padding, not as empty cells"
         net.warn(guessed[0], cause + and_others(len(guessed)))
+
+
+def _is_one_value(cell: str) -> bool:
+    """As ``1 200`` and ``Elm Street`` may be, and ``1 2`` is not."""
+    words = cell.split()
+    has_text = any(math.isnan(to_float(word)) for word in words)
+    return len(words) <= 1 or has_text or bool(GROUPED_NUMBER.fullmatch(cell))
 
 
 def _check_widths(net: TntpFile, rows: Rows) -> None:
@@ -171,15 +138,68 @@ def _check_widths(net: TntpFile, rows: Rows) -> None:
         if len(cells) < REQUIRED_CELLS:
             raise net.error(
                 line,
-                f"a link needs {', '.join(COLUMNS[:REQUIRED_CELLS])}, separated by tabs or blanks; "
-                f"found {' '.join(cells)[:80]!r}",
+                f"a link needs {', '.join(COLUMNS[:REQUIRED_CELLS])}, separated by tabs, blanks or "
+                f"commas; found {' '.join(cells)[:80]!r}",
             )
     usual = _usual(widths)
     if odd := [row for row, width in enumerate(widths) if width != usual]:
         cause = f"{widths[odd[0]]} cells where most rows have {usual}; they are read from the left"
         net.warn(rows.lines[odd[0]], cause + and_others(len(odd)))
-    if usual > len(COLUMNS):
-        net.warn(None, f"rows have {usual} cells, and those after the tenth are not used")
+
+
+def _keep_the_formats_columns(net: TntpFile, rows: Rows, headings: list[_Heading]) -> None:
+    """Take out an index, and the columns that the heading shows to be no part of the format."""
+    width = _usual([len(cells) for cells in rows.cells])
+    added: list[int] = []
+    if headings:
+        heading = headings[-1]
+        names = heading.names
+        if width > len(names) and _has_an_index(net, rows, heading, width):
+            names = ["", *names]
+        added = added_columns(names, REQUIRED_CELLS) if len(names) == width else []
+        if not added and names != heading.names:
+            added = [0]
+        kept = [name for position, name in enumerate(names) if position not in added]
+        for line, each in [*(each[:2] for each in headings[:-1]), (heading.line, kept)]:
+            if difference := disagreement(each):
+                net.warn(line, difference)
+    elif width not in (REQUIRED_CELLS, len(COLUMNS)) and len(rows.lines) > 1 and _counts(rows):
+        cause = "the first column counts the rows, as an index would, but is read as the tail"
+        net.warn(None, f"{cause}; a heading would settle it")
+    for position in reversed(added):
+        for cells in rows.cells:
+            del cells[position : position + 1]
+    if width - len(added) > len(COLUMNS):
+        net.warn(None, f"rows have {width} cells, and those after the tenth are not used")
+
+
+def _has_an_index(net: TntpFile, rows: Rows, heading: _Heading, width: int) -> bool:
+    """For rows with more cells than there are names: whether the first is the one without."""
+    names = heading.names
+    mismatch = f"the rows have {width} cells, and the heading has {len(names)} names"
+    is_distinct = len({cells[0] for cells in rows.cells}) == len(rows.cells)
+    if width == len(names) + 1:
+        starts_at_the_margin = not net.body.split("\n", 2)[1:][0][:1].isspace()
+        if heading.has_unnamed_first and starts_at_the_margin:
+            return True
+        if len(rows.cells) > 1 and _counts(rows):
+            net.warn(heading.line, f"{mismatch}; the first counts the rows, and is left out")
+            return True
+        if is_distinct:
+            cause = "the first may be an index or the tail; name every column, or remove the index"
+            raise net.error(heading.line, f"{mismatch}, so {cause}")
+    names_only_the_required = (len(names), width) == (REQUIRED_CELLS, len(COLUMNS))
+    if not disagreement(names) and (is_distinct or not names_only_the_required):
+        net.warn(heading.line, f"{mismatch}; they are read from the left")
+    return False
+
+
+def _counts(rows: Rows) -> bool:
+    """Whether the first column is 0, 1, 2 and so on, or the same from 1."""
+    first = to_float(rows.cells[0][0])
+    return first in (0, 1) and all(
+        to_float(cells[0]) == first + row for row, cells in enumerate(rows.cells)
+    )
 
 
 def _usual(widths: list[int]) -> int:
