@@ -5,29 +5,17 @@ result is always a copy, so that a later change to the caller's data changes not
 """
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, SupportsFloat
-
-import numpy as np
-
-from traffic68.base.errors import InputError, unexpected
-
-if TYPE_CHECKING:
-    pass
-
-from typing import TYPE_CHECKING
-
-from traffic68.base.contexts import silent_overflow
-
-if TYPE_CHECKING:
-    pass
-
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import SupportsInt, cast
+from typing import SupportsFloat, SupportsInt, cast
 
+import numpy as np
 from numpy.typing import NDArray
+
+from traffic68.base.contexts import silent_overflow
+from traffic68.base.errors import InputError, unexpected
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -41,6 +29,7 @@ LARGEST = 1e100
 """No coefficient or volume may exceed this, so that a first overloaded total stays finite."""
 
 
+_CHOOSE_A_UNIT = "; divide by a unit of time, such as np.timedelta64(1, 'm')"
 _EMPTY_CELLS = ("", "None", "<NA>")  # The last is how pandas's missing value prints.
 
 
@@ -70,7 +59,8 @@ def floats(values: object, name: str, may_be_empty: bool = False) -> Floats:
         with silent_overflow():  # What overflows is refused with the other infinities.
             return array.astype(np.float64)
     if array.dtype.kind != "O":
-        raise InputError(f"{name}: expected real numbers, not {array.dtype}")
+        advice = _CHOOSE_A_UNIT * (array.dtype.kind == "m")
+        raise InputError(f"{name}: expected real numbers, not {array.dtype}{advice}")
     numbers = [
         math.nan if may_be_empty and str(entry) in _EMPTY_CELLS else real_number(entry, name)
         for entry in array.flat
@@ -85,6 +75,8 @@ def sized(values: Floats, size: int) -> Floats:
 
 def real_number(value: object, name: str, expected: str = "a real number") -> float:
     """One real number. Text is refused, even if it spells one."""
+    if isinstance(value, timedelta | np.timedelta64):  # NumPy's would pass for a whole number.
+        raise InputError(f"{name}: expected {expected}, not a timedelta{_CHOOSE_A_UNIT}")
     if not isinstance(value, Real | Decimal | np.bool_):
         raise unexpected(name, expected, value)
     try:

@@ -5,12 +5,14 @@ not a convex problem or would send compiled code astray. The attributes are then
 boolean and index arrays of the object's own.
 """
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import SupportsFloat, TypedDict
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, SupportsFloat, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from traffic68.base.contexts import silent_overflow
 from traffic68.base.errors import InputError, unexpected
@@ -25,6 +27,7 @@ from traffic68.base.validators import (
     real_number,
     sized,
 )
+from traffic68.problems.alignment import disagreements, indexes_of
 from traffic68.problems.numbering import By, Label
 from traffic68.problems.problem import Problem, Road
 from traffic68.problems.trips import AS_STORED, Trips, find_nodes
@@ -95,9 +98,25 @@ class Investment:
         most: Numbers = math.inf,
         budget: SupportsFloat | None = None,
     ) -> None:
-        given = zip(INVESTMENT_COLUMNS, (length, weight, existing, least, most), strict=True)
-        vars(self).update({name: floats(values, name) for name, values in given})
+        given = dict(zip(INVESTMENT_COLUMNS, (length, weight, existing, least, most), strict=True))
+        vars(self).update({name: floats(values, name) for name, values in given.items()})
+        vars(self).update(_indexes=indexes_of(**given))
         vars(self).update(budget=None if budget is None else real_number(budget, "budget"))
+
+
+class _Substitution(NamedTuple):
+    """Where a network's ``column`` holds ``value`` for the solvers, in place of what was given."""
+
+    column: NDArray[Any]
+    value: float
+    links: Flags
+    given: NDArray[Any]
+
+    def undone(self, column: object) -> object:
+        """`dataclasses.replace` hands the column back, and the reason for the value may be gone."""
+        if column is not self.column:
+            return column
+        return np.where(self.links & (self.column == self.value), self.given, self.column)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -156,6 +175,7 @@ class Network:
     """The map that the network was made from, if any."""
     locate: Callable[[], Floats] | None
     """For a network that is no map: gives a row of x and y for each node, NaN where unknown."""
+    _substitutions: dict[str, _Substitution]
 
     def __init__(
         self,
@@ -181,6 +201,7 @@ class Network:
         read: TntpSummary | None = None,
         problem: Problem | None = None,
         locate: Callable[[], Floats] | None = None,
+        _substitutions: dict[str, _Substitution] | None = None,
     ) -> None:
         for argument, value in {"tail": tail, "head": head, "k0": k0, "trips": trips}.items():
             if value is None:
@@ -189,12 +210,15 @@ class Network:
             raise InputError("through: it goes by node, so give nodes too")
         ends = find_nodes(nodes, tail, head, trips, by)
         links = len(ends.tail)
-        given = {"k0": k0, "k1": k1, "k2": k2, "background": background}
-        columns = {key: sized(floats(values, key), links) for key, values in given.items()}
-        for key, values in {"capacity": capacity, "power": power}.items():
-            if values is None and columns["k2"].any():
-                raise InputError(f"{key}: this argument is required where k2 is not zero")
-            columns[key] = sized(floats(values, key, may_be_empty=True), links)
+        given: dict[str, object] = {"k0": k0, "k1": k1, "k2": k2, "background": background}
+        given |= {"capacity": capacity, "power": power, "closed": closed}
+        for key, substitution in (_substitutions or {}).items():
+            given[key] = substitution.undone(given[key])
+        columns = _coefficients(given, links)
+
+        indexes = indexes_of(tail=tail, head=head, **given) | {**ends.link_indexes}
+        indexes |= getattr(investment, "_indexes", {})
+        pairs = ((ends.nodes[a], ends.nodes[b]) for a, b in zip(ends.tail, ends.head, strict=False))
         vars(self).update(
             columns,
             nodes=ends.nodes,
@@ -206,9 +230,8 @@ class Network:
             investment=None if investment is None else _for_each_link(investment, links),
             roads=list(roads),
             stand_in=bool(stand_in),
-            notes=(*notes, *ends.doubts),
             by=AS_STORED,
-            closed=None if closed is None else flags(closed, "closed"),
+            closed=None if closed is None else flags(given["closed"], "closed"),
             read=read,
             problem=problem,
             locate=locate,
@@ -216,6 +239,15 @@ class Network:
         _check_shapes(self, columns)
         vars(self).update(_with_plain_links(self))
         self.check()
+        by_node = indexes_of(nodes=nodes, through=through)
+        doubts = (
+            *ends.doubts,
+            *disagreements(indexes, pairs, "the links"),
+            *disagreements(by_node, ends.nodes, "the nodes"),
+        )
+        vars(self).update(notes=(*notes, *doubts))
+        for doubt in doubts:
+            logging.getLogger("traffic68").warning(doubt)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.nodes):,} nodes, {len(self.tail):,} links"
@@ -243,26 +275,48 @@ class Network:
             raise InputError(f"{self.name}: it cannot be drawn, since its nodes have no positions")
         return self.locate()
 
+    def _reopened(self) -> "Network":
+        """The same network with no link closed. An infinite time becomes none."""
+        k0 = np.where(self.k0 == np.inf, 0.0, self.k0)
+        return replace(self, k0=k0, closed=None, _substitutions={})
+
     def check(self) -> None:
         """Refuse anything that is not a convex problem. The arrays may have been edited since."""
         _check_network(self)
 
 
-def _with_plain_links(network: Network) -> dict[str, Floats | Flags | None]:
-    """The columns, with what tables of links hold in place of numbers put in the solvers' terms."""
-    k0, k2, capacity, power = network.k0, network.k2, network.capacity, network.power
-    takes_for_ever = k0 == np.inf
-    closed = takes_for_ever if network.closed is None else takes_for_ever | network.closed
-    is_never_full = (capacity == np.inf) & (power > 0)
+def _coefficients(given: dict[str, object], links: int) -> dict[str, Floats]:
+    columns: dict[str, Floats] = {}
+    for key in COEFFICIENTS:
+        may_be_empty = key in ("capacity", "power")
+        if may_be_empty and given[key] is None and columns["k2"].any():
+            raise InputError(f"{key}: this argument is required where k2 is not zero")
+        columns[key] = sized(floats(given[key], key, may_be_empty), links)
+    return columns
+
+
+def _with_plain_links(network: Network) -> dict[str, object]:
+    """The columns, with numbers that the solvers can use in place of empty and infinite cells."""
+    k2, capacity, power = network.k2, network.capacity, network.power
+    takes_for_ever = network.k0 == np.inf
+    as_asked = np.zeros_like(takes_for_ever) if network.closed is None else network.closed
+    is_never_full = (capacity >= LARGEST) & (power > 0)
     is_undefined = (capacity == 0) | np.isnan(capacity) | np.isnan(power)
-    k2 = np.where((k2 > 0) & (is_never_full | (closed & is_undefined)), 0.0, k2)
-    return {
-        "k0": np.where(takes_for_ever, 0.0, k0),
-        "k2": k2,
-        "capacity": np.where(np.isnan(capacity) & (k2 == 0), 0.0, np.minimum(capacity, LARGEST)),
-        "power": np.where(np.isnan(power) & (k2 == 0), 0.0, power),
-        "closed": closed if closed.any() else network.closed,
+    drops_k2 = (k2 > 0) & (is_never_full | ((takes_for_ever | as_asked) & is_undefined))
+    has_no_k2 = drops_k2 | (k2 == 0)
+    changes = {
+        "k2": (k2, drops_k2, 0.0),
+        "capacity": (np.minimum(capacity, LARGEST), np.isnan(capacity) & has_no_k2, 0.0),
+        "power": (power, np.isnan(power) & has_no_k2, 0.0),
+        "closed": (as_asked, takes_for_ever, True),
     }
+    substitutions = {
+        key: _Substitution(np.where(links, value, given), value, links, given)
+        for key, (given, links, value) in changes.items()
+        if links.any()
+    }
+    columns = {key: each.column for key, each in substitutions.items()}
+    return {"capacity": changes["capacity"][0], **columns, "_substitutions": substitutions}
 
 
 def _for_each_link(plan: object, links: int) -> Investment:
@@ -285,6 +339,8 @@ def _check_network(network: Network) -> None:
         _require(network, in_order, "its minimum, or what exists, is above its maximum")
     for name, values in columns.items():
         in_range = _in_range(values, np.inf if name == "most" else LARGEST)
+        if name == "k0" and network.closed is not None:
+            in_range |= network.closed & (values == np.inf)
         _require(network, ~np.isnan(values), f"{name} is not a number")
         _require(network, in_range, f"{name} is negative or out of range")
     _require(network, (network.capacity > 0) | (network.k2 == 0), "its capacity is zero")
@@ -322,9 +378,12 @@ def _check_trips(network: Network) -> None:
     _check_indices(network, "origins", np.concatenate([each.origins for each in trips]))
     if not _in_range(np.concatenate([each.volumes for each in trips]), LARGEST).all():
         wrong = next(each for each in trips if not _in_range(each.volumes, LARGEST).all())
+        at = int(_in_range(wrong.volumes, LARGEST).argmin())
+        volume = wrong.volumes[at]
+        found = "NaN; write 0 for an empty cell" if np.isnan(volume) else f"{volume:g}"
         raise InputError(
             f"{network.name}: volumes: each origin for {network.nodes[wrong.destination]} needs a "
-            f"volume of 0 or more, up to {LARGEST:g}"
+            f"volume from 0 to {LARGEST:g}, and {network.nodes[wrong.origins[at]]} has {found}"
         )
 
 

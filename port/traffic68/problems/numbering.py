@@ -5,6 +5,8 @@ the labels are whole numbers too. Then it could be either, and `reading_of` look
 to see which readings fit.
 """
 
+import math
+import re
 import reprlib
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
@@ -22,6 +24,7 @@ By = Literal["index", "label"]
 Names = NDArray[np.generic]
 """Nodes as a caller named them: int64 if all are whole numbers, and otherwise objects."""
 
+_NUMBER = re.compile(r" *[+-]?[0-9]+(\.0*)? *")
 _LARGEST_WHOLE = np.iinfo(np.int64).max
 
 
@@ -35,8 +38,20 @@ def label_of(value: object, argument: str) -> Label:
     elif isinstance(value, str):
         return str(value)
     elif isinstance(value, tuple) and all(isinstance(part, Hashable) for part in value):
-        return cast(Label, tuple(label_of(part, argument) for part in value))
+        return cast(Label, tuple(_part_of_label(part, argument) for part in value))
     raise InputError(f"{argument}: {reprlib.repr(value)} is neither a whole number nor text")
+
+
+def _part_of_label(part: object, argument: str) -> object:
+    """A tuple may hold coordinates."""
+    if isinstance(part, float | np.floating) and math.isfinite(part) and part != int(part):
+        return float(part)
+    return label_of(part, argument)
+
+
+def number_spelt_by(label: object) -> float | None:
+    """The number that a label of text spells, such as 7 for ``"007"``."""
+    return float(label) if isinstance(label, str) and _NUMBER.fullmatch(label) else None
 
 
 def labels_of(nodes: object) -> list[Label]:
@@ -77,6 +92,24 @@ class Numbering:
             found[label] = None if label in found else index
         return found
 
+    @cached_property
+    def _text_for(self) -> dict[object, Label]:
+        """The labels of text that spell numbers, by their number."""
+        spelt = ((number_spelt_by(label), label) for label in self._labels)
+        return {number: label for number, label in spelt if number is not None}
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._index_of
+
+    def text_twin(self, columns: Iterable[Names]) -> Label | None:
+        """A label of text that spells a number in these columns, but is another node than that."""
+        for names in columns if self._text_for else ():
+            for name in names.tolist():
+                twin = self._text_for.get(name)
+                if twin is not None and (name in self or self._index_of[twin] != name):
+                    return twin
+        return None
+
     def reading_of(self, columns: Iterable[Names]) -> By | Literal["either"]:
         """How the whole numbers in these columns can be read. ``either`` means that it matters."""
         whole = [names for names in columns if names.dtype == np.int64]
@@ -103,7 +136,10 @@ class Numbering:
 
     def _find(self, label: Label, argument: str) -> int:
         if label not in self._index_of:
-            raise InputError(f"{argument}: no node has the label {reprlib.repr(label)}")
+            number = number_spelt_by(label)
+            twin = number if number in self._index_of else self._text_for.get(label)
+            hint = "" if twin is None else "; one table has text where another has numbers"
+            raise InputError(f"{argument}: no node has the label {reprlib.repr(label)}{hint}")
         if (index := self._index_of[label]) is None:
             raise InputError(f"{argument}: several nodes have the label {reprlib.repr(label)}")
         return index

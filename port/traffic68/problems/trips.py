@@ -1,14 +1,14 @@
 """The trips of a network, and how they and its links are tied to its nodes."""
 
-import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from traffic68.base.errors import InputError, unexpected
 from traffic68.base.validators import Flags, Floats, Integers, Numbers, flags, floats, sized
+from traffic68.problems.alignment import Indexes, disagreements, indexes_of
 from traffic68.problems.numbering import (
     By,
     Label,
@@ -19,9 +19,6 @@ from traffic68.problems.numbering import (
     labels_of,
     names_of,
 )
-
-if TYPE_CHECKING:
-    pass
 
 _EITHER = (
     "the numbers in {} could be indices into nodes or the nodes' own labels, and the two differ"
@@ -43,7 +40,8 @@ class Trips:
 
     Args:
         destination: A node, named as for `Network`, whose own `Trips` always hold indices.
-        origins: The nodes at which the trips start.
+        origins: The nodes at which the trips start. A tuple with one volume is one node if the
+            destination is a tuple like it; a list always leaves no doubt.
         volumes: Vehicles from each origin, or one number for all, in the unit of ``capacity``.
         name: What an ``order`` calls these trips.
         allowed: For each link, whether these trips may use it. By default they may use all.
@@ -70,8 +68,10 @@ class Trips:
         by: By | None = None,
     ) -> None:
         check_by(by)
-        starts = names_of(origins, "origins")
-        amounts = sized(floats(volumes, "volumes"), len(starts))
+        amounts = floats(volumes, "volumes")
+        is_one_node = amounts.size == 1 and _are_alike_tuples(origins, destination)
+        starts = names_of([origins] if is_one_node else origins, "origins")
+        amounts = sized(amounts, len(starts))
         if len(amounts) != len(starts):
             raise InputError(f"volumes has {len(amounts)} entries, but origins has {len(starts)}")
         vars(self).update(
@@ -81,7 +81,20 @@ class Trips:
             name=str(name),
             allowed=None if allowed is None else flags(allowed, "allowed"),
             by=by,
+            # What only a network can check, once the nodes are known.
+            _tuple=origins if isinstance(origins, tuple) and not is_one_node else None,
+            _indexes=indexes_of(origins=origins, volumes=volumes),
+            _link_indexes=indexes_of(allowed=allowed),
         )
+
+
+def _are_alike_tuples(first: object, second: object) -> bool:
+    """Whether both are tuples with text, numbers and tuples in the same places."""
+
+    def kinds(value: tuple[object, ...]) -> list[tuple[bool, bool]]:
+        return [(isinstance(part, str), isinstance(part, tuple)) for part in value]
+
+    return isinstance(first, tuple) and isinstance(second, tuple) and kinds(first) == kinds(second)
 
 
 def kept_to(trips: Iterable[Trips], is_open: Flags) -> tuple[Trips, ...]:
@@ -100,11 +113,14 @@ class _Ends(NamedTuple):
     head: Integers
     trips: tuple[Trips, ...]
     doubts: tuple[str, ...]
+    link_indexes: Indexes
+    """Those of the trips' ``allowed``."""
 
 
 def find_nodes(nodes: object, tail: object, head: object, given: object, by: By | None) -> _Ends:
     trips = _all_trips(given)
     check_by(by)
+    says_index = by == "index" and not isinstance(by, _AsStored)
     tails, heads = names_of(tail, "tail"), names_of(head, "head")
     if nodes is not None:
         labels = labels_of(nodes)
@@ -130,11 +146,39 @@ def find_nodes(nodes: object, tail: object, head: object, given: object, by: By 
         # New trips are put on a network that exists, whose nodes may be numbered from 1.
         doubts = _doubts(numbering, unsaid, "origins and destination", f"in Trips, {_SAY_WHICH}")
 
+    if nodes is None:
+        doubts += _text_and_numbers(numbering, [tails, heads])
+    elif by == "index" and not says_index and unsaid:
+        doubts += _text_and_numbers(numbering, unsaid)
+    for argument, value in (("tail", tail), ("head", head)):
+        doubts += _tuple_that_is_a_node(numbering, argument, value)
+    allowed: dict[str, object] = {}
+    for each in trips:
+        doubts += _tuple_that_is_a_node(numbering, "origins", vars(each).get("_tuple"))
+        doubts += tuple(disagreements(vars(each).get("_indexes", {}), each.origins, "the origins"))
+        allowed |= vars(each).get("_link_indexes", {})
+
     tails, heads = numbering.indices(tails, by, "tail"), numbering.indices(heads, by, "head")
     indexed = tuple(_indexed(each, numbering, each.by or by) for each in trips)
-    for doubt in doubts:
-        logging.getLogger("traffic68").warning(doubt)
-    return _Ends(labels, tails, heads, indexed, doubts)
+    return _Ends(labels, tails, heads, indexed, tuple(dict.fromkeys(doubts)), allowed)
+
+
+def _tuple_that_is_a_node(numbering: Numbering, argument: str, given: object) -> tuple[str, ...]:
+    if not isinstance(given, tuple) or label_of(given, argument) not in numbering:
+        return ()
+    return (
+        f"{argument}: {given} is taken as {len(given)} nodes, but it is also one node's label; "
+        f"for that node write [{given}]",
+    )
+
+
+def _text_and_numbers(numbering: Numbering, columns: list[Names]) -> tuple[str, ...]:
+    if (twin := numbering.text_twin(columns)) is None:
+        return ()
+    return (
+        f"the node {twin!r} is labelled with text, and a table names it by a number, which is "
+        "taken as an index into nodes or as another node; make the ids all text or all numbers",
+    )
 
 
 def _doubts(

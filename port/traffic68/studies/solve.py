@@ -135,7 +135,7 @@ def _off_closed_links(network: Network) -> Network:
     """The same problem in the solvers' terms: no trip is allowed on a closed link."""
     if network.closed is None:
         return network
-    return replace(network, trips=kept_to(network.trips, ~network.closed), closed=None)
+    return replace(network._reopened(), trips=kept_to(network.trips, ~network.closed))
 
 
 def _what_bars_the_way(network: Network, refusal: str) -> str:
@@ -145,7 +145,7 @@ def _what_bars_the_way(network: Network, refusal: str) -> str:
         rule = f"<FIRST THRU NODE> {network.read['first_thru_node']}" if network.read else "through"
         lifted[f"passes through a zone, which {rule} forbids"] = replace(network, through=None)
     if network.closed is not None:
-        lifted["takes a closed link"] = replace(network, closed=None)
+        lifted["takes a closed link"] = network._reopened()
     reasons = ""
     for obstacle, freer in lifted.items():
         try:
