@@ -111,6 +111,32 @@ def test_source_holds_for_the_data_behind_it_until_the_next_job():
     assert said(read)[-1].endswith("which has no source of its own")
 
 
+@pytest.mark.parametrize(
+    ("card", "readings"),
+    [
+        ("//* JOB STEP 2", ("budget-126",)),
+        ("//JOBLIB DD DSN=JOB", ("budget-126",)),
+        ("//NEXT JOB (1,2)", ()),
+        ("$JOB", ()),
+    ],
+)
+def test_only_a_job_card_ends_a_reading(card, readings):
+    for cards in ([*SCANNED, card, *DATA], [*SCANNED, *DATA, card, *DATA]):
+        read = read_deck(deck(cards))
+        assert read.jobs[-1].readings == readings
+        assert read.warnings[-1].endswith("which has no source of its own") == (not readings)
+
+
+@pytest.mark.parametrize(
+    "source", [SOURCE[:-1] + [f"      A={n}" for n in range(30)], SOURCE[:13]], ids=["long", "part"]
+)
+def test_half_of_the_shorter_is_enough_to_know_the_listing(source):
+    assert (
+        "is the budget listing as restored, but it differs"
+        in said(read_deck(deck(source + DATA)))[0]
+    )
+
+
 def test_source_behind_the_data_is_checked_but_sets_no_reading():
     read = read_deck(deck(DATA + SCANNED))
     assert (len(said(read)), read.jobs[0].readings) == (1, ())

@@ -76,9 +76,9 @@ def test_data_that_looks_like_a_cold_start_card_is_data():
 
 
 def test_what_was_set_aside_is_said():
-    warnings = read_deck(CASES / "360-whole.deck").warnings
-    ranges = ["cards 1-3 are", "source on cards 4-10", "cards 11-12 are", "cards 31-32 are"]
-    assert all(cards in warning for cards, warning in zip(ranges, warnings, strict=True))
+    routine, on_source = read_deck(CASES / "360-whole.deck").warnings
+    assert "cards 1-3, 11-12 and 31-32 are blank or job control" in routine
+    assert "source on cards 4-10" in on_source
 
 
 def test_cards_shows_each_role(cli):

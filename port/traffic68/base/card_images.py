@@ -50,11 +50,9 @@ class _DamagedCard(Exception):
 def image_format(data: bytes) -> ImageFormat | None:
     """The file's format, if it is one of these. A little damage does not hide it."""
     start = data[:4096]
-    if _JONES_MARK.match(start) and b"\0" in start:
+    if _JONES_MARK.match(start) and (b"\0" in data or _has_jones_prefixes(start)):
         return _JONES
-    # Column binary leaves four bits of each column clear. So does UTF-16, but it has no blanks.
-    stray_bits = sum(bool(byte & 0x0F) for byte in start[::2]) if b"\0\0\0" in start else None
-    if stray_bits is not None and stray_bits <= len(start) // 800 and any(start):
+    if _is_column_binary(start):
         return _COLUMN_BINARY
     if len(start) < CARD_COLUMNS or start[0] < 0x80:
         return None
@@ -64,7 +62,24 @@ def image_format(data: bytes) -> ImageFormat | None:
     start = start.rstrip(b"\x1a ")  # What EBCDIC may be padded with has odd parity too.
     punched = start.replace(bytes([_CBN_BLANK]), b"")
     sound = sum(byte < 0x80 for byte in punched.translate(None, _EVEN))
-    return _CBN if len(punched) < 0.75 * len(start) and sound > len(punched) / 2 else None
+    has_odd_parity = len(start.translate(None, _ODD)) < len(start) / 20
+    return _CBN if has_odd_parity and sound > len(punched) / 2 else None
+
+
+def _has_jones_prefixes(start: bytes) -> bool:
+    return len(start) > 129 and min(start[3:6] + start[126:129]) >= 0x80
+
+
+def _is_column_binary(start: bytes) -> bool:
+    """It leaves four bits of each column clear, and so does UTF-16.
+
+    But UTF-16 has no zero for a blank column, and next to nothing in the other four bits.
+    """
+    low_bytes = start[::2]
+    if sum(bool(byte & 0x0F) for byte in low_bytes) > len(start) // 800 or not any(start):
+        return False
+    is_punched = not start.isascii() and low_bytes.count(0) < 0.9 * len(low_bytes)
+    return b"\0\0\0" in start or (is_punched and len(start) >= 2 * CARD_COLUMNS)
 
 
 def text_of_images(data: bytes, form: ImageFormat, name: str) -> str:
@@ -152,9 +167,13 @@ def _bcd_column(code: int) -> int:
     if code in (0, 0o20):  # SIMH punches a blank as the first, and reads the second as one.
         return 0
     zone, digit = ((), (0,), (11,), (12,))[code >> 4], code & 0o17
-    if digit == 10 and zone != (0,):
+    if digit == 0:  # The zone alone, as in a plus or a minus.
+        return as_bits(zone)
+    if digit <= 9:
+        return as_bits((*zone, digit))
+    if digit == 10 and zone != (0,):  # A zero.
         return as_bits((*zone, 0))
-    return as_bits((*zone, *((digit - 8, 8) if digit > 9 else (digit,) if digit else ())))
+    return as_bits((*zone, digit - 8, 8))
 
 
 def _records(data: bytes, sound_bytes: bytes, bytes_a_column: int) -> Iterator[bytes | None]:

@@ -1,4 +1,4 @@
-"""The one exception that callers need to catch, and its commonest messages."""
+"""The one exception that callers need to catch, and the commonest forms of message."""
 
 import reprlib
 from collections.abc import Collection, Iterable
@@ -7,6 +7,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input was refused. The message names the place and the cause."""
+
+
+class Routine(str):
+    """One of a result's ``warnings`` that only informs, and is not shown as a warning."""
 
 
 def unexpected(argument: str, expected: str, value: object) -> InputError:

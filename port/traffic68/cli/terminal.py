@@ -14,6 +14,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import BinaryIO, TextIO
 
+from traffic68.base.errors import Routine
+
 OK, FAILED, REFUSED, INTERRUPTED = 0, 1, 2, 130
 
 _LOG_INTERVAL, _LOG_SHARE = 10.0, 0.1
@@ -29,7 +31,7 @@ def say(message: str) -> None:
 
 def warn(messages: Sequence[str], most: int = 50) -> None:
     for message in messages[:most]:
-        say(f"warning: {message}")
+        say(message if isinstance(message, Routine) else f"warning: {message}")
     if len(messages) > most:
         say(f"warning: and {len(messages) - most:,} more; --json lists them all")
 

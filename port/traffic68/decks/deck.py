@@ -110,6 +110,9 @@ class SetAside(NamedTuple):
     text: str
     role: str
 
+    def to_dict(self) -> dict[str, object]:
+        return {"card": self.number, "role": self.role, "text": self.text}
+
 
 @dataclass(frozen=True, repr=False)
 class Deck:

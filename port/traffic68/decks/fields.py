@@ -19,6 +19,8 @@ DATA_COLUMNS = 72
 _INTEGER = re.compile(r" *[+-]?[0-9 ]*")
 _FIXED = re.compile(r" *[+-]?[0-9 ]*(\.[0-9 ]*)?")
 _EXPONENTIAL = re.compile(_FIXED.pattern + r"(E[+-]?[0-9 ]+|[+-][0-9 ]+)?")
+_D_EXPONENT = re.compile(r"(?<=[0-9. ])D(?=[+-]?[0-9 ]+$)")  # The 360 reads it as an E.
+_WORD = re.compile(r"(?i)(?<= )(?![\d.+&DE-]*\d[\d.+&DE-]*( |$))\S")
 _AS_WRITTEN = re.compile(r"([+-]?) *([0-9]+\.?[0-9]*|\.[0-9]+)(?:(?: ?E|(?=[+-]))([+ -]?[0-9]+))?")
 
 
@@ -30,6 +32,8 @@ class Finding(NamedTuple):
     field: Field | None
     cause: str
     refuse: bool = False
+    is_remark: bool = False
+    """Whether it is words to the right of a card's numbers, which do no harm."""
 
 
 class CardReading(NamedTuple):
@@ -64,11 +68,14 @@ def read_card(text: str, form: Form, library: Library = G.library) -> CardReadin
         errors += reported
         if form.model is IBM_360:
             punched = punched.replace("&", "+")
-        fault, straddle = _fault(punched, field, form, reported), _straddle(numeric, field, form)
+        spelt = _D_EXPONENT.sub("E", punched) if form.model is IBM_360 else punched
+        if field.edit.kind == "I" or not _EXPONENTIAL.fullmatch(spelt):
+            spelt = punched
+        fault, straddle = _fault(spelt, field, form, reported), _straddle(numeric, field, form)
         # A number that spills over from another field may bring a second point with it.
         if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):
             findings.append(Finding(field.start, field.end, field, fault, refuse=True))
-        elif doubt := straddle or _surprise(punched, field, value):
+        elif doubt := straddle or _surprise(spelt, field, value):
             cause = f"{punched!r} is read as {shown(value)}: {doubt}"
             findings.append(Finding(field.start, field.end, field, cause))
     findings += _unread(text, form)
@@ -84,6 +91,13 @@ def holes(character: str, model: Model) -> Holes | None:
     if model is IBM_360:
         return KEYPUNCH_029.get(character.upper())
     return KEYPUNCH_026.get(character.translate(_CAPITALS_OF_026))
+
+
+def without_remark(text: str) -> str:
+    """A card of numbers, as far as its first word that is no number."""
+    text = text[:DATA_COLUMNS]
+    word = _WORD.search(text)
+    return (text[: word.start()] if word else text).rstrip()
 
 
 def shown(value: Any) -> str:
@@ -128,9 +142,13 @@ def _straddle(text: str, field: Field, form: Form) -> str:
         before, after = text[:edge].split(" ")[-1], text[edge:].split(" ")[0]
         second = _field_at(form, edge)
         fills_second = second is not None and len(after) >= second.edit.width
-        if not fills_second and (_FIXED.fullmatch(before + after) or after[0] == "E"):
+        if not fills_second and (_FIXED.fullmatch(before + after) or _is_exponent(after)):
             return f"{before + after} lies across columns {edge} and {edge + 1}, where a field ends"
     return ""
+
+
+def _is_exponent(text: str) -> bool:
+    return bool(re.fullmatch(r"[DE][+&-]?\d*", text))
 
 
 def _surprise(punched: str, field: Field, value: Any) -> str:
@@ -155,7 +173,10 @@ def _unread(text: str, form: Form) -> list[Finding]:
     masked = list(text)
     for field in form.fields:
         masked[field.start : field.end] = "\0" * field.edit.width
-    return [
-        Finding(*match.span(), None, f"{match[0]!r} lies outside every field and is never read")
-        for match in re.finditer(r"[^\0\s](?:[^\0]*[^\0\s])?", "".join(masked))
-    ]
+    findings = []
+    for match in re.finditer(r"[^\0\s](?:[^\0]*[^\0\s])?", "".join(masked)):
+        cause = f"{match[0]!r} lies outside every field and is never read"
+        last = form.fields[-1]
+        is_remark = last.edit.kind != "A" and len(without_remark(text)) <= last.end <= match.start()
+        findings.append(Finding(*match.span(), None, cause, is_remark=is_remark))
+    return findings

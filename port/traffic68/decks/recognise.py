@@ -1,4 +1,7 @@
-"""Tells from a job's first data cards where it starts, and which program it is for."""
+"""Tells from a job's first data cards where it starts, and which program it is for.
+
+Any card may have a remark to the right of its fields, so only the fields' columns count here.
+"""
 
 import re
 from collections.abc import Sequence
@@ -7,22 +10,48 @@ from traffic68.decks.fields import DATA_COLUMNS
 from traffic68.decks.layout import (
     ASSIGNMENT,
     BUDGET,
+    BUDGET_CONSTANTS,
+    BUDGET_SIZE,
+    BUDGET_STEPS,
     INVESTMENT,
-    INVESTMENT_CONSTANTS,
-    INVESTMENT_NODE,
-    INVESTMENT_SIZE,
     Form,
     Program,
 )
 
-_HEADING_CARDS = 3  # An assignment job's date, title and copy, which may look like anything.
+HEADING_CARDS = 3
+"""An assignment job's date, title and copy, which may look like anything."""
+SIZES_OF_THE_360 = re.compile(r"(?:[ 0][ \d]\d|   ){3}[ 0][ \d]\d(?![\d.])")
+"""Its KEY, LNN and LMM cards each start with four whole numbers, in three columns apiece."""
+SIZES_OF_THE_1620 = re.compile(r"(?:[ 0]{2}[ \d]\d){2}(?!\.)")
+"""Its first card starts with the rows and the columns, in four columns apiece."""
+
+_NUMBERS = re.compile(r"(?i)(?=.*\d)[\d\s.,+&DE-]*")
 _WHOLE_NUMBERS = re.compile(r"[\s,+&-]*\d[\d\s,+&-]*")
-_TWO_LETTERS = re.compile(r"[^\W\d_eE].*[^\W\d_eE]")
+_TWO_LETTERS = re.compile(r"(?i)[^\W\d_DE].*[^\W\d_DE]")
+_FIRST_FIELD = 10  # columns
+
+
+def is_numbers(text: str) -> bool:
+    """Whether the text has a digit, and nothing but what a number may hold."""
+    return bool(_NUMBERS.fullmatch(text))
+
+
+def looks_like_data(card: str) -> bool:
+    return is_numbers(card[:_FIRST_FIELD]) or bool(SIZES_OF_THE_360.match(card))
 
 
 def possible_starts(position: int, data: int) -> list[int]:
     """Where a job may start, if the cards from ``position`` up to ``data`` need not be its own."""
-    return sorted({position, *range(max(position, data - _HEADING_CARDS), data + 1)})
+    return sorted({position, *range(max(position, data - HEADING_CARDS), data + 1)})
+
+
+def surely_starts_a_job(lines: Sequence[str], start: int) -> bool:
+    """Whether the cards that give a job's size are well formed, and each in its place."""
+    cards = _cards_from(lines, start)
+    if SIZES_OF_THE_1620.match(cards[0]):
+        has_constants = any(map(looks_like_data, cards[1:3]))
+        return has_constants and not SIZES_OF_THE_1620.match(cards[1])
+    return all(SIZES_OF_THE_360.match(cards[n]) for n in (3, 5, 6))
 
 
 def likeliest_start(lines: Sequence[str], starts: list[int], program: Program) -> int:
@@ -36,16 +65,20 @@ def likeliest_start(lines: Sequence[str], starts: list[int], program: Program) -
 
 
 def recognise(lines: Sequence[str], position: int, data: int) -> Program | None:
-    """Vote on several cards, so that a slip on one still gets an error in the right terms."""
+    """Several cards are weighed, so that a slip on one still gets an error in the right terms."""
     first = _cards_from(lines, data)
+    if SIZES_OF_THE_1620.match(first[0]) and _size_cards(first) < 2:
+        return BUDGET if _is_for_budget(first) else INVESTMENT
     for start in possible_starts(position, data):
         cards = first if start == data else _cards_from(lines, start)
         size_cards = _size_cards(cards)
         if size_cards >= 2:
             return ASSIGNMENT
         # Words in front of a 1620 job are its source or its control cards, and no heading.
-        if size_cards and any(map(_words, cards[:2])) and not (start < data and _like_1620(first)):
+        if size_cards and any(map(_words, cards[:2])) and not (start < data and _has_reals(first)):
             return ASSIGNMENT
+    if sum(bool(SIZES_OF_THE_360.match(card)) for card in lines[data : data + 10]) >= 2:
+        return ASSIGNMENT  # Its size cards are there, but out of place.
     if _whole_numbers(first[0], 20) or (re.search(r"\d", first[1]) and not _words(first[1])):
         return BUDGET if _is_for_budget(first) else INVESTMENT
     return None
@@ -57,13 +90,13 @@ def _cards_from(lines: Sequence[str], start: int) -> list[str]:
 
 def _size_cards(cards: list[str]) -> int:
     """How many look like an assignment job's KEY, LNN and LMM, in the places of those."""
-    return sum([_whole_numbers(cards[n], 13) for n in (3, 5, 6)])
+    in_place = (cards[n] for n in (3, 5, 6))
+    return sum(_whole_numbers(card, 13) or bool(SIZES_OF_THE_360.match(card)) for card in in_place)
 
 
-def _like_1620(cards: list[str]) -> bool:
-    """Its first number ends in column 4, and its third and fourth cards hold reals."""
-    has_reals = all(re.search(r"\d\.|\.\d", card) for card in cards[2:4])
-    return has_reals or bool(re.match(r"[ 0]{2}[ \d]\d", cards[0]))
+def _has_reals(cards: list[str]) -> bool:
+    """As the third and fourth cards of a 1620 job have."""
+    return all(re.search(r"\d\.|\.\d", card) for card in cards[2:4])
 
 
 def _whole_numbers(card: str, columns: int) -> bool:
@@ -75,15 +108,26 @@ def _words(card: str) -> bool:
 
 
 def _is_for_budget(cards: list[str]) -> bool:
-    """The budget program's first, second and fourth cards each have one field more."""
+    """Its first, second and fourth cards each have one field more than the investment program's.
 
-    def overruns(card: str, form: Form) -> bool:
-        """By half a field or more."""
-        return len(card) >= form.fields[-1].end + form.fields[-1].edit.width // 2
-
+    Two of the three decide, since any one may be blank or hold the start of a remark.
+    """
     size, constants, _, fourth = cards[:4]
-    numbers = len(re.findall(r"[^\s,]+", size))
-    has_four_sizes = numbers > 3 or len(size) > INVESTMENT_SIZE.fields[-1].end + 2
-    return has_four_sizes or (
-        overruns(constants, INVESTMENT_CONSTANTS) and overruns(fourth, INVESTMENT_NODE)
+    has_four_sizes = _fills_last_field(size, BUDGET_SIZE) or len(re.findall(r"\d+", size[:12])) > 3
+    if has_four_sizes and len(size) <= BUDGET_SIZE.fields[-1].end + 2:
+        return True
+    others = (
+        _fills_last_field(constants, BUDGET_CONSTANTS),
+        _fills_last_field(fourth, BUDGET_STEPS),
     )
+    return has_four_sizes + sum(others) >= 2
+
+
+def _fills_last_field(card: str, form: Form) -> bool:
+    """With a number, and not just with the end of one that has slipped over from the left."""
+    field = form.fields[-1]
+    text = card[field.start : field.end].rstrip()
+    if not is_numbers(text):
+        return False
+    has_slipped = " " not in card[field.start - 1 : field.start + 1]
+    return not has_slipped or len(text) > field.edit.width // 2

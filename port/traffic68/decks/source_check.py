@@ -81,21 +81,25 @@ def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
     return SourceCheck(nearest.program, nearest.readings, differences)
 
 
-def notes_on_source(cards: str, check: SourceCheck | None, run: Program | None) -> list[str]:
-    """What to tell of some source. ``run`` is the program that its data is for, if it has any."""
-    verdict = "another program, and none of the report's three"
-    if check:
-        verdict = f"the {check.program} listing as restored"
-        if check.readings:
-            verdict = f"the {check.program} listing under the reading {'+'.join(check.readings)}"
-        if count := len(check.differences):
-            verdict += f", but it differs in {count} place{'s' * (count > 1)}"
-        if run and check.program != run.name:
-            verdict = f"another program than its data is for: {verdict}"
-    note = f"the source on {cards} is {verdict}"
-    if run and (not check or check.differences or check.program != run.name):
-        note += f". It is not compiled: our translation of the {run.name} program runs instead"
-    return [note, *(check.differences if check else ())]
+def identity_of(check: SourceCheck) -> str:
+    if check.readings:
+        return f"the {check.program} listing under the reading {'+'.join(check.readings)}"
+    return f"the {check.program} listing as restored"
+
+
+def warnings_on_source(cards: str, check: SourceCheck | None, run: Program | None) -> list[str]:
+    """None if the source is the listing that runs. ``run`` is its data's program, if it has any."""
+    what = identity_of(check) if check else "another program, and none of the report's three"
+    differences = check.differences if check else ()
+    if differences:
+        what += f", but it differs in {len(differences)} place{'s' * (len(differences) > 1)}"
+    if check and run and check.program != run.name:
+        what = f"another program than its data is for: {what}"
+    elif check and not differences:
+        return []
+    if run:
+        what += f". It is not compiled: our translation of the {run.name} program runs instead"
+    return [f"the source on {cards} is {what}", *differences]
 
 
 def _differences(

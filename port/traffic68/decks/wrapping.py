@@ -11,18 +11,31 @@ from typing import NamedTuple
 from traffic68.base.punches import AS_026
 from traffic68.decks.deck import SetAside
 from traffic68.decks.fields import DATA_COLUMNS
+from traffic68.decks.recognise import (
+    is_numbers,
+    looks_like_data,
+    possible_starts,
+    surely_starts_a_job,
+)
 
 BLANK, JOB_CARD, COLD_START, REMARK = "blank", "JOB card", "cold start", "option or remark"
+COMMENT, UNKNOWN = "comment", "unknown"
 
 # The 1620's record mark, as it is transcribed. EBCDIC has a backslash for the same holes.
 _MARKS = r"[|Z‡≠\\]{2}"
+_LINKAGE_EDITOR = (
+    "ACTION|ALIAS|CHANGE|ENTRY|EXPAND|HIARCHY|IDENTIFY|INCLUDE|INSERT|LIBRARY|NAME|ORDER|OVERLAY|"
+    "PAGE|PHASE|REPLACE|SETCODE|SETSSI"
+)
 _CONTROL_CARDS = {
-    JOB_CARD: rf"(//\S* +|{_MARKS})JOB(?![A-Z])",
-    "end card": rf"(/\*|/&|//$|~(EO[RFI])?|{_MARKS}{_MARKS})( |$)",
+    JOB_CARD: rf"(//(?!\*)\S* +|\* \$\$ +|\$)JOB( |,|$)|{_MARKS}JOB(?![A-Z])",
+    "end card": rf"(/\*|/&|//$|~|{_MARKS}{_MARKS})( |$)|~EO[RFI]",
     "job control": r"//",
     "HASP control": r"/\*",
     "POWER control": r"\* \$\$",
-    "linkage editor control": r" +(ACTION|PHASE|INCLUDE|ENTRY|NAME)( +\w|$)",
+    "WATFOR control": r"\$(ENTRY|DATA|STOP|IBSYS|END|EOF|EOJ|COMPILE)\b",
+    "IEBUPDTE control": r"\./",
+    "linkage editor control": rf" +({_LINKAGE_EDITOR})( +[\w(*]|$)",
     "Monitor control": _MARKS,
     COLD_START: r"3[46]\d{10}[\dJ-R\]-]{12}",  # Machine code, which starts by going to the disk.
     REMARK: r"\*",
@@ -33,7 +46,8 @@ _CONTROL = re.compile(
     re.IGNORECASE,
 )
 
-_NUMBERS = re.compile(r"(?=.*\d)[\d\s.,+&Ee-]*")
+_OWN_DELIMITER = re.compile(r"//(?!\*).*[ ,]DLM=(?:'(..)'|(..))")
+_FEWEST_DATA_CARDS = 5  # that any job has
 _SIZES_AND_A_REMARK = re.compile(r"[ \d]{11}\d")
 # A keyword or an assignment in FORTRAN's columns, or the listings' first word in any.
 _FORTRAN = re.compile(r"[ \d]{5}[ 0] *[A-Z]( *[A-Z]|\w* *[=(#%])| *DIMENSION")
@@ -53,11 +67,22 @@ class Statement(NamedTuple):
         return self.text[: len(self.text) - len(self.text.lstrip("0123456789"))]
 
 
-class Stretch(NamedTuple):
-    """Neighbouring cards that are set aside together: control cards, or one program's source."""
+class CardGroup(NamedTuple):
+    """Cards that are set aside together: control cards, an unknown one, or a program's source."""
 
     cards: list[SetAside]
     statements: list[Statement]
+
+
+def with_usual_delimiters(lines: Sequence[str]) -> list[str]:
+    """The cards, with ``/*`` in place of each end card that a ``DLM=`` has chosen."""
+    usual, delimiter = list(lines), ""
+    for at, line in enumerate(lines):
+        if delimiter and line.startswith(delimiter):
+            usual[at], delimiter = "/*", ""
+        elif match := _OWN_DELIMITER.match(line):
+            delimiter = match[1] or match[2]
+    return usual
 
 
 def control_role(line: str) -> str | None:
@@ -68,30 +93,68 @@ def control_role(line: str) -> str | None:
     return None if line else BLANK
 
 
-def wrapping(lines: Sequence[str], start: int, stop: int) -> list[Stretch]:
-    """The cards from ``start`` on that need not be data, as far as ``stop`` at most."""
-    stretches: list[Stretch] = []
+def wrapping(lines: Sequence[str], start: int, stop: int) -> list[CardGroup]:
+    """The control cards and source from ``start`` on, as far as ``stop`` at most."""
+    groups: list[CardGroup] = []
     at, control = start, None
     while at < stop:
         if role := control_role(lines[at]):
             if control is None:
-                stretches.append(control := Stretch([], []))
+                groups.append(control := CardGroup([], []))
             control.cards.append(SetAside(at + 1, lines[at], role))
             at += 1
         elif (source := _source(lines, at, stop)).cards:
-            stretches.append(source)
+            groups.append(source)
             at, control = at + len(source.cards), None
         else:
             break
-    return stretches
+    return groups
 
 
-def end_of_wrapping(lines: Sequence[str], start: int) -> int:
-    """The position of the next card that can only be data, or else the number of cards."""
-    return start + sum(len(stretch.cards) for stretch in wrapping(lines, start, len(lines)))
+def groups_between(lines: Sequence[str], start: int, stop: int) -> list[CardGroup]:
+    """All the cards from ``start`` up to ``stop``, with any unknown one as a group of its own."""
+    groups: list[CardGroup] = []
+    while start < stop:
+        unknown = CardGroup([SetAside(start + 1, lines[start], UNKNOWN)], [])
+        groups += wrapping(lines, start, stop) or [unknown]
+        start = groups[-1].cards[-1].number
+    return groups
 
 
-def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
+def start_of_data(lines: Sequence[str], position: int) -> int:
+    """Where the next job's first card lies that is no control card or source; or the end.
+
+    Unknown cards are passed over on the way to a job whose start is certain, unless so many of
+    them hold numbers that they may be a job themselves.
+    """
+    first = data = _end_of_wrapping(lines, position)
+    numeric = 0
+    while data < len(lines):
+        if any(surely_starts_a_job(lines, start) for start in possible_starts(position, data)):
+            break
+        numeric += looks_like_data(lines[data])
+        if numeric == _FEWEST_DATA_CARDS:
+            return _first_likely_data(lines, first)
+        data = _end_of_wrapping(lines, data + 1)
+    return data
+
+
+def _first_likely_data(lines: Sequence[str], data: int) -> int:
+    """For a job whose first cards are faulty: past unknown words that a control card follows."""
+    at = data
+    while not looks_like_data(lines[at]):
+        after = _end_of_wrapping(lines, at + 1)
+        if any(control_role(line) not in (None, BLANK) for line in lines[at + 1 : after]):
+            data = after
+        at = after
+    return data
+
+
+def _end_of_wrapping(lines: Sequence[str], start: int) -> int:
+    return start + sum(len(group.cards) for group in wrapping(lines, start, len(lines)))
+
+
+def _source(lines: Sequence[str], start: int, stop: int) -> CardGroup:
     """Source runs to its END, or else to the first card of control or of numbers.
 
     Once it has begun, any other card counts as a statement, so that a slip in typing is reported
@@ -106,7 +169,7 @@ def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
         if line.isspace():
             role = BLANK
         elif line[0] in "C!" or (line[0] == "*" and statements):
-            role = "comment"
+            role = COMMENT
         elif is_continuation:
             first, _, text = statements[-1]
             text = (text + _squeezed(line[6:]))[:_LONGEST_STATEMENT]
@@ -121,16 +184,16 @@ def _source(lines: Sequence[str], start: int, stop: int) -> Stretch:
         else:
             break
         cards.append(SetAside(number, lines[number - 1], role))
-        if role != BLANK and not _NUMBERS.fullmatch(line):
+        if role != BLANK and not is_numbers(line):
             certain = len(cards)
         if statements and statements[-1].text == f"{statements[-1].label}END":
             break
-    return Stretch(cards[:certain], statements)
+    return CardGroup(cards[:certain], statements)
 
 
 def _is_statement(line: str, following: Sequence[str]) -> bool:
     """Amid source, a card of numbers starts the data unless FORTRAN follows it."""
-    if _NUMBERS.fullmatch(line) or _SIZES_AND_A_REMARK.match(line):
+    if is_numbers(line) or _SIZES_AND_A_REMARK.match(line):
         return any(_FORTRAN.match(_in_columns(each)) for each in following)
     return line[0].isspace() or not control_role(line)
 

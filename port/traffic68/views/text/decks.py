@@ -58,7 +58,7 @@ def deck_as_dict(deck: Deck) -> dict[str, object]:
         {"cards": list(map(described, job.all_cards)), "readings": list(job.readings)}
         for job in deck.jobs
     ]
-    aside = [{"card": each.number, "role": each.role, "text": each.text} for each in deck.set_aside]
+    aside = [card.to_dict() for card in deck.set_aside]
     heading = {"input": deck.name, "program": deck.program or None, "stand_in": deck.stand_in}
     return {**heading, "jobs": jobs, "set_aside": aside, "warnings": list(deck.warnings)}
 
