@@ -171,3 +171,14 @@ def test_only_a_bundled_deck_is_held_against_the_published_figures(cli, tmp_path
     assert json.loads(cli("sweep", "example1", "--json").out)["against"]["total"] == 2819.86
     (tmp_path / "example1").write_bytes(deck(cards_of("example2")))
     assert json.loads(cli("sweep", "example1", "--json").out)["against"] == {}
+
+
+def test_punch_refuses_an_order_as_replay_does(cli):
+    punched, replayed = (cli(name, "example1", "--order", "X,Y") for name in ("punch", "replay"))
+    assert (punched.status, punched.out) == (2, "")
+    assert punched.err == replayed.err
+
+
+def test_a_files_source_as_json(cli):
+    described = json.loads(cli("cards", "example1", "--source", "--json").out)
+    assert described == {"input": "example1", "source": cli("cards", "example1", "--source").out}

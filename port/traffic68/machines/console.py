@@ -109,16 +109,40 @@ class Schedule:
 
 
 class Operator:
-    """Sets the switches at the start, and then follows a schedule."""
+    """Sets the switches at the start, and then follows a schedule, one job at a time."""
 
     def __init__(self, switches: Iterable[int] = (), schedule: Schedule | None = None) -> None:
         self.switches = set(switches)
         self.cards: deque[tuple[Decimal, ...]] = deque()
-        self.waiting = deque(schedule.orders if schedule else ())
+        self.waiting: deque[tuple[Moment, Order]] = deque()
+        """The orders of the current job that are still to come."""
+        self.for_later_jobs = deque(schedule.orders if schedule else ())
         self.done: list[tuple[Moment, Order]] = []
         self.stopped = False
         self.look: Callable[[str], list[str]] | None = None
         """Set by the machine in use: gives a line for each variable that is named."""
+        self._first_switches = self._switches_at_start = frozenset(self.switches)
+        self.start_job(1)
+
+    def start_job(self, job: int) -> None:
+        """Take up a job's orders, and drop what the job before left undone.
+
+        A switch stays as it was left, as on the machine, unless its next order was never reached:
+        ``5 on 3; 50 off 3`` must not leave switch 3 on because the job ended at iteration 16.
+        """
+        for _, order in self.waiting:
+            if flipped := order.switches & (self.switches ^ self._switches_at_start):
+                self.obey(Moment(job, 1), Order(order.verb, flipped))
+        self._switches_at_start = frozenset(self.switches)
+        self.waiting.clear()
+        self.cards.clear()
+        while self.for_later_jobs and self.for_later_jobs[0][0].job == job:
+            self.waiting.append(self.for_later_jobs.popleft())
+
+    def inherited_switches(self, job: int) -> list[int]:
+        """Those that an earlier job's order flipped, and that this job does not set for itself."""
+        own = {n for at, order in self.waiting if at == Moment(job, 1) for n in order.switches}
+        return sorted((self.switches ^ self._first_switches) - own)
 
     @property
     def may_intervene(self) -> bool:

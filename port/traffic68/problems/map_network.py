@@ -94,7 +94,7 @@ def network_of(problem: Problem) -> Network:
             problem.copies, volumes_at, may_use[:, is_used], strict=True
         )
     ]
-    notes = []
+    notes = list(problem.warnings)
     if ignored := problem.background.keys() - set(roads):
         notes.append(f"background on {len(ignored)} link(s) that no copy can use is left out")
     return Network(

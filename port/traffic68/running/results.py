@@ -21,6 +21,7 @@ from traffic68.running.grids import LinkRow, Quadrant
 from traffic68.running.snapshots import Snapshots
 
 NORMAL_ENDINGS = (Status.CONVERGED, Status.ITERATION_LIMIT, Status.STOPPED)
+_ROUNDING = 1e-4  # The 360 keeps six or seven digits, and adds up many links.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +67,12 @@ class JobResult:
     @property
     def ok(self) -> bool:
         return self.status in NORMAL_ENDINGS
+
+    @property
+    def understates_previous_copies(self) -> bool:
+        """Whether TOTT, the time of all copies, is below the time on this copy's links alone."""
+        overall, own = self.total_with_previous_copies, self.objective
+        return overall is not None and own is not None and overall < own * (1 - _ROUNDING)
 
     def to_dict(self) -> dict[str, Any]:
         """The job as ``--json`` gives it."""
@@ -174,6 +181,7 @@ class Run(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The run as ``--json`` gives it."""
+        set_aside = self.source.set_aside if isinstance(self.source, Deck) else ()
         return {
             "jobs": [job.to_dict() for job in self.jobs],
             "input": self.name,
@@ -182,5 +190,6 @@ class Run(Result):
             "readings": list(self.readings),
             "stand_in": self.stand_in,
             "warnings": list(self.warnings),
+            "set_aside": [card.to_dict() for card in set_aside],
             "version": __version__,
         }

@@ -1,7 +1,7 @@
 """Runs a deck through its program, job after job, and collects what each left behind."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -46,8 +46,12 @@ def run_deck(
     engine: str | None = None,
     snapshots: bool = False,
     observer: Observer | None = None,
+    first_job: int = 1,
 ) -> Run:
-    """Replay every job on one machine, which starts with its storage cleared."""
+    """Replay every job on one machine, which starts with its storage cleared.
+
+    The jobs are numbered from ``first_job``, in messages and in the operator's schedule.
+    """
     ibm, devices = switch_on(deck, arithmetic, operator, listener, compiler=compiler, engine=engine)
     deck = as_read_by(deck, compiler)
     program = PROGRAMS[deck.program]
@@ -55,10 +59,15 @@ def run_deck(
     results: list[JobResult] = []
     writes: list[tuple[Write, ...]] = []
     warnings = list(deck.warnings)
-    if not program.spare and (operator.switches or operator.waiting):
+    orders = [order for _, order in (*operator.waiting, *operator.for_later_jobs)]
+    if not program.spare and (operator.switches or any(order.switches for order in orders)):
         warnings.append(f"the {program.name} program tests no sense switches")
-    room = MAX_NUMBERS
-    for number, job in enumerate(deck.jobs, 1):
+    room, last_job = MAX_NUMBERS, first_job + len(deck.jobs) - 1
+    for number, job in enumerate(deck.jobs, first_job):
+        if number > 1:
+            operator.start_job(number)
+        if program.spare:
+            warnings += _inherited_switches(operator, number)
         spare = [card.words(ibm.arithmetic) for card in job.spare_cards]
         ibm.load(job.words(ibm.arithmetic), spare, number)
         keeper = Keeper(ibm, program, job.quadrants, room) if snapshots else None
@@ -68,18 +77,13 @@ def run_deck(
         results.append(_collect(ibm, program, job, ending, keeper.snapshots() if keeper else None))
         room = keeper.room if keeper else room
         writes.append(tuple(ibm.writes))
-        warnings += _left_over(deck, number, len(ibm.spare_cards), results[-1].snapshots)
-        if left := len(deck.jobs) - number:
+        warnings += _warnings_on_job(ibm, deck.name, job, results[-1])
+        if left := last_job - number:
             if program.pauses and not ending.halted:
                 operator.pause()
             if ending.halted or operator.stopped:
                 warnings.append(f"the machine stopped in job {number}; {left} more did not run")
                 break
-    if operator.waiting:
-        moment, order = operator.waiting[0]
-        warnings.append(f"the run ended before the schedule reached '{moment} {order}'")
-    if operator.cards:
-        warnings.append(f"{len(operator.cards)} card(s) fed by the operator were never read")
     return Run(
         name=deck.name,
         arithmetic=arithmetic,
@@ -94,21 +98,37 @@ def run_deck(
     )
 
 
-def _left_over(deck: Deck, number: int, unread: int, kept: Snapshots | None) -> list[str]:
-    """Warnings about the cards that a job did not read, and the totals that were not kept."""
-    warnings = []
-    if unread:
-        first = deck.jobs[number - 1].spare_cards[-unread].number
-        warnings.append(
-            f"{deck.name}: {unread} card(s) after job {number}, from card {first} on, were "
-            "set aside unread: they start no job, and only sense switch 1 reads such cards"
+def _inherited_switches(operator: Operator, job: int) -> Iterator[str]:
+    for switch in operator.inherited_switches(job):
+        position = "on" if switch in operator.switches else "off"
+        yield f"job {job} starts with switch {switch} {position}, as an earlier job's order left it"
+
+
+def _warnings_on_job(ibm: Computer[Any], name: str, job: Job, result: JobResult) -> Iterator[str]:
+    """What a job that has ended left unused, and any figure of its own that misleads."""
+    number, operator = ibm.job, ibm.operator
+    if unread := len(ibm.spare_cards):
+        yield (
+            f"{name}: {unread} card(s) after job {number}, from card "
+            f"{job.spare_cards[-unread].number} on, were set aside unread: they start no job, and "
+            "only sense switch 1 reads such cards"
         )
-    if kept is not None and not kept.complete:
-        warnings.append(
-            f"job {number}: only the first {len(kept):,} totals have snapshots, "
+    if operator.waiting:
+        (moment, order), more = operator.waiting[0], len(operator.waiting) - 1
+        others = f" and {more:,} more order(s)" if more else ""
+        yield f"job {number} ended before the schedule reached '{moment} {order}'{others}"
+    if operator.cards:
+        yield f"{len(operator.cards)} card(s) that the operator fed to job {number} were never read"
+    if result.snapshots is not None and not result.snapshots.complete:
+        yield (
+            f"job {number}: only the first {len(result.snapshots):,} totals have snapshots, "
             f"because the limit is {MAX_NUMBERS:,} numbers"
         )
-    return warnings
+    if result.understates_previous_copies:
+        yield (
+            f"job {number}: TPREVT is less than the time that the previous copies' vehicles (AHV "
+            "and AVV) take on these links alone, so the last total printed, TOTT, is too low"
+        )
 
 
 def switch_on(

@@ -10,7 +10,7 @@ from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.reader import read_deck
 from traffic68.problems.cards.to_deck import deck_of, stacked
 from traffic68.problems.inputs import Input, read_input
-from traffic68.problems.problem import Copy, Problem
+from traffic68.problems.problem import Copy, Problem, check_order_of_one
 from traffic68.problems.toml.writer import unpunched
 
 _CELLS_CLEARED = 6  # Between jobs, the listing clears only this many of each boundary's volumes.
@@ -35,6 +35,7 @@ def punch(source: Input, *, order: Sequence[str] = ()) -> Deck:
     """
     read = read_input(source, redimension=True)
     if isinstance(read, Deck):
+        check_order_of_one(order, read.name)
         deck = read
     else:
         copies = read.copies_in(order)

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +17,6 @@ from traffic68.decks.readings import ReadingNames
 from traffic68.machines.console import Operator, Schedule, parse_switches
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
-from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Copy, Problem, Road, check_order_of_one, street_of
 from traffic68.problems.quadrants import links_of, place
 from traffic68.running.results import JobResult, Run
@@ -107,11 +106,12 @@ def run_input(
     snapshots: bool = False,
     observer: Observer | None = None,
 ) -> Run:
-    """Each copy of a problem is a run of its own, punched from the results of those before."""
+    """`replay`, for an input that has been read."""
+    operator = operator or Operator()
     run = partial(
         run_deck,
         arithmetic=arithmetic,
-        operator=operator or Operator(),
+        operator=operator,
         listener=listener,
         compiler=compiler,
         engine=engine,
@@ -120,19 +120,26 @@ def run_input(
     )
     if isinstance(read, Deck):
         check_order_of_one(order, read.name)
-        return run(read)
-    copies = read.copies_in(order)
+        result = run(read)
+    else:
+        result = replace(_run_copies(read, order, run), source=read, order=tuple(order))
+    if operator.for_later_jobs:
+        moment, first = operator.for_later_jobs[0]
+        note = f"the run ended before the schedule reached '{moment} {first}' of job {moment.job}"
+        return replace(result, warnings=(*result.warnings, note))
+    return result
+
+
+def _run_copies(problem: Problem, order: Sequence[str], run: Callable[..., Run]) -> Run:
+    """Each copy is a job on a cleared machine, punched from the results of those before."""
+    copies = problem.copies_in(order)
     for copy in copies[1:]:
-        deck_of(read, copy)  # A copy that cannot be punched is refused before any is run.
-    problem = read
-    if len(copies) > 1 and read.background and "TPREVT" not in read.control:
-        problem = replace(read, control=read.control | {"TPREVT": _background_time(read)})
+        deck_of(problem, copy)  # A copy that cannot be punched is refused before any is run.
     runs: list[Run] = []
-    for copy in copies:
-        deck = deck_of(problem, copy)
-        runs.append(run(_noting_size(deck)))
+    for number, copy in enumerate(copies, 1):
+        runs.append(run(_noting_size(deck_of(problem, copy)), first_job=number))
         (job,) = runs[-1].jobs
-        if len(runs) == len(copies):
+        if number == len(copies):
             break
         if job.total_with_previous_copies is None or not job.ok:
             note = f"copy {copy.name} printed no final total, so the copies after it were not run"
@@ -140,7 +147,7 @@ def run_input(
             break
         control = problem.control | {"TPREVT": as_printed(job.total_with_previous_copies)}
         problem = replace(with_volumes_of(problem, copy, job), control=control)
-    return replace(sum(runs[1:], runs[0]), source=read, order=tuple(order))
+    return sum(runs[1:], runs[0])
 
 
 def with_volumes_of(problem: Problem, copy: Copy, job: JobResult) -> Problem:
@@ -181,13 +188,6 @@ def _per_length(problem: Problem, road: Road, punched: float) -> float:
         return float(punched)
     link = problem.improvable[street_of(road)]
     return float(punched) / (link.length or np.inf) + max(link.minimum - link.k3, 0.0)
-
-
-def _background_time(problem: Problem) -> float:
-    from traffic68.solvers.costs import Costs
-
-    network = network_of(problem)
-    return float(f"{Costs(network, 'system').value(np.zeros(len(network.tail))):.8g}")
 
 
 def _noting_size(deck: Deck) -> Deck:

@@ -1,9 +1,10 @@
 """What `punch` puts in particular fields, and what it must not drop without a word."""
 
 import pytest
+from matplotlib.text import Text
 
-from support import problem_text
-from traffic68 import InputError, punch, read_network, solve, unpunch
+from support import CASES, problem_text
+from traffic68 import InputError, punch, read_network, replay, solve, unpunch
 
 SECTION3, SECTION4 = "section3-example1-stand-in", "section4-2-stand-in"
 
@@ -64,3 +65,29 @@ def test_what_cannot_be_honoured_is_refused(name, old, new, cause):
 def test_an_order_cannot_load_a_copy_twice():
     with pytest.raises(InputError, match="each of the 3 copies once"):
         solve(SECTION4, order="ABCA")
+
+
+def title_of(run):
+    return " ".join(text.get_text() for text in run.plot().findobj(Text))
+
+
+def test_one_copy_on_a_background_is_charged_for_it_once():
+    path = CASES / "wrong" / "background.toml"
+    for run in (replay(path), replay(punch(path))):
+        assert run.jobs[0].total_with_previous_copies == pytest.approx(2737.5, abs=0.005)
+        assert run.warnings == ()
+    assert "total 2,737.50" in title_of(replay(path))
+
+
+def test_a_total_with_too_little_for_the_previous_copies_is_not_shown_as_one():
+    run = replay((CASES / "wrong" / "background.toml").read_bytes() + b"control.TPREVT = 0")
+    assert "TOTT, is too low" in run.warnings[0]
+    assert "with the previous copies" not in str(run)
+    assert "total 2,737.50" in title_of(run)
+
+
+@pytest.mark.parametrize("command", ["solve", "replay", "compare", "punch", "sweep", "cards"])
+def test_a_capacity_without_k2_gets_a_warning(cli, command):
+    text = (CASES / "wrong" / "capacity-ignored.toml").read_bytes()
+    assert "".join(cli(command, text)[1:]).count("classes.top: capacity has no effect") == 1
+    assert "no effect" not in "".join(cli(command, text.replace(b"= 50", b"= 50, k2 = 0"))[1:])

@@ -1,4 +1,4 @@
-"""``traffic68 cards``. It never needs numba."""
+"""``traffic68 cards``."""
 
 from argparse import Namespace
 
@@ -6,7 +6,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.sources import read_source
 from traffic68.cli import files
 from traffic68.cli.arguments import deck_options
-from traffic68.cli.terminal import OK, print_json, print_result, warn
+from traffic68.cli.terminal import OK, print_result, warn
 from traffic68.decks.reader import read_deck_or_listing
 from traffic68.problems.inputs import read_input
 from traffic68.studies.punch import punch
@@ -22,20 +22,19 @@ def run_cards(arguments: Namespace) -> int:
     source = read_source(arguments.input)
     is_problem = source.kind == "problem"
     if is_problem and not (arguments.json or arguments.plot or arguments.source):
-        read_input(source)  # A problem file is readable as it stands, once it is known to be sound.
+        warn(read_input(source).warnings)  # A sound problem file is readable as it stands.
         print(source.text, end="")
         return OK
     if arguments.source:
-        print(source.text, end="")
+        as_dict = {"input": source.name, "source": source.text}
+        print_result(arguments, lambda: as_dict, lambda: source.text.removesuffix("\n"))
         if not arguments.plot:
             return OK
     deck = punch(source) if is_problem else read_deck_or_listing(source, **deck_options(arguments))
     if arguments.plot and not deck.jobs:
         raise InputError(f"{deck.name}: --plot draws data cards, and this is only source")
-    if arguments.json:
-        print_json(deck_as_dict(deck))
-    elif not arguments.source:
-        print(*listing(deck), sep="\n")
+    if not arguments.source:
+        print_result(arguments, lambda: deck_as_dict(deck), lambda: "\n".join(listing(deck)))
     warn(deck.warnings)
     if arguments.plot:
         from traffic68.views.plots.punched_cards import deck_picture

@@ -189,14 +189,10 @@ class Watch:
         self._variables = list(dict.fromkeys(variables_named(names, *decks)))
         self._table = csv.writer(sys.stdout, lineterminator="\n")
         self._has_header = False
-        self._machines: list[Computer[Any]] = []
 
     def __call__(self, ibm: Computer[Any]) -> None:
         self.write_header()
-        if ibm not in self._machines:  # Each copy of a problem is job 1 of its own machine.
-            self._machines.append(ibm)
-        job = len(self._machines) - 1 + ibm.job
-        self._table.writerow([job, *(variable.value(ibm) for variable in self._variables)])
+        self._table.writerow([ibm.job, *(variable.value(ibm) for variable in self._variables)])
 
     def write_header(self) -> None:
         """Once only, and not before it is certain that the run will not be refused."""

@@ -5,6 +5,9 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
+from traffic68.base.contexts import silent_overflow
 from traffic68.base.errors import InputError
 from traffic68.decks import layout
 from traffic68.decks.keypunch import Draft, FieldValue, exact
@@ -16,6 +19,7 @@ from traffic68.problems.quadrants import Cell, Placement, links_of
 _POWER = 10  # of volume over capacity, in the listing
 _NO_CAPACITY = 9_999_999  # So large that the tenth power vanishes.
 _ANY_CAPACITY = 999  # The listing divides by ACAP even where the result is not used.
+_LARGEST_REAL = 7e75  # of the 360. Beyond it the run itself overflows, and says so.
 _NO_ROAD = RoadClass(0.0, capacity=float(_ANY_CAPACITY))
 _TEXT_WIDTH, _TEXT_FIELDS = 4, 3  # Text is punched in up to three A4 fields.
 _HEADING = (
@@ -68,7 +72,8 @@ def _heading_fields(
     problem: Problem, copy: Copy, placement: Placement, times_are_constant: bool
 ) -> dict[str, FieldValue]:
     date = "STAND-IN" if problem.stand_in else ""
-    fields = controls_of(problem, LIN=int(times_are_constant), TPREVT=0, DATE=date)
+    before = _background_time(problem)
+    fields = controls_of(problem, LIN=int(times_are_constant), TPREVT=before, DATE=date)
     for name, text in (("DATE", str(fields["DATE"])), ("TITL", problem.title), ("COP", copy.name)):
         for part in range(_TEXT_FIELDS):
             fields[f"{name}{part + 1}"] = text[_TEXT_WIDTH * part : _TEXT_WIDTH * (part + 1)]
@@ -76,6 +81,19 @@ def _heading_fields(
         fields[f"KEY({k})"] = int(k in placement.sizes)
         fields[f"LNN({k})"], fields[f"LMM({k})"] = placement.sizes.get(k, (0, 0))
     return fields
+
+
+@silent_overflow()
+def _background_time(problem: Problem) -> float:
+    """The background's own total time, to eight digits, on the roads that some copy may use."""
+    total = 0.0
+    for road, volume in problem.background.items():
+        if any(problem.may_use(copy, road) for copy in problem.copies):
+            each = problem.road_class(road)
+            per_lane = np.float64(volume) / each.lanes
+            congestion = each.k2 and each.k2 * (per_lane / each.capacity) ** each.power
+            total += volume * (each.k0 + each.k1 * per_lane + congestion)
+    return float(f"{total:.8g}") if abs(total) < _LARGEST_REAL else 0.0
 
 
 def _node_cards(

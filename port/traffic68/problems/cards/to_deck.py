@@ -52,7 +52,9 @@ def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
     source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
     deck = read_deck(source, program=problems[0].program, redimension=True)
     deck = deck.with_readings(problems[0].readings)
-    return replace(deck, warnings=(*deck.warnings, *dict.fromkeys(_unreadable_to_basic(deck))))
+    of_the_file = (warning for problem in problems for warning in problem.warnings)
+    more = dict.fromkeys((*of_the_file, *_unreadable_to_basic(deck)))
+    return replace(deck, warnings=(*deck.warnings, *more))
 
 
 def _unreadable_to_basic(deck: Deck) -> Iterator[str]:

@@ -141,7 +141,14 @@ def _with_streets(problem: Problem, chart: TomlTable, declared: TomlTable) -> Pr
         if names
     }
     frontage = chart.get("frontage", values.one_of("anywhere", "boundary"), "anywhere")
-    return replace(problem, classes=classes, streets=streets, frontage=frontage)
+    unused = tuple(
+        f"{problem.name}: classes.{name}: {key} has no effect without k2, since a road's time is "
+        "k0 + k1 v + k2 (v / capacity)^power. Give k2, or write k2 = 0 if that is meant"
+        for name in declared.content
+        for key in ("capacity", "power")
+        if key in (entry := declared.table(name, None)) and "k2" not in entry
+    )
+    return replace(problem, classes=classes, streets=streets, frontage=frontage, warnings=unused)
 
 
 def _road_class(declared: TomlTable, name: str) -> RoadClass:

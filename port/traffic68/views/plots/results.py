@@ -73,7 +73,8 @@ def run_picture(run: Run) -> Figure:
         if len(run.jobs) > 1:
             subtitle = f"job {len(run.jobs)}, {subtitle}"
     else:
-        problem, jobs, total = read, run.jobs, last.total_with_previous_copies or last.objective
+        overall = None if last.understates_previous_copies else last.total_with_previous_copies
+        problem, jobs, total = read, run.jobs, overall or last.objective
     if total:
         subtitle += f", total {total:,.2f}"
     return replay_picture(problem, problem.copies_in(run.order), jobs, subtitle)

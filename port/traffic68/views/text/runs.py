@@ -51,7 +51,7 @@ def _totals(job: JobResult) -> str:
         return ""
     overall = job.total_with_previous_copies
     own = f"; total {eight_digits(job.objective)}"
-    if overall is None or overall == job.objective:
+    if overall is None or overall == job.objective or job.understates_previous_copies:
         return own
     return f"{own}, or {eight_digits(overall)} with the previous copies"
 
