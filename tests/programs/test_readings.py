@@ -11,6 +11,7 @@ from traffic68 import InputError, compare, read_deck, replay, reproduce, sweep
 from traffic68.decks.readings import READINGS
 
 OBSERVED = sorted(path.stem for path in (ROOT / "legacy/reference/readings").glob("*.punch"))
+PRINTED = sorted((ROOT / "legacy/reference/basic/readings").glob("*.printed"))
 EMPTY_NODE = altered("example3", card5="        0.        1.        1.")
 CHANGED_BY = {"assignment": "heavy", "investment": "example2", "budget": "example3-refit"}
 
@@ -25,6 +26,18 @@ def test_ibms_cards_byte_for_byte(name, engine):
     source, reading = name.split(".")
     run = replay(observed_deck(source), reading=reading, engine=engine)
     assert run.punched == reference(f"readings/{name}.punch")
+
+
+@pytest.mark.parametrize("path", PRINTED, ids=lambda path: path.stem)
+def test_ibms_printout_byte_for_byte(path, cli):
+    source, reading = path.stem.split(".")
+    options = "--raw-carriage", "--compiler", "basic", "--reading", reading
+    assert cli("replay", observed_deck(source), *options).out == path.read_text()
+
+
+def test_ibms_compilers_ran_every_one():
+    names = [*OBSERVED, *(path.stem for path in PRINTED)]
+    assert {name.split(".")[1] for name in names} == {*READINGS, "scan"}
 
 
 @pytest.mark.parametrize("name", READINGS)
