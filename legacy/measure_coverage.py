@@ -14,6 +14,7 @@ from typing import Any
 from coverage import Coverage
 
 import traffic68
+from traffic68.decks.repairs import ALL, REPAIRS
 
 LEGACY = Path(__file__).resolve().parent
 PROGRAMS = Path(traffic68.__file__).parent / "programs"
@@ -23,14 +24,12 @@ INTRODUCTION = """\
 
 A line or a branch of the translation is *reached* if it runs under `--engine python` on a deck in
 [`reference/`](README.md#reference-outputs), whose output IBM's own compiler gave. The 360's decks
-run as under G, and the [readings](readings.md) as far as IBM's compiler ran them. A branch is one
+run as under G, and the [readings](readings.md) and the repairs are among the runs. A branch is one
 way out of an `if` or a loop; the two arms of `a if b else c` count as one line.
 `measure_coverage.py` writes this page.
 """
 ON_THE_GAPS = """
 ## What they do not reach
-
-`make external` checks each branch to a reading against gfortran instead.
 """
 UNREACHED = """
 No deck can reach investment's statement 117 with a negative volume, or the return that follows from
@@ -43,10 +42,11 @@ def measure() -> dict[str, Any]:
     """coverage.py's report on each module, once the observed decks have run."""
     meter = Coverage(data_file=None, branch=True, include=f"{PROGRAMS}/*", config_file=False)
     with meter.collect():
-        for deck, reading in observed_runs():
+        for deck, change in observed_runs():
             switches = deck.stem.partition("switches-")[2]
+            option = "repair" if change in (*REPAIRS, ALL) else "reading"
             traffic68.replay(
-                deck, engine="python", switches=switches, reading=reading, as_punched=True
+                deck, engine="python", switches=switches, as_punched=True, **{option: change}
             )
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.json"
@@ -56,7 +56,7 @@ def measure() -> dict[str, Any]:
 
 
 def observed_runs() -> list[tuple[Path, str]]:
-    """The deck and the reading behind each output, which is named DECK or DECK.READING."""
+    """The deck and the reading or repair behind each output, which is named DECK or DECK.NAME."""
     kinds = (".punch", ".writes", ".printed")
     names = {path.stem for path in LEGACY.glob("reference/**/*") if path.suffix in kinds}
     paths = [*LEGACY.glob("reference/decks/*.deck"), *LEGACY.parent.glob("cards/*.deck")]

@@ -9,10 +9,11 @@ import sys
 import numpy as np
 import pytest
 
-from support import ROOT, SHARED
+from support import ROOT, SHARED, observed_deck
 from support.random_decks import JOBS, fields, random_deck
 from traffic68 import replay
 from traffic68.decks.readings import READINGS
+from traffic68.decks.repairs import REPAIRS
 
 pytestmark = pytest.mark.external
 
@@ -31,9 +32,9 @@ RARE_BRANCHES = [
 ]
 
 
-def compare(program, data, arithmetic, switches, folder, monkeypatch, reading=None):
+def compare(program, data, arithmetic, switches, folder, monkeypatch, **changes):
     """Whether every total and table agrees to the last bit; None if the job never ends."""
-    run = replay(data, arithmetic=arithmetic, switches=switches, reading=reading)
+    run = replay(data, arithmetic=arithmetic, switches=switches, **changes)
     if any(job.status == "watchdog" or "watchdog" in job.message for job in run.jobs):
         return None
     ours, theirs, _ = beside_gfortran(run, program, data, switches, folder, monkeypatch)
@@ -41,13 +42,27 @@ def compare(program, data, arithmetic, switches, folder, monkeypatch, reading=No
     return np.array_equal(ours, theirs, equal_nan=True)
 
 
-def listing_of(program, readings):
-    """The restored listing, with these readings put back."""
+def with_repair(listing, name):
+    """The listing, changed as the record of the repairs gives it in FORTRAN."""
+    record = (SHARED / "repairs" / "README.md").read_text().partition(f"## {name}\n\n")[2]
+    changed = [card[4:] for card in record.partition("\n\n")[0].splitlines()]
+    for statement in re.split(r"(?m)^(?= *\d{3} )", "\n".join(changed))[1:]:
+        cards = (re.match(r" *(\d*) *(.*)", card).groups() for card in statement.splitlines())
+        in_columns = "\n".join(f"{label:>5} {text}" for label, text in cards)
+        listing, count = re.subn(f"(?m)^{in_columns[:6]}.*", in_columns, listing)
+        assert count == 1
+    return listing
+
+
+def listing_of(program, readings, repairs):
+    """The restored listing, with these readings put back and these repairs made."""
     listing = (SHARED / "listings" / f"{program}.f").read_text()
     for name in readings:
         for restored, scanned in READINGS[name].changes.items():
             assert restored in listing
             listing = listing.replace(restored, scanned)
+    for name in repairs:
+        listing = with_repair(listing, name)
     return listing
 
 
@@ -57,7 +72,7 @@ def beside_gfortran(run, program, data, switches, folder, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(folder))
     (folder / "deck").write_bytes(data)
     runner = shutil.copyfile(SHARED / "listings" / "run-gfortran", folder / "run-gfortran")
-    (folder / f"{program}.f").write_text(listing_of(program, run.readings))
+    (folder / f"{program}.f").write_text(listing_of(program, run.readings, run.repairs))
     command = [sys.executable, runner, program, folder / "deck", "--exact"]
     command += ["--switches", switches, *["--double"] * (arithmetic == "double")]
     process = subprocess.run(command, capture_output=True, text=True, check=True)
@@ -94,12 +109,36 @@ def test_whole_histories_on_random_stacked_decks(program, arithmetic, tmp_path, 
 def test_each_reading_on_random_decks(name, tmp_path, monkeypatch):
     program = READINGS[name].program
     decks = [random_deck(program, seed) for seed in range(12)]
-    same = [compare(program, data, "double", "", tmp_path, monkeypatch, name) for data in decks]
+    same = [
+        compare(program, data, "double", "", tmp_path, monkeypatch, reading=name) for data in decks
+    ]
     assert False not in same
     assert any(
         agrees and replay(data, reading=name).words != replay(data).words
         for data, agrees in zip(decks, same, strict=True)
     )
+
+
+@pytest.mark.parametrize("arithmetic", ["double", "single"])
+@pytest.mark.parametrize("name", [*REPAIRS, "assignment-357,assignment-835"])
+def test_each_repair_on_random_decks(name, arithmetic, tmp_path, monkeypatch):
+    """A second difference is negative only by rounding, so 357 needs light loads in single."""
+    program = name.partition("-")[0]
+    decks = [random_deck(program, seed) for seed in range(20)]
+    if program == "assignment":
+        decks.append(observed_deck("light").read_bytes())
+    same = [
+        compare(program, data, arithmetic, "", tmp_path, monkeypatch, repair=name) for data in decks
+    ]
+    assert False not in same
+    assert same.count(True) >= 15
+    changed = [
+        replay(data, arithmetic=arithmetic, repair=name).words
+        != replay(data, arithmetic=arithmetic).words
+        for data, agrees in zip(decks, same, strict=True)
+        if agrees
+    ]
+    assert any(changed) or (name, arithmetic) == ("assignment-357", "double")
 
 
 @pytest.mark.parametrize("program", ["investment", "budget"])

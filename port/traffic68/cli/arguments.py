@@ -99,6 +99,13 @@ def _reading(parser: ArgumentParser) -> None:
     parser.add_argument("--reading", metavar="NAME[,NAME]", help=text)
 
 
+def _repair(parser: ArgumentParser) -> None:
+    text = (
+        "change a faulty statement, such as assignment-835, or all; it is then not 1968's program"
+    )
+    parser.add_argument("--repair", metavar="NAME[,NAME]", help=text)
+
+
 def _job(parser: ArgumentParser) -> None:
     parser.add_argument("--job", type=int, metavar="N", help="which of a deck's stacked jobs (1)")
 
@@ -117,6 +124,7 @@ def _replay(parser: ArgumentParser) -> None:
     text = "which of IBM's compilers the 360 used, in period arithmetic (g)"
     parser.add_argument("--compiler", type=str.lower, choices=("g", "h", "basic"), help=text)
     _reading(parser)
+    _repair(parser)
     _engine(parser)
     _order(parser, "the order in which a problem file's copies are run")
     _deck_options(parser)
@@ -186,6 +194,7 @@ def _compare(parser: ArgumentParser) -> None:
     parser.add_argument("input", metavar="DECK", help=_ANY)
     _job(parser)
     _reading(parser)
+    _repair(parser)
     _engine(parser)
     _deck_options(parser)
     _results(parser, "html", "plot")
@@ -229,6 +238,8 @@ def _sweep(parser: ArgumentParser) -> None:
         "readings of the scan, each run in turn; a plus joins them: restored,budget-85+budget-126"
     )
     add("--reading", metavar="LIST", help=text)
+    text = "repairs, each run in turn; a plus joins them: none,assignment-357,all"
+    add("--repair", metavar="LIST", help=text)
     add("--sample", type=int, metavar="N", help="how many random draws of each FIELD=LOW..HIGH")
     add("--seed", type=int, metavar="S", help="the same seed gives the same draws (0)")
     text = "rank by a published example, or by figures such as total=2603.99,iterations=18"

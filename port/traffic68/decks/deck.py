@@ -70,6 +70,7 @@ class Job:
     spare_cards: tuple[Card, ...] = ()
     readings: tuple[str, ...] = ()
     """Those of the scan's own readings under which the job is run."""
+    repairs: tuple[str, ...] = ()
     _words: dict[Arithmetic, list[Any]] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -140,6 +141,12 @@ class Deck:
             warnings.append(readings_note(self.name, readings, "as asked, whatever the source has"))
         jobs = tuple(replace(job, readings=readings) for job in self.jobs)
         return replace(self, jobs=jobs, warnings=tuple(warnings))
+
+    def with_repairs(self, repairs: tuple[str, ...]) -> "Deck":
+        """The deck with these repairs for every job."""
+        if all(job.repairs == repairs for job in self.jobs):
+            return self
+        return replace(self, jobs=tuple(replace(job, repairs=repairs) for job in self.jobs))
 
     @cached_property
     def largest_side(self) -> int:

@@ -83,7 +83,7 @@ def as_read_by(deck: Deck, compiler: str | None) -> Deck:
         source, program=deck.program, as_punched=True, redimension=True, compiler=compiler
     )
     pairs = zip(deck.jobs, again.jobs, strict=True)
-    jobs = tuple(replace(new, readings=old.readings) for old, new in pairs)
+    jobs = tuple(replace(new, readings=old.readings, repairs=old.repairs) for old, new in pairs)
     return replace(deck, jobs=jobs, library=again.library)
 
 

@@ -4,7 +4,7 @@
 tagged ``# reading:``.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from traffic68.base.errors import InputError, known
@@ -51,12 +51,25 @@ def readings_of(*programs: str) -> tuple[str, ...]:
 
 def readings_named(given: ReadingNames, *programs: str) -> tuple[str, ...]:
     """The readings of these programs that the names stand for, in the order of `READINGS`."""
-    own, names = readings_of(*programs), "+".join(listed(given)).split("+")
-    names = [known("reading", name.strip(), (*READINGS, SCAN, RESTORED)) for name in names if name]
+    return chosen_among("reading", READINGS, given, programs, for_all=SCAN, for_none=RESTORED)
+
+
+def chosen_among(
+    what: str,
+    choices: Collection[str],
+    given: ReadingNames,
+    programs: Sequence[str],
+    for_all: str,
+    for_none: str,
+) -> tuple[str, ...]:
+    """The readings or the repairs that are asked for. Each one's name starts with its program's."""
+    own = [name for name in choices if name.partition("-")[0] in programs]
+    words = filter(None, "+".join(listed(given)).split("+"))
+    names = [known(what, word.strip(), (*choices, for_all, for_none)) for word in words]
     for name in names:
-        if name in READINGS and name not in own:
+        if name in choices and name not in own:
             raise InputError(
-                f"the reading {name} does not apply to the {' or '.join(programs)} program, "
-                f"whose readings are {', '.join(own)}"
+                f"the {what} {name} does not apply to the {' or '.join(programs)} program, "
+                f"whose {what}s are {', '.join(own)}"
             )
-    return tuple(name for name in own if name in names or SCAN in names)
+    return tuple(name for name in own if name in names or for_all in names)

@@ -9,6 +9,7 @@ from traffic68.base.validators import whole_number
 from traffic68.decks.deck import Deck
 from traffic68.decks.reader import read_deck
 from traffic68.decks.readings import ReadingNames, readings_named
+from traffic68.decks.repairs import repairs_named
 from traffic68.problems.cards.from_deck import problem_of
 from traffic68.problems.cards.to_deck import deck_of, stacked
 from traffic68.problems.problem import Problem
@@ -33,6 +34,7 @@ def read_input(
     redimension: bool = False,
     compiler: str | None = None,
     reading: ReadingNames | None = None,
+    repair: ReadingNames | None = None,
 ) -> Deck | Problem:
     """A deck, or a file's one problem. The options are those of `read_deck` and `replay`."""
     read = source if isinstance(source, Deck | Problem) else read_source(source)
@@ -42,7 +44,9 @@ def read_input(
         read = read_deck(
             read, program=program, as_punched=as_punched, redimension=redimension, compiler=compiler
         )
-    return read if reading is None else read.with_readings(readings_named(reading, read.program))
+    if reading is not None:
+        read = read.with_readings(readings_named(reading, read.program))
+    return read if repair is None else read.with_repairs(repairs_named(repair, read.program))
 
 
 def _problem_file(source: Source, program: str | None) -> Deck | Problem:
@@ -74,4 +78,5 @@ def read_problem(read: Deck | Problem, job: int | None) -> ProblemRead:
     if job is None and count > 1:
         notes += (f"{read.name} holds {count} jobs; this is the first, and --job picks another",)
     cards = read.jobs[(job or 1) - 1]
-    return ProblemRead(problem_of(read, cards).with_readings(cards.readings), notes)
+    problem = problem_of(read, cards).with_readings(cards.readings).with_repairs(cards.repairs)
+    return ProblemRead(problem, notes)

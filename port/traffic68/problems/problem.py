@@ -142,11 +142,15 @@ class Problem:
     """The file's copies that have no trips, by position from 0. Only an order may name them."""
     readings: tuple[str, ...] = field(default=(), compare=False)
     """Those of the scan's own readings under which its decks are run. No file holds them."""
+    repairs: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """Whatever its file states to no effect."""
 
     def with_readings(self, readings: tuple[str, ...]) -> "Problem":
         return replace(self, readings=readings)
+
+    def with_repairs(self, repairs: tuple[str, ...]) -> "Problem":
+        return replace(self, repairs=repairs)
 
     @property
     def program(self) -> str:

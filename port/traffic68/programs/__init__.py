@@ -7,4 +7,5 @@ these machines that is not always the same as comparing A with B.
 
 ``# quirk:`` marks a fault that is kept. ``# reading:`` marks a branch to a statement as the scan
 has it, where we restored it otherwise. Only ``--reading``, or a job's own source, takes one.
+``# repair:`` marks a branch of our own beside the quirk that it cures. Only ``--repair`` takes one.
 """

@@ -82,10 +82,12 @@ class Core:
     X11: Quadrants
     LCH: Classes  # road class
     LCV: Classes
-    assignment_142: int  # These are not the listing's: 1 chooses the reading of that name.
+    assignment_142: int  # These are not the listing's: 1 chooses the reading or the repair.
     assignment_712: int
     assignment_825: int
     assignment_934: int
+    assignment_357: int
+    assignment_835: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -468,6 +470,7 @@ def revise_splits(core: Core) -> bool:
             KV = core.LCV[K, N, M]
             if I == 1 and J == 1:  # 371
                 continue
+            DOLD = D[K, N, M]  # Only the repair assignment-835 uses it.
             for L in range(1, 4):  # 372, 376
                 core.BK = L
                 # quirk: the step starts from a split pulled in to .01 or .99, not the one loaded
@@ -512,6 +515,9 @@ def revise_splits(core: Core) -> bool:
             # quirk: in six digits this second difference can be mostly rounding error
             DDH = ((AHI1[1] - 2.0 * AHI1[2] + AHI1[3])
                    + (AHI2[1] - 2.0 * AHI2[2] + AHI2[3])) / 0.0001
+            if core.assignment_357:
+                # repair: assignment-357 takes its size alone, so that the step goes downhill
+                DDH = abs(DDH)
             DELTAD = -DH / (DDH + BILLIONTH)  # 357, where the listing writes out 0.000000001
             if J == 1 or I == 1:  # 334, 821
                 # quirk: on the boundaries the step is neither limited nor damped
@@ -523,7 +529,11 @@ def revise_splits(core: Core) -> bool:
                         DELTAD = (DELTAD / abs(DELTAD)) * 1.0
                     else:
                         DELTAD = (DELTAD / abs(DELTAD)) * 0.1  # 825
-                ATEMP = D[K, N, M] + core.AKK * DELTAD  # 823
+                if core.assignment_835:
+                    # repair: assignment-835 steps from the split as it was before 835 or 838
+                    ATEMP = DOLD + core.AKK * DELTAD
+                else:
+                    ATEMP = D[K, N, M] + core.AKK * DELTAD  # 823
 
             # quirk: only a split of exactly .01 or .99 is sent on to its bound by 204 and 307
             if not ATEMP - 0.9999999 < 0:  # 309

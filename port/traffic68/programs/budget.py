@@ -67,10 +67,11 @@ class Core:
     CV1: Grid
     CV2: Grid
     CV3: Grid
-    budget_84: int  # These are not the listing's: 1 chooses the reading of that name.
+    budget_84: int  # These are not the listing's: 1 chooses the reading or the repair.
     budget_85: int
     budget_107: int
     budget_126: int
+    budget_105: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -166,6 +167,9 @@ def share_out_budget(ibm: Computer[Core], watchdog: Watchdog) -> None:
         if ibm.sense_switch(1):
             core.AKK2, core.S2 = ibm.read_spare("AKK2", "S2")  # 104
         # 105
+        if core.budget_105:
+            # repair: budget-105 shortens the step on each pass, as the operator had to
+            ibm.run(shorten_step)
         watchdog.go_round(ibm.operator, core.D1, core.D2, core.Z5P, core.AKK2, core.S2)
         ibm.attend(core.ITER, watchdog.inner_pass)
 
@@ -325,6 +329,11 @@ def revise_investments(core: Core) -> None:
                     D2[I, J] = DT2  # 146
             if not D2[I, J] - S4 < 0:  # 145, 149
                 D2[I, J] = S4  # 150
+
+
+@kernel
+def shorten_step(core: Core) -> None:
+    core.AKK2 = 0.9 * core.AKK2
 
 
 @kernel

@@ -57,8 +57,9 @@ class Core:
     SV1: Grid
     SH2: Grid  # most investment to add
     SV2: Grid
-    investment_122: int  # These are not the listing's: 1 chooses the reading of that name.
+    investment_122: int  # These are not the listing's: 1 chooses the reading or the repair.
     investment_format_8: int
+    investment_261: int
 
 
 def main(ibm: Computer[Core]) -> Status:
@@ -317,7 +318,14 @@ def revise_splits(core: Core) -> bool:
             if abs(DH) - AFK <= 0:
                 continue  # 217
             # 261
-            D3[I, J] = D3[I, J] - AKK * DH / DDH
+            DN = D3[I, J] - AKK * DH / DDH
+            if core.investment_261:
+                # repair: investment-261 lets a step go only nine tenths of the way to 0 or 1
+                if DN - 0.1 * D3[I, J] < 0:
+                    DN = 0.1 * D3[I, J]
+                if not DN - (0.9 + 0.1 * D3[I, J]) <= 0:
+                    DN = 0.9 + 0.1 * D3[I, J]
+            D3[I, J] = DN
             if not D3[I, J] - 1.0 < 0:
                 D3[I, J] = 1.0  # 262
             elif D3[I, J] <= 0:  # 257

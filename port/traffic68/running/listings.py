@@ -9,7 +9,8 @@ import numpy as np
 
 from traffic68.base.errors import InputError, suggestion
 from traffic68.decks.deck import Deck
-from traffic68.decks.readings import readings_of
+from traffic68.decks.readings import READINGS
+from traffic68.decks.repairs import REPAIRS
 from traffic68.machines.arithmetic.words import Word
 from traffic68.machines.computer import Computer
 from traffic68.machines.engines.storage import SIDE, dimensions_of
@@ -19,17 +20,17 @@ LISTINGS = {"assignment": assignment, "investment": investment, "budget": budget
 """Each translation has a ``main``, a ``Core`` and its ``FORMATS``."""
 
 _FLAGS = {
-    program: [(name, name.replace("-", "_")) for name in readings_of(program)]
+    program: [(name, name.replace("-", "_")) for name in (*READINGS, *REPAIRS) if program in name]
     for program in LISTINGS
 }
 _NAME = re.compile(r"([A-Z][A-Z0-9]*)(?:\(([0-9]{1,9}(?:,[0-9]{1,9})*)\))?")
 _COMMA_BETWEEN_NAMES = re.compile(r",(?![0-9,]*\))")
 
 
-def choose_readings(core: object, program: str, readings: tuple[str, ...]) -> None:
-    """A listing's ``Core`` has a flag for each of its readings."""
+def choose_branches(core: object, program: str, names: tuple[str, ...]) -> None:
+    """A listing's ``Core`` has a flag for each of its readings and repairs."""
     for name, flag in _FLAGS[program]:
-        setattr(core, flag, name in readings)
+        setattr(core, flag, name in names)
 
 
 class Variable(NamedTuple):

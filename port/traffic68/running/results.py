@@ -55,9 +55,12 @@ class JobResult:
     """How often each floating-point operation was done. Only the Python engine counts."""
     readings: tuple[str, ...] = ()
     """Those of the scan's own readings under which it ran."""
+    repairs: tuple[str, ...] = ()
+    """With any of these, it was not the 1968 program that ran."""
 
     def __repr__(self) -> str:
-        return f"<JobResult: {self._ending}>"
+        repaired = f" (repaired: {', '.join(self.repairs)})" if self.repairs else ""
+        return f"<JobResult{repaired}: {self._ending}>"
 
     @property
     def _ending(self) -> str:
@@ -113,7 +116,8 @@ class Run(Result):
 
     def __repr__(self) -> str:
         compiler = [f"compiler {self.compiler}"] if self.compiler else []
-        under = ", ".join([self.arithmetic, *compiler, *self.readings])
+        repairs = (f"repair {name}" for name in self.repairs)
+        under = ", ".join([self.arithmetic, *compiler, *self.readings, *repairs])
         which = f"{len(self.jobs)} jobs, the last " if len(self.jobs) > 1 else ""
         return f"<Run of {self.name} ({under}): {which}{self.jobs[-1]._ending}>"
 
@@ -126,6 +130,11 @@ class Run(Result):
     def readings(self) -> tuple[str, ...]:
         """Those of the scan's own readings under which any job ran."""
         return tuple(dict.fromkeys(name for job in self.jobs for name in job.readings))
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        """With any of these, it was not the 1968 program that ran."""
+        return self.jobs[0].repairs
 
     @property
     def output(self) -> str:
@@ -188,6 +197,7 @@ class Run(Result):
             "arithmetic": self.arithmetic,
             "compiler": self.compiler,
             "readings": list(self.readings),
+            "repairs": list(self.repairs),
             "stand_in": self.stand_in,
             "warnings": list(self.warnings),
             "set_aside": [card.to_dict() for card in set_aside],

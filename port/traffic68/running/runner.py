@@ -17,7 +17,7 @@ from traffic68.machines.console import Operator
 from traffic68.machines.devices import Devices, Write
 from traffic68.machines.faults import Status
 from traffic68.running.grids import quadrant_of, words_of
-from traffic68.running.listings import LISTINGS, choose_readings, variables_named
+from traffic68.running.listings import LISTINGS, choose_branches, variables_named
 from traffic68.running.results import JobResult, Run
 from traffic68.running.snapshots import MAX_NUMBERS, Keeper, Snapshots
 
@@ -73,7 +73,7 @@ def run_deck(
         keeper = Keeper(ibm, program, job.quadrants, room) if snapshots else None
         if observer:
             ibm.observers.append(partial(observer, ibm))
-        ending = run_job(ibm, deck.program, job.readings)
+        ending = run_job(ibm, deck.program, job.readings + job.repairs)
         results.append(_collect(ibm, program, job, ending, keeper.snapshots() if keeper else None))
         room = keeper.room if keeper else room
         writes.append(tuple(ibm.writes))
@@ -164,9 +164,9 @@ def engine_named(engine: str | None) -> str:
     return "numba" if engine is None else known("engine", engine, ENGINES)
 
 
-def run_job(ibm: Computer[Any], program: str, readings: tuple[str, ...] = ()) -> Ending:
-    """Run the job in the reader."""
-    choose_readings(ibm.core, program, readings)
+def run_job(ibm: Computer[Any], program: str, branches: tuple[str, ...] = ()) -> Ending:
+    """Run the job in the reader. ``branches`` names the readings and the repairs to take."""
+    choose_branches(ibm.core, program, branches)
     try:
         status = ibm.start(LISTINGS[program].main)
         ending = Ending(status, _explain(status, program, ibm.core.ITER), halted=False)
@@ -219,5 +219,6 @@ def _collect(
         snapshots=snapshots,
         operations=ibm.operations,
         readings=job.readings,
+        repairs=job.repairs,
         **figures,
     )

@@ -44,6 +44,7 @@ def replay(
     as_punched: bool = False,
     redimension: bool = False,
     reading: ReadingNames | None = None,
+    repair: ReadingNames | None = None,
 ) -> Run:
     """Run a deck, or a problem file, through its 1968 program.
 
@@ -58,6 +59,8 @@ def replay(
         order: The names of a problem file's copies, in the order in which to run them.
         reading: Run statements as the scan has them: names such as ``investment-122``, ``scan``
             for all, or ``restored`` for none. By default, those of a job's own source cards.
+        repair: Change a faulty statement: names such as ``assignment-835``, or ``all``. A repaired
+            run is not the 1968 program.
         program, as_punched, redimension: As for `read_deck`.
 
     Returns:
@@ -74,6 +77,7 @@ def replay(
         redimension=redimension,
         compiler=compiler,
         reading=reading,
+        repair=repair,
     )
     operator = Operator(parse_switches(switches), read_schedule(schedule))
     return run_input(

@@ -1,6 +1,7 @@
 """The words and numbers on a map, which the drawn pictures and the player share."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,6 +22,14 @@ def heading(problem: Problem | Network) -> str:
 
 def with_standing(name: str, stand_in: bool) -> str:
     return f"{name} (a stand-in)" if stand_in else name
+
+
+def with_changes(title: str, readings: Sequence[str], repairs: Sequence[str]) -> str:
+    """A picture's title, under a line for a run that is not of the restored listing."""
+    notes = [f"reading {', '.join(readings)}"] if readings else []
+    if repairs:
+        notes.append(f"not the 1968 program: repair {', '.join(repairs)}")
+    return "\n".join(["; ".join(notes), title]) if notes else title
 
 
 def file_name(path: str) -> str:

@@ -8,7 +8,7 @@ from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.reproduce.reproduction import Reproduction
 from traffic68.studies.sweep.sweep import Sweep
 from traffic68.views.labels import with_standing
-from traffic68.views.text import comparisons, reproduction, runs, solutions
+from traffic68.views.text import comparisons, reproduction, runs, solutions, verdicts
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,7 @@ def text_of(result: AnyResult) -> str:
 
 
 def verdict_on(comparison: Comparison) -> str:
-    return comparisons.verdict(comparison)
+    return verdicts.verdict(comparison)
 
 
 def html_of(result: AnyResult) -> str:
@@ -52,6 +52,5 @@ def figure_of(result: AnyResult | Sweep, rows: Any = None) -> "Figure":
         case Reproduction():
             return results.verdicts_picture(result)
         case Sweep():
-            return sweeps.sweep_picture(
-                with_standing(result.name, result.stand_in), result.fields, rows
-            )
+            title = with_standing(result.name, result.stand_in)
+            return sweeps.sweep_picture(title, result.fields, rows)

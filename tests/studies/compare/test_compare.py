@@ -25,7 +25,7 @@ WITHIN = {
 }
 FALLS_SHORT = {
     "example3": (0.0017, "mostly from stopping early"),
-    "heavy": (0.00088, "mostly because the method settles in the wrong place"),
+    "heavy": (0.00088, "and rose once AKK fell below .1. Statement 835"),
     "second-copy": (0.00066, "mostly from the machine's arithmetic"),
 }
 
@@ -74,8 +74,8 @@ def test_a_later_decay_is_a_finding_of_its_own(cli, tmp_path):
     assert ran_on["decay"] == pytest.approx(history[-1] - history.min(), abs=0.01)
     for shown in (str(comparison), comparison._repr_html_(), page.read_text()):
         assert "the best level that it holds" in shown
-        assert f"it ends {ran_on['decay']:.4f} above" in " ".join(shown.split())
-    assert "decays" not in str(compare("heavy"))
+        assert f"{ran_on['cost']:,.4f}" in shown
+    assert "rises again" not in str(compare("heavy"))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -156,7 +156,7 @@ def test_a_deck_that_only_one_compiler_cannot_read():
 def test_basic_is_not_blamed_for_our_punching():
     assert "Basic" not in str(compare("section4-2-stand-in"))
     comparison = compare(problem_text("section4-2-stand-in", ("k1 = 0.00009", "k1 = 1e-7")))
-    assert "Basic cannot read the deck. The reason is our punching" in comparison.verdict
+    assert "Basic cannot read the deck, because of our punching" in comparison.verdict
     assert "Under Basic" not in comparison.verdict
     assert "road class 1: AK" in comparison.notes[0]
 

@@ -96,7 +96,7 @@ def test_stopping_at_a_loose_tolerance():
     assert comparison.optimum == pytest.approx(6000)
     assert comparison.causes == only(stopping_early=excess(0.55))
     assert "mostly from stopping early" in comparison.verdict
-    assert "gains 50.0000 in 97 more iterations" in comparison.verdict
+    assert re.search(r"stopping early +\+50.0000 +97 more iteration", str(comparison))
     assert comparison.runs["period"].passed_nearer is None
 
 
@@ -133,7 +133,7 @@ def test_a_method_that_settles_in_the_wrong_place():
     comparison = compare(two_routes(AKK=0, AFK=5))
     assert comparison.causes == only(method=excess(0.7))
     assert "mostly because the method settles in the wrong place" in comparison.verdict
-    assert "the deck's limits (AFK) gain little or nothing" in comparison.verdict
+    assert "lifting AFK gains little" in str(comparison)
 
 
 @pytest.mark.parametrize(("name", "value"), [("DDZ", 2), ("SS2", 0)])
@@ -174,7 +174,7 @@ def test_a_run_that_gets_worse_lost_nothing_by_stopping():
     comparison = compare(two_routes(AKK=3, IC1=2))
     assert comparison.causes == only(method=excess(0.1))
     assert comparison.run_on.decay == pytest.approx(excess(1) - excess(0.1))
-    assert "it ends 1,800.0000 above the best level" in comparison.verdict
+    assert re.search(r"holds +2 +9,200.0000.*\nwhere it ends +100 +11,000.0000", str(comparison))
 
 
 @pytest.mark.parametrize(
@@ -196,9 +196,7 @@ def test_a_run_that_passed_nearer_than_it_ended():
     comparison = compare(two_routes(AKK=3))
     nearest = comparison.runs["period"].passed_nearer
     assert (nearest.iteration, nearest.excess) == (1, pytest.approx(excess(0.7)))
-    assert (
-        "passed nearer than it ended: at iteration 1 its total was 800.0000" in comparison.verdict
-    )
+    assert "it came within 800.0000 at iteration 1, and rose again" in comparison.verdict
     assert comparison.to_dict()["runs"]["period"]["passed_nearer"]["iteration"] == 1
 
 
@@ -338,7 +336,7 @@ def test_the_watchdogs_run_is_priced_in_the_state_of_its_last_total():
     assert double.status == "watchdog"
     assert 40 + (10_000 / (10 + double.investment)).sum() == pytest.approx(double.objective)
     assert comparison.causes == only(method=double.excess)
-    assert "breaks down" in comparison.verdict
+    assert "Statement 105" in comparison.verdict
 
 
 def test_a_run_that_cycles_when_it_is_run_on():
@@ -352,4 +350,4 @@ def test_a_run_that_cycles_when_it_is_run_on():
     assert "at iteration 17, the watchdog" in comparison.run_on.failure
     assert comparison.causes["stopping_early"] == 0
     assert comparison.run_on.decay == pytest.approx(sound.objective - stopped.objective, abs=1e-5)
-    assert "can go no further: at iteration 17" in comparison.verdict
+    assert "can go no further: at iteration 17" in comparison.notes[-1]

@@ -4,6 +4,7 @@ The reading edits the cards as text, replays them, and looks only at the totals 
 It is looser than `compare`'s own rule, so that it does not repeat it.
 """
 
+import re
 from collections import Counter
 from itertools import groupby
 
@@ -86,7 +87,8 @@ def test_a_verdict_agrees_with_the_history(program, decks, expected):
         later = totals(longer(source, program, len(stopped)))[len(stopped) :]
         shortfall, verdict = stopped[-1] - best, comparison.verdict
 
-        if "mostly because the method" in verdict:
+        assert len(re.findall(r"\.(?: |$)", verdict)) <= 4, seed
+        if "mostly because the method" in verdict or ", and rose " in verdict:
             seen["method"] += 1
             assert longest_stay(later, below=best + 0.25 * shortfall) < 8, seed
         elif "mostly from stopping early" in verdict:
@@ -95,13 +97,13 @@ def test_a_verdict_agrees_with_the_history(program, decks, expected):
             assert longest_stay(later, below=stopped[-1] - gain) >= min(3, len(later)), seed
         elif "mostly from the deck's" in verdict:
             seen["limits"] += 1
-            named = [name for name in OFF if f"With {name} " in verdict]
+            named = [name for name, gain in comparison.run_on.limits.items() if gain]
             freer = totals(longer(source, program, len(stopped), named))
             gain = 0.45 * comparison.runs["period"].excess
             assert longest_stay(later, below=stopped[-1] - 2 * gain) < 8, seed
             assert longest_stay(freer, below=stopped[-1] - gain) >= 3, seed
 
-        if "later decays" in verdict:
+        if "the total rises again" in str(comparison):
             seen["decay"] += 1
             assert later[-1] > min(stopped[-1], *later), seed
         elif program == "assignment" and later:

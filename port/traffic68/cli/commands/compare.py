@@ -11,7 +11,12 @@ from traffic68.studies.compare.comparison import compare
 
 
 def run_compare(arguments: Namespace) -> int:
-    read = read_input(arguments.input, reading=arguments.reading, **deck_options(arguments))
+    read = read_input(
+        arguments.input,
+        reading=arguments.reading,
+        repair=arguments.repair,
+        **deck_options(arguments),
+    )
     compiling.expect(read.program, ARITHMETICS, read.largest_side)
     comparison = compare(read, job=arguments.job, engine=arguments.engine)
     print_result(arguments, comparison.to_dict, lambda: str(comparison))

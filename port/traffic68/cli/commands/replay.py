@@ -44,6 +44,7 @@ def run_replay(arguments: Namespace) -> int:
         arguments.input,
         compiler=arguments.compiler,
         reading=arguments.reading,
+        repair=arguments.repair,
         **deck_options(arguments),
     )
     if arguments.keep:

@@ -23,10 +23,11 @@ from traffic68.studies.published import example_of_deck
 from traffic68.studies.sweep.figures import FIRST_LINK, Against, Row, rank
 from traffic68.studies.sweep.sweep import Sweep, sweep
 from traffic68.views.tables import STAND_IN
+from traffic68.views.text.runs import NOT_1968
 from traffic68.views.text.sweeps import ranking_text, shares_text
 
 # A script may read the CSV by position, so these come after every column that it knows.
-_LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler", "reading")
+_LAST_COLUMNS = (*FIRST_LINK, "matched", "compiler", "reading", "repair")
 
 
 def run_sweep(arguments: Namespace) -> int:
@@ -34,6 +35,8 @@ def run_sweep(arguments: Namespace) -> int:
     warn(runs.warnings)
     if runs.stand_in:
         say(f"{runs.name} is {STAND_IN}")
+    if runs.repairs:
+        say(f"the rows that name a repair are {NOT_1968}")
     kept: list[Row] = []
     status, cause = OK, ""
     with _table(arguments) as table:
@@ -64,12 +67,14 @@ def _planned(arguments: Namespace) -> Sweep:
     arithmetic = fields.pop("arithmetic", arguments.arithmetic)
     compiler = fields.pop("compiler", arguments.compiler)
     reading = fields.pop("reading", arguments.reading)
+    repair = fields.pop("repair", arguments.repair)
     return sweep(
         read_input(arguments.input, **deck_options(arguments)),
         fields,
         arithmetic=arithmetic,
         compiler=compiler,
         reading=reading,
+        repair=repair,
         engine=arguments.engine,
         sample=arguments.sample,
         seed=arguments.seed,
@@ -163,6 +168,7 @@ class SweepOutput:
             "matches": self._tally.shares(),
             "compilers": sweep.compilers,
             "readings": sweep.readings,
+            "repairs": sweep.repairs,
             "sample": sweep.sample,
             "seed": sweep.seed,
             "complete": self.is_complete,

@@ -51,7 +51,7 @@ def stacked(problems: Sequence[Problem], jobs: Sequence[str]) -> Deck:
     stand_in = any(problem.stand_in for problem in problems)
     source = Source(problems[0].name, "".join(jobs), stand_in=stand_in)
     deck = read_deck(source, program=problems[0].program, redimension=True)
-    deck = deck.with_readings(problems[0].readings)
+    deck = deck.with_readings(problems[0].readings).with_repairs(problems[0].repairs)
     of_the_file = (warning for problem in problems for warning in problem.warnings)
     more = dict.fromkeys((*of_the_file, *_unreadable_to_basic(deck)))
     return replace(deck, warnings=(*deck.warnings, *more))

@@ -25,6 +25,7 @@ from traffic68.running.runner import engine_named
 from traffic68.solvers.solution import Solution
 from traffic68.studies.compare.departures import cost_of_s4, departures
 from traffic68.studies.compare.legacy_runs import NOT_RUN, JobInput, LegacyRun
+from traffic68.studies.compare.repair_trials import RepairTrial, repair_trials
 from traffic68.studies.compare.running_on import RunOn, run_on
 from traffic68.studies.solve import solve
 
@@ -68,6 +69,10 @@ class Comparison(Result):
     """On the 360, the period run under each compiler that does not give G's."""
     run_on: RunOn | None = None
     """The experiment that tells stopping early and the deck's limits from the method."""
+    trials: tuple[RepairTrial, ...] = ()
+    """The period run under each repair, if it fails or ends more than 0.01% above the optimum."""
+    departures: tuple[str, ...] = ()
+    """Those of the notes that say where the listing's problem is not the report's."""
 
     @property
     def optimum(self) -> float:
@@ -77,6 +82,11 @@ class Comparison(Result):
     def readings(self) -> tuple[str, ...]:
         """Those of the scan's own readings under which the job ran."""
         return self.problem.readings
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        """Those that were asked for. With any, the runs are not of the 1968 program."""
+        return self.problem.repairs
 
     @property
     def verdict(self) -> str:
@@ -113,6 +123,8 @@ class Comparison(Result):
             "verdict": self.verdict,
             "compiler": self.runs["period"].compiler if self.runs else None,
             "readings": self.readings,
+            "repairs": self.repairs,
+            "trials": [asdict(trial) for trial in self.trials],
             "runs": {name: run.to_dict() for name, run in self.runs.items()},
             "compilers": {name: run.to_dict() for name, run in self.compilers.items()},
             "causes": self.causes,
@@ -125,6 +137,7 @@ class Comparison(Result):
 
     def __repr__(self) -> str:
         period = f"period {self.runs['period'].objective:.8g}, " if self.runs else ""
+        period += "".join(f"repair {name}, " for name in self.repairs)
         return f"<Comparison of {self.problem.name}: {period}optimum {self.optimum:.8g}>"
 
 
@@ -133,6 +146,7 @@ def compare(
     *,
     job: int | None = None,
     reading: ReadingNames | None = None,
+    repair: ReadingNames | None = None,
     engine: str | None = None,
     program: str | None = None,
     as_punched: bool = False,
@@ -143,7 +157,7 @@ def compare(
     Args:
         source: A path, ``-``, a bundled name, the bytes of a file, or a `Deck`.
         job: Which of a deck's stacked jobs, from 1.
-        reading, engine: As for `replay`. The optimum is the same under every reading.
+        reading, repair, engine: As for `replay`. None of them changes the optimum.
         program, as_punched, redimension: As for `read_deck`.
 
     Returns:
@@ -154,7 +168,12 @@ def compare(
     """
     engine = engine_named(engine)
     read = read_input(
-        source, program=program, as_punched=as_punched, redimension=redimension, reading=reading
+        source,
+        program=program,
+        as_punched=as_punched,
+        redimension=redimension,
+        reading=reading,
+        repair=repair,
     )
     problem, notes = read_problem(read, job)
     solution = solve(network_of(problem))
@@ -169,7 +188,10 @@ def compare(
         raise InputError(f"{problem.name}: {period.message}")
 
     causes, ran_on = _causes(given, period, runs["double"], orders)
-    notes += (*period.run.warnings, *solution.network.notes, *departures(given, period.state))
+    differing = tuple(departures(given, period.state))
+    notes += (*period.run.warnings, *solution.network.notes, *differing)
+    if ran_on and ran_on.failure and period.status == "converged":
+        notes += (f"continued, the double run can go no further: {ran_on.failure}",)
     if math.isfinite(period.objective) and not causes:
         notes += ("the excess is not split into causes, since the double run cannot be priced",)
     return Comparison(
@@ -182,6 +204,8 @@ def compare(
         notes=tuple(dict.fromkeys(notes)),
         compilers=_other_compilers(given, period),
         run_on=ran_on,
+        trials=repair_trials(given, period),
+        departures=differing,
     )
 
 

@@ -18,6 +18,7 @@ from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
 from traffic68.machines.computer import Computer
 from traffic68.machines.faults import Status
+from traffic68.machines.models import IBM_360
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem, Road
 from traffic68.problems.quadrants import links_of, place
@@ -32,6 +33,7 @@ from traffic68.studies.replay import run_input
 NOT_RUN = "not-run"
 """The status of a stacked job that the machine never reached."""
 
+_SMALL_AKK = 0.1  # The longest step is then too short to undo what statement 835 does.
 _HALTED = (Status.WATCHDOG, Status.FAULT_LIMIT, Status.ERROR_RUN_OUT)
 
 
@@ -49,6 +51,8 @@ class Nearest:
     iteration: int
     objective: float
     excess: float
+    akk_small_from: int | None = None
+    """On the 360, the iteration from which AKK was below .1, if most of the rise came after it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,8 @@ class LegacyRun:
     compiler: str | None = None
     passed_nearer: Nearest | None = None
     """For a run that ended above the optimum, an earlier total that was nearer to it."""
+    cost: float = math.nan
+    """What its flows and investments cost by the report's equations."""
 
     @property
     def state(self) -> State:
@@ -134,8 +140,16 @@ class JobInput:
 
     def replay(self, arithmetic: str, compiler: str | None = None) -> LegacyRun:
         storage = StorageAtLastTotal(PROGRAMS[self.problem.program])
+        akk_small_from: dict[int, int] = {}
+
+        def observe(ibm: Computer[Any]) -> None:
+            storage.keep(ibm)
+            if ibm.model is IBM_360 and ibm.arithmetic.number(ibm.core.AKK) < _SMALL_AKK:
+                # AKK is cut after a total is written, and before that iteration's step.
+                akk_small_from.setdefault(ibm.job, max(ibm.core.ITER - 1, 1))
+
         run = run_input(
-            self.read, arithmetic, compiler=compiler, engine=self.engine, observer=storage.keep
+            self.read, arithmetic, compiler=compiler, engine=self.engine, observer=observe
         )
         jobs, optimum = self.jobs_of(run), self.solution.objective
         if jobs:
@@ -152,6 +166,10 @@ class JobInput:
             network = self.solution.network
             proof = certify(Costs(network, "system"), graph_of(network), np.maximum(flow, 0.0))
             gap, lost, imbalance = proof.gap, proof.lost_vehicles, proof.conservation_error
+        closest = None
+        if objective > optimum:
+            last_job = self.index + len(jobs)
+            closest = _closest(jobs[-1], objective, optimum, akk_small_from.get(last_job))
         return LegacyRun(
             status=status,
             message=message,
@@ -167,7 +185,8 @@ class JobInput:
             investment=investment,
             run=run,
             compiler=run.compiler,
-            passed_nearer=_nearer(jobs[-1], objective, optimum) if objective > optimum else None,
+            passed_nearer=closest,
+            cost=self.cost_as_stated(State(flow, investment)) if jobs else math.nan,
         )
 
     @silent_overflow()  # An overflow shows in the result.
@@ -227,12 +246,17 @@ class JobInput:
 
 
 @silent_overflow()  # Totals that overflowed are never the nearest.
-def _nearer(last: JobResult, objective: float, optimum: float) -> Nearest | None:
-    """Of several copies, only the last one's totals can be held against the joint optimum."""
+def _closest(
+    last: JobResult, objective: float, optimum: float, akk_small_from: int | None
+) -> Nearest | None:
+    """Of several copies, only the last one's totals can be compared with the joint optimum."""
     on_other_copies_links = objective - last.history[-1]
     totals = last.history + on_other_copies_links
     distances = np.nan_to_num(np.abs(totals - optimum), nan=math.inf)
     at = int(distances.argmin())
     if not distances[-1] - distances[at] > NEGLIGIBLE * optimum:
         return None
-    return Nearest(int(last.history_iterations[at]), float(totals[at]), float(totals[at] - optimum))
+    if akk_small_from and not totals[akk_small_from - 1] < (totals[at] + objective) / 2:
+        akk_small_from = None
+    total = float(totals[at])
+    return Nearest(int(last.history_iterations[at]), total, total - optimum, akk_small_from)

@@ -12,6 +12,7 @@ from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
 from traffic68.decks.readings import RESTORED
+from traffic68.decks.repairs import NONE
 from traffic68.machines.computer import Computer
 from traffic68.machines.console import Moment, Operator, Order, Schedule
 from traffic68.machines.models import IBM_360, IBM_1620
@@ -32,6 +33,7 @@ class Machine(NamedTuple):
     compiler: str | None
     """None, but for the 360 in period arithmetic."""
     readings: tuple[str, ...]
+    repairs: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Plan:
     """Whether a swept field changes the problem, so that each run has its own optimum."""
     names_readings: bool
     """Whether the rows say under which readings they ran."""
+    names_repairs: bool
     optimum: float | None = None
 
     @cached_property
@@ -110,11 +113,11 @@ def run_part(plan: Plan, first: int, last: int) -> list[Row]:
 
 
 def _row(plan: Plan, settings: FieldValues, machine: Machine, ibm: Computer[Any], job: Job) -> Row:
-    arithmetic, compiler, readings = machine
+    arithmetic, compiler, readings, repairs = machine
     program = PROGRAMS[plan.deck.program]
     ibm.clear(Operator(plan.switches, _feeding(settings)))
     _load(ibm, job, settings)
-    ending = run_job(ibm, program.name, readings)
+    ending = run_job(ibm, program.name, readings + repairs)
 
     optimum = optimum_of(plan.deck, _changed(job, settings)) if plan.solves_each else plan.optimum
     figures = _figures(ibm, program)
@@ -141,6 +144,8 @@ def _row(plan: Plan, settings: FieldValues, machine: Machine, ibm: Computer[Any]
         row["compiler"] = compiler
     if plan.names_readings:
         row["reading"] = "+".join(readings) or RESTORED
+    if plan.names_repairs:
+        row["repair"] = "+".join(repairs) or NONE
     return row
 
 

@@ -14,6 +14,7 @@ from traffic68.base.values import views
 from traffic68.decks.deck import Deck
 from traffic68.decks.layout import PROGRAMS
 from traffic68.decks.readings import RESTORED, readings_named
+from traffic68.decks.repairs import NONE, repairs_named
 from traffic68.machines.compilers import COMPILERS
 from traffic68.machines.console import parse_switches
 from traffic68.machines.models import ARITHMETICS, Model
@@ -69,6 +70,11 @@ class Sweep:
         return tuple(dict.fromkeys(name for each in self._plan.machines for name in each.readings))
 
     @property
+    def repairs(self) -> tuple[str, ...]:
+        """Those under which any run is made. Such a run is not the 1968 program."""
+        return tuple(dict.fromkeys(name for each in self._plan.machines for name in each.repairs))
+
+    @property
     def sample(self) -> int | None:
         """The number of random draws, if any field is drawn."""
         return self._plan.sample
@@ -101,7 +107,8 @@ class Sweep:
     def __repr__(self) -> str:
         shown = self.fields if len(self.fields) <= 8 else (*self.fields[:7], "...")
         over = f" over {', '.join(shown)}" if shown else ""
-        return f"<Sweep of {self.name}: {len(self):,} runs{over}>"
+        repaired = f", with the repairs {', '.join(self.repairs)}" if self.repairs else ""
+        return f"<Sweep of {self.name}: {len(self):,} runs{over}{repaired}>"
 
     def matches(self, rows: Iterable[Row] | None = None) -> dict[str, Share]:
         """How many runs give each figure of ``against``, and ``all`` of them together.
@@ -139,6 +146,7 @@ def sweep(
     executor: Executor | None = None,
     workers: int | None = None,
     reading: str | Sequence[str] | None = None,
+    repair: str | Sequence[str] | None = None,
 ) -> Sweep:
     """Plan a replay for every combination of some fields' values.
 
@@ -149,6 +157,7 @@ def sweep(
         arithmetic, compiler: As for `replay`, but each may be a list.
         reading: A list of readings, each run in turn. A plus joins those that are run together:
             ``["restored", "budget-85+budget-126"]``.
+        repair: A list of repairs, likewise: ``["none", "assignment-357", "all"]``.
         engine, switches: As for `replay`.
         sample: How many random draws to make.
         seed: The same seed gives the same draws; 0 by default.
@@ -172,12 +181,13 @@ def sweep(
         if len({axis.name for axis in axes}) < len(axes):
             raise InputError("a field is named twice")
         program, controls = PROGRAMS[deck.program], CONTROLS[deck.program]
-        readings = _readings(deck, reading)
+        readings, repairs = _readings(deck, reading), _repairs(deck, repair)
         plan = Plan(
             deck=deck,
             axes=axes,
-            machines=_machines(program.model, arithmetic, compiler, readings),
+            machines=_machines(program.model, arithmetic, compiler, readings, repairs),
             names_readings=reading is not None or any(readings),
+            names_repairs=repair is not None or any(repairs),
             engine=engine_named(engine and str(engine).strip().lower()),
             switches=parse_switches(switches),
             targets=targets_of(against, program),
@@ -208,11 +218,18 @@ def _readings(deck: Deck, given: str | Sequence[str] | None) -> list[tuple[str, 
     return [readings_named(each, deck.program) for each in listed(given) or [RESTORED]]
 
 
+def _repairs(deck: Deck, given: str | Sequence[str] | None) -> list[tuple[str, ...]]:
+    if given is None:
+        return [deck.jobs[0].repairs]
+    return [repairs_named(each, deck.program) for each in listed(given) or [NONE]]
+
+
 def _machines(
     model: Model,
     arithmetic: str | Sequence[str],
     compiler: str | Sequence[str] | None,
     readings: Sequence[tuple[str, ...]],
+    repairs: Sequence[tuple[str, ...]],
 ) -> tuple[Machine, ...]:
     """Each arithmetic under each compiler, or just once where there is no choice of compiler."""
     arithmetics = _choices("arithmetic", arithmetic, ARITHMETICS)
@@ -221,7 +238,7 @@ def _machines(
     for name in arithmetics:
         default = model.compiler(None, name)
         compilers: Sequence[str | None] = (asked or [default.name]) if default else [None]
-        machines += [Machine(name, *each) for each in product(compilers, readings)]
+        machines += [Machine(name, *each) for each in product(compilers, readings, repairs)]
     if asked and not any(machine.compiler for machine in machines):
         model.compiler(asked[0], arithmetics[0])  # Refuses, and says where a compiler applies.
     return tuple(machines)

@@ -23,7 +23,7 @@ from traffic68.solvers.solution import Solution
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.replay import on_map
 from traffic68.studies.reproduce.reproduction import Reproduction
-from traffic68.views.labels import by_road, chopped_to_cents, heading
+from traffic68.views.labels import by_road, chopped_to_cents, heading, with_changes
 from traffic68.views.plots.canvas import (
     DASHES,
     GREY,
@@ -63,7 +63,7 @@ def run_picture(run: Run) -> Figure:
     """The map as a replay left it: a deck's last job, or all the copies of a problem."""
     read, last = run.source, run.jobs[-1]
     assert read is not None
-    subtitle = ", ".join([f"{run.arithmetic} arithmetic", *last.readings, last.status])
+    subtitle = f"{run.arithmetic} arithmetic, {last.status}"
     if isinstance(read, Deck):
         problem, jobs, total = (
             read_problem(read, len(run.jobs)).problem,
@@ -86,7 +86,8 @@ def replay_picture(
 ) -> Figure:
     flows, built = on_map(problem, copies, jobs)
     chopped = {road: chopped_to_cents(dollars) for road, dollars in built.items()}
-    return _with_map(MapPicture(problem, flows, chopped), f"{heading(problem)}\n{subtitle}")
+    title = with_changes(f"{heading(problem)}\n{subtitle}", jobs[-1].readings, jobs[-1].repairs)
+    return _with_map(MapPicture(problem, flows, chopped), title)
 
 
 def where_known(network: Network) -> Problem | Floats | None:
@@ -129,10 +130,12 @@ def comparison_map(comparison: Comparison, with_curve: bool = False) -> Figure:
     optimum, total = by_road(best.network, best.flow), number(best.objective, ",.2f")
     if run := comparison.runs.get("period"):
         picture = MapPicture(problem, by_road(best.network, run.flow), optimum=optimum)
-        subtitle = f"1968 program {number(run.objective, ',.2f')}, optimum [{total}]"
+        program = "repaired program" if comparison.repairs else "1968 program"
+        subtitle = f"{program} {number(run.objective, ',.2f')}, optimum [{total}]"
     else:
         picture, subtitle = MapPicture(problem, optimum), f"optimum {total}"
-    return _with_map(picture, f"{heading(problem)}\n{subtitle}", with_curve)
+    title = with_changes(f"{heading(problem)}\n{subtitle}", comparison.readings, comparison.repairs)
+    return _with_map(picture, title, with_curve)
 
 
 @own_style()
@@ -147,7 +150,8 @@ def convergence_picture(comparison: Comparison) -> Figure:
     """How near each run's totals, and the modern solver's, come to the optimum."""
     figure = Picture(figsize=(5.4, 4.3))
     _draw_convergence(panel(figure, 0.85, 0.55, 4.3, 2.8), comparison)
-    caption(figure, heading(comparison.problem))
+    title = heading(comparison.problem)
+    caption(figure, with_changes(title, comparison.readings, comparison.repairs))
     return figure
 
 

@@ -12,7 +12,9 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from traffic68.base.validators import Floats
+from traffic68.decks.repairs import NONE
 from traffic68.studies.sweep.figures import Row
+from traffic68.views.labels import with_changes
 from traffic68.views.plots.canvas import (
     DASHES,
     GREY,
@@ -75,7 +77,9 @@ def sweep_picture(title: str, fields: Sequence[str], rows: Sequence[Row]) -> Fig
     key = f"{len(rows):,} runs; x marks a run that did not converge"
     if len(shown) < len(rows):
         key += "; each place shows its lowest run"
-    caption(figure, f"{title}\n{key}")
+    repairs = dict.fromkeys(name for row in rows for name in row.get("repair", NONE).split("+"))
+    repairs.pop(NONE, None)
+    caption(figure, with_changes(f"{title}\n{key}", (), list(repairs)))
     return figure
 
 
@@ -89,8 +93,11 @@ def _failed(rows: Sequence[Row]) -> list[Row]:
 
 
 def _machine(row: Row) -> str:
-    """The arithmetic, and the compiler and the readings where the row names them."""
-    return ", ".join(filter(None, map(row.get, ("arithmetic", "compiler", "reading"))))
+    """The arithmetic, and the compiler, readings and repairs where the row names them."""
+    names = [row.get(key) for key in ("arithmetic", "compiler", "reading")]
+    if row.get("repair", NONE) != NONE:
+        names.append(f"repair {row['repair']}")
+    return ", ".join(filter(None, names))
 
 
 def _lowest_at_each_place(fields: Sequence[str], rows: Sequence[Row]) -> list[Row]:

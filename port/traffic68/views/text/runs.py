@@ -11,6 +11,8 @@ from traffic68.machines.faults import CONSEQUENCES, ER_MESSAGES, Status
 from traffic68.running.results import JobResult, Run
 from traffic68.views.tables import STAND_IN, Table
 
+NOT_1968 = "not the 1968 program"
+
 _AT_EITHER_END = 200  # statements, for the echo of the input and for the final tables
 
 _FEWEST_IN_A_PART = 6
@@ -20,8 +22,8 @@ def summary(run: Run) -> Iterator[str]:
     """A line for each kind of fault in each job, and one for each job's end."""
     if run.stand_in:
         yield f"{run.name} is {STAND_IN}"
-    if run.readings:
-        yield f"run {as_scanned(run.readings)}"
+    if changes := changes_to(run.readings, run.repairs):
+        yield f"run {changes}"
     for position, job in enumerate(run.jobs, 1):
         which = f"job {position}: " if len(run.jobs) > 1 else ""
         for fault, count in job.faults.items():
@@ -31,6 +33,15 @@ def summary(run: Run) -> Iterator[str]:
 
 def as_scanned(readings: Sequence[str]) -> str:
     return f"under the scan's reading{'s' * (len(readings) > 1)} {', '.join(readings)}"
+
+
+def changes_to(readings: Sequence[str], repairs: Sequence[str]) -> str:
+    """How what ran departs from the restored listing, as a phrase to follow "run"; or nothing."""
+    phrases = [as_scanned(readings)] if readings else []
+    if repairs:
+        names = f"repair{'s' * (len(repairs) > 1)} {', '.join(repairs)}"
+        phrases.append(f"with the {names} ({NOT_1968})")
+    return " and ".join(phrases)
 
 
 def _fault(fault: str, count: int, job: JobResult, compiler: str | None) -> str:
