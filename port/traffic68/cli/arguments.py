@@ -23,6 +23,16 @@ exit status: 0 a normal end; 1 a job failed or a gap was not reached; 2 input re
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:
+    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
+    if words[0] == "sweep":  # Its fields may stand on either side of its options.
+        parser = ArgumentParser("traffic68 sweep", description=_sweep.__doc__, allow_abbrev=False)
+        _sweep(parser)
+        return parser.parse_intermixed_args(words[1:], Namespace(command="sweep"))
+    return make_parser().parse_args(words)
+
+
+def make_parser() -> ArgumentParser:
+    """The manual's reference is generated from this."""
     parser = ArgumentParser(
         prog="traffic68",
         description="M. A. Shaikh's 1968 traffic programs, replayed in their machines' arithmetic\n"
@@ -37,12 +47,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         summary = define.__doc__
         name = define.__name__.lstrip("_")
         define(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
-    words = list(sys.argv[1:] if argv is None else argv) or ["--help"]
-    if words[0] == "sweep":  # Its fields may stand on either side of its options.
-        return commands.choices["sweep"].parse_intermixed_args(
-            words[1:], Namespace(command="sweep")
-        )
-    return parser.parse_args(words)
+    return parser
 
 
 def _finite(text: str) -> float:
