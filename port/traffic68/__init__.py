@@ -1,4 +1,4 @@
-"""M. A. Shaikh's 1968 traffic programs, replayed and held against a proven optimum.
+"""M. A. Shaikh's 1968 traffic programs, replayed and compared with a proven optimum.
 
 The names in ``__all__`` are the public API; modules below this one may change. They load on first
 use, so that importing the package does not import numba.
@@ -53,7 +53,8 @@ __all__ = [
 _HOMES = {
     "decks.deck": ("Deck",),
     "decks.reader": ("read_deck",),
-    "problems.network": ("Investment", "Network", "Trips"),
+    "problems.network": ("Investment", "Network"),
+    "problems.trips": ("Trips",),
     "running.results": ("JobResult", "Run"),
     "solvers.solution": ("Solution",),
     "studies.compare.comparison": ("Comparison", "compare"),

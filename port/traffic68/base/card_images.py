@@ -48,7 +48,7 @@ class _DamagedCard(Exception):
 
 
 def image_format(data: bytes) -> ImageFormat | None:
-    """The file's format, if it is one of these. A little damage does not hide it."""
+    """The file's format, if it is one of these. A few damaged bytes are allowed for."""
     start = data[:4096]
     if _JONES_MARK.match(start) and (b"\0" in data or _has_jones_prefixes(start)):
         return _JONES
@@ -71,9 +71,10 @@ def _has_jones_prefixes(start: bytes) -> bool:
 
 
 def _is_column_binary(start: bytes) -> bool:
-    """It leaves four bits of each column clear, and so does UTF-16.
+    """Column binary leaves the low four bits of every other byte clear. So can UTF-16 text.
 
-    But UTF-16 has no zero for a blank column, and next to nothing in the other four bits.
+    But UTF-16 never has three zero bytes running, as blank columns give; and those same bytes are
+    nearly all zero in UTF-16, where fully punched cards have holes in them.
     """
     low_bytes = start[::2]
     if sum(bool(byte & 0x0F) for byte in low_bytes) > len(start) // 800 or not any(start):

@@ -1,4 +1,4 @@
-"""Our own settings for decimals and for NumPy, so that the caller's neither count nor change."""
+"""Settings for decimals and NumPy that neither depend on the caller's settings nor change them."""
 
 import decimal
 from collections.abc import Iterator
@@ -36,8 +36,8 @@ def own_context(digits: int = _DIGITS) -> Iterator[None]:
 def silent_overflow() -> Iterator[None]:
     """NumPy follows IEEE without a warning, as compiled code does. It also serves as a decorator.
 
-    NumPy 1's own decorator has one slot for the caller's settings, so a call within a call, or in
-    another thread, loses them.
+    NumPy 1's own decorator saves the caller's settings in one place, so a nested call, or a call
+    in another thread, would lose them.
     """
     with np.errstate(all="ignore"):
         yield

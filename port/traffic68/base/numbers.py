@@ -1,10 +1,5 @@
 """How numbers are written, alike on the terminal, in a notebook, in a picture and on a page."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    pass
-
 import math
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -12,7 +7,7 @@ from traffic68.base.contexts import context_of
 
 NEGLIGIBLE = 1e-9
 """A smaller share of a total counts as none: the period machines carried eight digits at most."""
-_TOO_LONG = 1e15  # to write without an exponent
+_TOO_LONG = 1e15  # From this size on, a number is written with an exponent.
 
 
 def number(value: float | None, style: str = ",.4f") -> str:

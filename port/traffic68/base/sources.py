@@ -32,15 +32,15 @@ _MARKS = {
 }
 _TNTP_TAG = re.compile(r'(?im)^[ \t"]*+<[ \t]*+(NUMBER|END)[ \t_]+OF[ \t_]')
 _FIRST_ROW = re.compile(r'(?m)^[ \t"]*+(\d.*)')
-# A tail, a head and four more numbers. No deck starts with so many, unless its cards are run
-# together as 80-byte records, and then a wide gap follows its sizes.
+# A TNTP link starts with a tail, a head and four more numbers. A deck's first card has fewer. If
+# its cards are joined as 80-byte records, more than 40 blanks lie before the next number.
 _TNTP_LINK = re.compile(
     r'(?i)(?:\d++(?:\.0*+)?[ \t,;"]{1,40}+){2}(?:(?:[-+.\de]++|inf\w*+)(?:[ \t,;"]{1,40}+|$)){4}'
 )
 _TNTP_HEADING = re.compile(r"(?i)\s*+(?!C\s|//|\*|\$)(?=.{0,200}capacity)(?=.{0,200}(power|beta))")
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *|[ \d]{11}\d .*")
-_TELLING_START = 65536  # characters that are looked at to tell a file's kind
+_TELLING_START = 65536  # A file's kind is told from this many characters at its start.
 _EBCDIC_BLANK = b"\x40"
 _EBCDIC_TEXT = string.printable.encode("cp037")
 _PADDING = b"\x00\x1a\x20\x3f\xff"  # NUL, Ctrl-Z, ASCII's blank, EBCDIC's Ctrl-Z, and all ones
@@ -196,7 +196,7 @@ def _source_of(data: bytes, name: str, path: Path | None = None) -> Source:
 
 
 def _decode(data: bytes, name: str) -> str:
-    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and even out the line ends."""
+    """Decode UTF-8, -16 or -32, EBCDIC or Windows-1252, and end every line in a line feed."""
     if b"\0" in data[:4096] and (marks := list(filter(data.startswith, _OTHER_FILES))):
         raise InputError(f"{name}: cannot be read: it is {_OTHER_FILES[marks[-1]]}")
     encoding = _encoding(data)
@@ -207,12 +207,12 @@ def _decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{name}: byte {error.start} is not valid {encoding}") from None
-        # Only titles and comments can hold such bytes, so no number hangs on this guess.
+        # Only titles and comments can hold such bytes, so no number depends on this guess.
         text = data.decode("cp1252", errors="replace")
     text = text.removesuffix("\0")
     if "\0" in text:
         raise InputError(f"{name}: not a text file (it holds NUL bytes)")
-    # Files that were joined end to end keep a byte-order mark at each seam.
+    # Files that were joined end to end keep a byte-order mark where each began.
     text = text.replace("\ufeff", "").replace("\xa0", " ")
     for line_end in ("\r\r\n", "\r\n", "\r", "\x85"):
         if line_end[0] in text:  # Looking for one character is far quicker than for several.

@@ -26,7 +26,7 @@ Numbers = Iterable[SupportsFloat] | SupportsFloat
 
 
 LARGEST = 1e100
-"""No coefficient or volume may exceed this, so that a first overloaded total stays finite."""
+"""No coefficient or volume may exceed this, so that totals stay finite even on overloaded links."""
 
 
 _CHOOSE_A_UNIT = "; divide by a unit of time, such as np.timedelta64(1, 'm')"
@@ -34,7 +34,7 @@ _EMPTY_CELLS = ("", "None", "<NA>")  # The last is how pandas's missing value pr
 
 
 def column(values: object, name: str) -> NDArray[np.generic]:
-    """The entries as they are. A single value gives an array of no dimensions."""
+    """The entries as an array, unconverted. A single value gives an array of no dimensions."""
     if type(values) is np.ndarray:
         array = values
     elif isinstance(values, set | frozenset | Mapping):
@@ -53,7 +53,7 @@ def column(values: object, name: str) -> NDArray[np.generic]:
 
 
 def floats(values: object, name: str, may_be_empty: bool = False) -> Floats:
-    """Numbers as float64, which no arithmetic of ours can wrap round. An empty cell is NaN."""
+    """Numbers as float64, since small integer types would overflow. An empty cell is NaN."""
     array = column(values, name)
     if array.dtype.kind in "biuf":
         with silent_overflow():  # What overflows is refused with the other infinities.

@@ -43,7 +43,7 @@ class Views(Protocol):
 
 
 def views() -> Views:
-    """The hook by which a result shows itself: the one import that runs against the layers."""
+    """Lets a result show itself. It is the one import of a higher layer from a lower one."""
     from traffic68.views import show
 
     return show

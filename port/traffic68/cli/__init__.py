@@ -24,10 +24,10 @@ from traffic68.cli.terminal import (
 
 
 def command() -> int:
-    """The entry point. numba's many long-lived objects are not worth the collector's time."""
+    """The entry point. Garbage is collected rarely, since numba's many objects live to the end."""
     gc.set_threshold(200_000)
     status = main()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # It could only disturb Python's own tidying now.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C could now only disturb Python's shutdown.
     gc.freeze()
     return status
 

@@ -17,7 +17,7 @@ start with:
   traffic68 reproduce           what holds of the report
   traffic68 cards               the bundled decks and problem files
   traffic68 replay example1     the cards that the 1620 punches
-  traffic68 compare heavy       1968 against the proven optimum
+  traffic68 compare heavy       how far a run ends from the optimum, and why
 
 exit status: 0 a normal end; 1 a job failed or a gap was not reached; 2 input refused"""
 
@@ -36,7 +36,7 @@ def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="traffic68",
         description="M. A. Shaikh's 1968 traffic programs, replayed in their machines' arithmetic\n"
-        "and held against a modern solver that proves its optimum.",
+        "and compared with a modern solver that proves its optimum.",
         epilog=_EPILOG,
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -73,7 +73,11 @@ def _deck_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading a deck").add_argument
     programs = ("assignment", "investment", "budget")
     add("--program", choices=programs, help="by default, recognised from the deck")
-    add("--as-punched", action="store_true", help="let the machine read a field that is no number")
+    add(
+        "--as-punched",
+        action="store_true",
+        help="let the machine read a field that is not a number",
+    )
     add("--redimension", action="store_true", help="admit grids of up to 99 x 99 a quadrant")
 
 
@@ -116,7 +120,7 @@ def _job(parser: ArgumentParser) -> None:
 
 
 def _output(parser: ArgumentParser) -> None:
-    add, text = parser.add_argument, "instead of standard output"
+    add, text = parser.add_argument, "the file to write, instead of standard output"
     add("-o", "--output", type=_destination, default=STANDARD_OUTPUT, metavar="FILE", help=text)
 
 
@@ -179,7 +183,12 @@ def _solve(parser: ArgumentParser) -> None:
     add("--method", choices=("modern", "maximum-principle"), help=text)
     add("--gap", type=_finite, default=1e-12, metavar="G", help="the relative gap to reach (1e-12)")
     add("--max-iterations", type=int, metavar="N", help="1,000; for the maximum principle 20,000")
-    add("--threads", type=int, metavar="N", help="one a core by default; the result is the same")
+    add(
+        "--threads",
+        type=int,
+        metavar="N",
+        help="one for each core by default; the result is the same",
+    )
     add("--tolls", action="store_true", help="with --objective user: charge marginal-cost tolls")
     add("--sequential", action="store_true", help="load the copies one after another")
     _order(parser, "load them one after another in this order")
@@ -189,13 +198,18 @@ def _solve(parser: ArgumentParser) -> None:
     add("--trips", metavar="FILE", help="by default, the one beside the network")
     add("--distance-factor", type=_finite, metavar="X", help="cost of a unit of length")
     add("--toll-factor", type=_finite, metavar="X", help="cost of a unit of toll")
-    add("--flows", type=_destination, metavar="FILE", help="write the flows in the _flow.tntp form")
+    add(
+        "--flows",
+        type=_destination,
+        metavar="FILE",
+        help="write the flows as a _flow.tntp file; its costs leave out any marginal-cost toll",
+    )
     _deck_options(parser)
     _results(parser, "csv", "plot")
 
 
 def _compare(parser: ArgumentParser) -> None:
-    """hold the 1968 results against the optimum"""
+    """say how far a 1968 run ends from the optimum, and why"""
     parser.add_argument("input", metavar="DECK", help=_ANY)
     _job(parser)
     _reading(parser)
@@ -209,7 +223,7 @@ def _punch(parser: ArgumentParser) -> None:
     """write a problem file as a deck"""
     parser.add_argument("input", metavar="PROBLEM", help="a path, - or a bundled name")
     _order(parser, "the order in which the copies are stacked")
-    text = "a line a card (the default), or Douglas Jones's card images, with every hole"
+    text = "one line for each card (the default), or Douglas Jones's card images, with every hole"
     parser.add_argument("--format", choices=("text", "jones"), default="text", help=text)
     _output(parser)
 
@@ -222,7 +236,7 @@ def _unpunch(parser: ArgumentParser) -> None:
 
 
 def _reproduce(parser: ArgumentParser) -> None:
-    """judge every figure that the report publishes"""
+    """say which of the report's examples are reproduced"""
     text = "list every figure, what we had to choose, and the report's contradictions"
     parser.add_argument("--all", action="store_true", help=text)
     text = "your own file for lost inputs, such as section3-example1=mine.toml; may be repeated"
@@ -251,7 +265,7 @@ def _sweep(parser: ArgumentParser) -> None:
     add("--against", metavar="FIGURES", help=text)
     add("--top", type=int, default=5, metavar="N", help="how many of the best runs to show (5)")
     add("--switches", default="", metavar="23", help="sense switches that are on")
-    add("--workers", type=int, metavar="N", help="processes; one a core by default")
+    add("--workers", type=int, metavar="N", help="processes; one for each core by default")
     _engine(parser)
     _deck_options(parser)
     _results(parser, "csv", "plot")

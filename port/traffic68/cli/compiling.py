@@ -1,8 +1,8 @@
 """A command's first run: shows what is being compiled, and lets a second process share the work.
 
-The two processes never talk. The command compiles what it needs as it goes, and its partner starts
-from the far end of the same list. Each leaves its code in the cache, where the other finds it, so
-they meet in the middle. Nothing happens here on a run that compiles nothing.
+The two processes do not communicate. The command compiles what it needs as it goes, while a helper
+process compiles the same list from its end. Each writes to the cache, where the other finds the
+result. Nothing happens here on a run that compiles nothing.
 """
 
 import gc
@@ -26,7 +26,7 @@ _NO_CACHE = "compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to k
 
 
 class _FirstRun(logging.Handler):
-    """Hears from `traffic68.jit`, through its logger, before and after a function is compiled."""
+    """Receives the records that `traffic68.jit` logs before and after it compiles a function."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -53,7 +53,7 @@ _first_run: ContextVar[_FirstRun] = ContextVar("first_run")
 
 @contextmanager
 def watching_the_compiler() -> Iterator[None]:
-    """Surrounds a command. No partner outlives it."""
+    """Surrounds a command, and kills the helper process when the command ends."""
     log, first_run = logging.getLogger("traffic68"), _FirstRun()
     level, token = log.level, _first_run.set(first_run)
     log.setLevel(logging.DEBUG)

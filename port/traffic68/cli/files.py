@@ -5,7 +5,7 @@ an old file only once the new one is whole. ``-`` is standard output.
 
 `check_outputs` comes before the command, so that a refusal wastes no work. The command then calls
 one of the `write_` functions, or `streamed`. It need not declare what it reads:
-`guarded`, which surrounds every command, hears of each file that `read_source` opens.
+`guarded`, which surrounds every command, is told of each file that `read_source` opens.
 """
 
 import io
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _FILE_OPTIONS = ("output", "csv", "flows", "html", "plot", "typewriter", "printer", "record")
 _STANDARD_OUTPUT_OPTIONS = ("json", "words", "raw_carriage", "watch", "source")
 _PICTURES = (".png", ".svg", ".pdf")
-_NAME_KEPT = 40  # characters of the file's name in its draft's, well within any system's limit
+_NAME_KEPT = 40  # characters of a file's name that its temporary file's name repeats
 _DESCRIPTOR_FOLDERS = (Path("/dev/fd"), Path("/proc/self/fd"))
 
 Identity = tuple[int, int] | str
@@ -167,8 +167,8 @@ def streamed(path: Path) -> Iterator[TextIO]:
     """A file for rows that arrive over time: ``with streamed(path) as file: file.write(row)``.
 
     The rows replace an old file when the block ends normally or by Ctrl-C, provided that there are
-    any. After an error the old file stays, and so does the draft with the rows. A new file grows
-    under its own name.
+    any. After an error the old file stays, and so does the temporary file with the rows. A new
+    file grows under its own name.
     """
     with _opened(path, in_parts=True) as binary:
         text = io.TextIOWrapper(binary, "utf-8", "replace", newline="", write_through=True)
@@ -248,17 +248,17 @@ def _identity(path: Path) -> Identity:
 
 
 def _bundled_files() -> list[Path]:
-    """These are read once and remembered, so they count as inputs of every command."""
+    """These are cached after one read, so a later read goes unseen. They always count as inputs."""
     return [*data_path("cards").iterdir(), *data_path("legacy").glob("*.toml")]
 
 
 @contextmanager
 def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
-    """Gives a draft beside the file, which takes the file's place when the block ends well.
+    """Gives a temporary file beside this one, which replaces it if the block ends without error.
 
-    A symbolic link stays, and the file that it leads to is replaced. ``in_parts`` says that any
-    part is worth having: Ctrl-C then ends the block well, an error leaves the draft where it is,
-    and with no old file there is no draft.
+    A symbolic link stays, and the file that it leads to is replaced. ``in_parts`` says that an
+    incomplete file is worth keeping. Then Ctrl-C still replaces the old file, an error leaves the
+    temporary file in place, and a file that did not exist is written directly.
     """
     target = Path(os.path.realpath(path))
     if in_parts and not target.exists():
@@ -292,7 +292,7 @@ def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
 
 
 def _copy_permissions(old: Path, new: Path) -> None:
-    """As far as there is an old file, and the file system and the user's rights allow."""
+    """Copy the old file's owner and mode, if it exists and the system allows it."""
     if sys.platform != "win32":
         with suppress(OSError):
             os.chown(new, -1, old.stat().st_gid)

@@ -1,7 +1,7 @@
-"""The one handler of Ctrl-C and ``kill``. Each becomes a KeyboardInterrupt, so that we tidy up.
+"""The one handler of Ctrl-C and ``kill``. Each becomes a KeyboardInterrupt, so that we clean up.
 
-That exception can go astray: Python drops one that is raised in a destructor or a callback, of
-which numba has many, and an import can turn it into another error. So the signal is also noted,
+That exception can be lost: Python ignores one that is raised in a destructor or a callback, of
+which numba has many, and an import can turn it into another error. So the signal is also recorded,
 and `raise_if_interrupted` and `interruptible` raise it again.
 """
 
@@ -13,13 +13,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-_SECONDS_TO_TIDY = 5.0  # After ``kill``. A reader that has stalled could keep us for ever.
+_SECONDS_TO_TIDY = 5.0  # after ``kill``; without a limit, a stalled pipe would block for ever
 _USUAL_HANDLERS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 @dataclass
 class _State(threading.local):
-    """Each thread has its own, and only the main thread's ever hears of a signal."""
+    """Each thread has its own, and only the main thread's ever records a signal."""
 
     may_raise: bool = False
     is_pending: bool = False
@@ -77,7 +77,7 @@ def raise_if_interrupted() -> None:
 
 def _on_signal(number: int, _: object) -> None:
     if number == signal.SIGTERM:
-        if _state.was_killed:  # ``timeout`` sends it twice, and we are tidying already.
+        if _state.was_killed:  # ``timeout`` sends it twice, and cleanup has begun.
             return
         _state.was_killed = True
         deadline = threading.Timer(_SECONDS_TO_TIDY, os._exit, [128 + number])
@@ -89,7 +89,7 @@ def _on_signal(number: int, _: object) -> None:
 
 @contextmanager
 def _hiding_debris() -> Iterator[None]:
-    """No "Exception ignored" for a dropped interrupt, or for the half-made objects that it left."""
+    """After a signal, hide Python's "Exception ignored" reports, which the interruption causes."""
     report = sys.unraisablehook
 
     def report_unless_signalled(unraisable: "sys.UnraisableHookArgs") -> None:
@@ -106,4 +106,4 @@ def _hiding_debris() -> Iterator[None]:
 def _finish() -> None:
     _state.is_pending = _state.was_signalled = False
     if _state.was_killed:
-        signal.raise_signal(signal.SIGTERM)  # So that the sender sees the ending that it expects.
+        signal.raise_signal(signal.SIGTERM)  # End by the signal, as whoever sent it expects.

@@ -51,7 +51,7 @@ def print_result(
 
 
 class StatusLine:
-    """Progress, once the wait is felt. On a terminal it is one line that is written over.
+    """Progress, shown after a short delay. On a terminal it is one line that is written over.
 
     Elsewhere it is shown only if there is a ``clock``, which gives the seconds of work so far. It
     then comes as plain lines for a log, further and further apart.
@@ -98,7 +98,7 @@ class _Closed(io.RawIOBase):
 
 
 class _Outlet(io.RawIOBase):
-    """Passes bytes on to a stream. A failure is kept for later, so that files are still made."""
+    """Passes bytes on to a stream. An error is raised later, so that files are still written."""
 
     def __init__(self, stream: BinaryIO, name: str) -> None:
         self._stream, self.name = stream, name
@@ -158,7 +158,7 @@ def standard_streams() -> Iterator[None]:
 
 
 def stop_when_it_fails(stream: TextIO) -> None:
-    """For a command that makes no files, and so has no reason to go on without a reader."""
+    """Make a failed write raise at once. It suits a command whose only output is this stream."""
     if outlet := _outlet_of(stream):
         outlet.raises_at_once = True
 

@@ -1,1 +1,1 @@
-"""Card decks: their layouts, how they are read and checked, and how they are shown."""
+"""Card decks: their layouts, and how they are read, checked and punched."""

@@ -55,7 +55,7 @@ class Card:
 def _encode(
     text: str, form: Form, values: tuple[Any, ...], arithmetic: Arithmetic
 ) -> tuple[Word, ...]:
-    """The text is only part of the cache's key: minus zero equals zero, but is another word."""
+    """``text`` is here for the cache's key: -0 and 0 are equal as values, but differ as words."""
     return tuple(
         arithmetic.encode(value) if each.edit.kind in "EF" else value
         for each, value in zip(form.fields, values, strict=True)
@@ -105,7 +105,7 @@ class Job:
 
 
 class SetAside(NamedTuple):
-    """A card of the file that is no job's data: a blank, a control card or source."""
+    """A card of the file that is no job's data: a blank, a control card, source, or unknown."""
 
     number: int
     text: str
@@ -184,7 +184,7 @@ class Deck:
 
 
 def readings_note(name: str, readings: tuple[str, ...], why: str) -> str:
-    """The only kind of warning that says which readings run, so that it can be replaced."""
+    """The warning that says which readings run. `Deck.with_readings` finds it by its start."""
     return f"{_on_readings(name)} {'+'.join(readings) or RESTORED}, {why}"
 
 

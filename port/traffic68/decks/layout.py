@@ -143,14 +143,14 @@ def _budget_order() -> CardOrder:
 
 @dataclass(frozen=True, eq=False)
 class Program(Constant):
-    """One of the three listings. Other modules look here, and never branch on its name."""
+    """One of the three listings. Other modules read these fields, and never test its name."""
 
     name: str
     model: Model
     dimension: int
     """The most rows or columns that its DIMENSION statement allows."""
     order: Callable[[], CardOrder]
-    """The cards of one job."""
+    """Yields the form of each of a job's cards, in order."""
     spare: Form | None
     """The card that sense switch 1 reads."""
     has_quadrants: bool

@@ -1,4 +1,4 @@
-"""Holds a job's own source against the restored listings, statement by statement.
+"""Compares a job's own source with the restored listings, statement by statement.
 
 The source is never compiled: our translation runs in its place, so any difference must be told.
 The listings may not be distributed, and are known here only by a digest of each statement.
@@ -74,7 +74,7 @@ def check_source(statements: Sequence[Statement]) -> SourceCheck | None:
     def shared(version: Version) -> int:
         return (counts & version.counts).total()
 
-    nearest = max(versions(), key=shared)  # Of equals, the first has the fewest readings.
+    nearest = max(versions(), key=shared)  # A tie goes to the first, with the fewest readings.
     if shared(nearest) < max(_FEWEST_SHARED, min(len(nearest.digests), len(digests)) / 2):
         return None
     differences = tuple(_differences(nearest, statements, digests))

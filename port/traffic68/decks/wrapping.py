@@ -122,10 +122,10 @@ def groups_between(lines: Sequence[str], start: int, stop: int) -> list[CardGrou
 
 
 def start_of_data(lines: Sequence[str], position: int) -> int:
-    """Where the next job's first card lies that is no control card or source; or the end.
+    """The position of the next job's first card that is no control card or source.
 
     Unknown cards are passed over on the way to a job whose start is certain, unless so many of
-    them hold numbers that they may be a job themselves.
+    them hold numbers that they may be a job themselves. With no job left, this is the end.
     """
     first = data = _end_of_wrapping(lines, position)
     numeric = 0
@@ -140,7 +140,7 @@ def start_of_data(lines: Sequence[str], position: int) -> int:
 
 
 def _first_likely_data(lines: Sequence[str], data: int) -> int:
-    """For a job whose first cards are faulty: past unknown words that a control card follows."""
+    """Where a job with faulty first cards starts: after the last control card before its numbers."""
     at = data
     while not looks_like_data(lines[at]):
         after = _end_of_wrapping(lines, at + 1)
@@ -162,7 +162,7 @@ def _source(lines: Sequence[str], start: int, stop: int) -> CardGroup:
     """
     cards: list[SetAside] = []
     statements: list[Statement] = []
-    certain = 0  # The cards up to the last one that can only be source.
+    certain = 0  # How many cards there are up to the last that cannot be data.
     for number in range(start + 1, stop + 1):
         line = _in_columns(lines[number - 1])
         is_continuation = bool(statements) and line[:5].isspace() and line[5] not in " 0"

@@ -17,8 +17,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
 
-# An edit in these folders cannot reach code that is compiled from the one on the left, which never
-# imports them. Every other file of the package counts, however deep it lies.
+# For each folder with compiled code, the folders that it never imports. An edit in those cannot
+# change its code. An edit in any other file of the package makes it compile again.
 _CALLERS = ("running", "studies", "views", "cli")
 NEVER_IMPORTED_BY = {
     "programs": ("problems", "solvers", *_CALLERS),

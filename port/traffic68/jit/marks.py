@@ -1,4 +1,4 @@
-"""The ways of marking a function for numba. Every compiled function in the package comes here.
+"""The ways of marking a function for numba. Every compiled function in the package uses one.
 
 Whatever is marked stays a function that Python can run, so ``NUMBA_DISABLE_JIT=1`` works.
 """
@@ -89,7 +89,7 @@ def helper(function: Function, **options: bool) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A helper so small, or so hot, that it is always compiled into its caller."""
+    """A helper so small, or so often called, that it is always compiled into its caller."""
     return helper(function, forceinline=True)
 
 

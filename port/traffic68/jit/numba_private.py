@@ -96,7 +96,7 @@ class _Cache:
     def __init__(self, function: Callable[..., object]) -> None:
         source = Path(function.__code__.co_filename)
         self._name = f"{source.stem}.{function.__name__}"
-        # Taken on import, so that an edit made while we run is not credited to the old code.
+        # Taken on import, so that old code is never saved under the digest of an edited file.
         self._digest = source_digest(source)
         try:
             self.cache_path = _private("caching", "FunctionCache")(function).cache_path
@@ -117,7 +117,7 @@ class _Cache:
     def save_overload(self, signature: Any, result: Any) -> None:
         try:
             path = self._path(signature, result.codegen)
-            if path and not result.library.has_dynamic_globals:  # Those are this process's alone.
+            if path and not result.library.has_dynamic_globals:  # Only this process has those.
                 code = _private("serialize", "dumps")(result._reduce())
                 save(path, self._digest, code)
         except _CHANGED:

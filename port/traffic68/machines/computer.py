@@ -68,7 +68,7 @@ class Computer(Generic[Core]):
         self.load((), (), job=0)
 
     def clear(self, operator: Operator) -> None:
-        """Start afresh, which is quicker than switching on another machine."""
+        """Clear storage for another run, which is quicker than making a new `Computer`."""
         self._layout.clear(self._address)
         self._faults_of_run.clear()
         self.operator = operator
@@ -184,7 +184,7 @@ class Computer(Generic[Core]):
             observer()
 
     def note_tolerance(self, iteration: int, met: bool) -> None:
-        """Keep the first iteration of the present unbroken run that met the tolerance."""
+        """Record the iteration since which the tolerance has been met every time."""
         self.tolerance_met_at = (self.tolerance_met_at or iteration) if met else None
 
     def _last_total(self) -> float | None:

@@ -1,8 +1,8 @@
 """The general problem that the solvers take: a directed network, its costs and its trips.
 
 The constructors take whatever people have (see `validators` and `numbering`), and refuse what is
-not a convex problem or would send compiled code astray. The attributes are then always float64,
-boolean and index arrays of the object's own.
+not a convex problem or would take compiled code outside its arrays. The attributes are then always
+float64, boolean and index arrays of the object's own.
 """
 
 import logging
@@ -73,7 +73,7 @@ class Investment:
 
     Args:
         length: Miles, or any unit of length.
-        weight: How strongly crowding is felt; 0 for a link that cannot be improved.
+        weight: The coefficient of congestion; 0 for a link that cannot be improved.
         existing: What has been invested already, in money per unit of length.
         least, most: The bounds on y, in the same unit.
         budget: A sum of money that is spent in full. By default there is none.
@@ -113,7 +113,7 @@ class _Substitution(NamedTuple):
     given: NDArray[Any]
 
     def undone(self, column: object) -> object:
-        """`dataclasses.replace` hands the column back, and the reason for the value may be gone."""
+        """The column as it was given, if `dataclasses.replace` has passed it on unchanged."""
         if column is not self.column:
             return column
         return np.where(self.links & (self.column == self.value), self.given, self.column)

@@ -111,7 +111,7 @@ class Numbering:
         return None
 
     def reading_of(self, columns: Iterable[Names]) -> By | Literal["either"]:
-        """How the whole numbers in these columns can be read. ``either`` means that it matters."""
+        """What these columns' whole numbers are. ``either`` means that both fit, and differ."""
         whole = [names for names in columns if names.dtype == np.int64]
         numbers = np.unique(np.concatenate(whole)).tolist() if whole else []
         known = sum(number in self._index_of for number in numbers)

@@ -144,7 +144,7 @@ class Problem:
     """Those of the scan's own readings under which its decks are run. No file holds them."""
     repairs: tuple[str, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    """Whatever its file states to no effect."""
+    """One for each key in its file that has no effect."""
 
     def with_readings(self, readings: tuple[str, ...]) -> "Problem":
         return replace(self, readings=readings)
@@ -202,7 +202,7 @@ class Problem:
         return sorted(roads, key=lambda r: (r.row, r.column, order.index(r.heading), r.frontage))
 
     def may_use(self, copy: Copy, road: Road) -> bool:
-        """The report assigns directions beforehand: every link taken leads nearer."""
+        """As in the report, a copy uses only links that lead nearer to its destination."""
         down, right = HEADINGS[road.heading]
         rows_to_go = copy.destination[0] - road.row
         columns_to_go = copy.destination[1] - road.column

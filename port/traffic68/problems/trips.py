@@ -28,7 +28,7 @@ _SAY_WHICH = "say which with by='index' or by='label'"
 
 
 class _AsStored(str):
-    """A network's own ``by``, which `dataclasses.replace` hands back although nobody said it."""
+    """Marks the ``by`` that `dataclasses.replace` copies from a network, unlike a caller's own."""
 
 
 AS_STORED = cast(By, _AsStored("index"))
@@ -130,7 +130,7 @@ def find_nodes(nodes: object, tail: object, head: object, given: object, by: By 
         labels, by = list(dict.fromkeys(tails.tolist() + heads.tolist())), "label"
     numbering = Numbering(labels)
 
-    # The columns for which nobody has said whether their numbers are indices or labels.
+    # The columns for which the caller has not said whether their numbers are indices or labels.
     unsaid = [names for each in trips if each.by is None for names in _names_in(each)]
     doubts: tuple[str, ...] = ()
     if by is None:

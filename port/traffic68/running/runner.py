@@ -1,4 +1,4 @@
-"""Runs a deck through its program, job after job, and collects what each left behind."""
+"""Runs a deck through its program, job after job, and collects each one's results."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -105,7 +105,7 @@ def _inherited_switches(operator: Operator, job: int) -> Iterator[str]:
 
 
 def _warnings_on_job(ibm: Computer[Any], name: str, job: Job, result: JobResult) -> Iterator[str]:
-    """What a job that has ended left unused, and any figure of its own that misleads."""
+    """What a job that has ended left unused, and any total that it printed that misleads."""
     number, operator = ibm.job, ibm.operator
     if unread := len(ibm.spare_cards):
         yield (

@@ -1,1 +1,1 @@
-"""What puts the programs and the solvers to work, apart and side by side."""
+"""The public functions, which run the programs and the solvers, and compare them."""

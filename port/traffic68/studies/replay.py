@@ -1,4 +1,4 @@
-"""Replays a deck or a problem file. Several copies are run as the author ran them, by hand."""
+"""Replays a deck or a problem file. Several copies are run one after another, as in the report."""
 
 import os
 from collections import defaultdict

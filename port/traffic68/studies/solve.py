@@ -139,7 +139,7 @@ def _off_closed_links(network: Network) -> Network:
 
 
 def _what_bars_the_way(network: Network, refusal: str) -> str:
-    """Lift each kind of restriction in turn, and see whether the stranded trips get through."""
+    """Say why some trips have no route, by lifting each kind of restriction in turn."""
     lifted = {}
     if network.through is not None and not network.through.all():
         rule = f"<FIRST THRU NODE> {network.read['first_thru_node']}" if network.read else "through"

@@ -1,4 +1,4 @@
-"""The words and numbers on a map, which the drawn pictures and the player share."""
+"""The titles and labels of a map, which the drawn pictures and the player share."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -26,7 +26,7 @@ def run_solve(arguments: Namespace) -> int:
         program=arguments.program,
         as_punched=arguments.as_punched,
     )
-    warn(network.warnings)  # Now, since they may explain a refusal or make a long solve pointless.
+    warn(network.warnings)  # Before solving, since a warning may explain a refusal.
     if arguments.flows and network.read is None:
         raise InputError(f"{network.name}: --flows is for TNTP networks only; use --csv")
     where = network.where() if arguments.plot else None

@@ -41,7 +41,7 @@ def run_sweep(arguments: Namespace) -> int:
     status, cause = OK, ""
     with _table(arguments) as table:
         output = SweepOutput(runs, table, arguments.json, arguments.top)
-        # Rows that scroll past on the terminal are their own progress.
+        # No progress line is needed while the rows themselves scroll past.
         rows_are_shown = (table and table.isatty()) or (arguments.json and sys.stdout.isatty())
         try:
             with interruptible(), StatusLine() as line, closing(runs._parts()) as parts:
@@ -111,7 +111,7 @@ def _table(arguments: Namespace) -> AbstractContextManager[TextIO | None]:
 
 
 class SweepOutput:
-    """CSV, JSON or both. No cell holds a user's text, so none can pass for a formula."""
+    """CSV, JSON or both. No cell holds a user's text, so a spreadsheet finds no formula."""
 
     def __init__(self, sweep: Sweep, table: TextIO | None, as_json: bool, top: int) -> None:
         self.count = 0

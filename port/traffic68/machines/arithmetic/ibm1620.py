@@ -51,7 +51,7 @@ def from_float(x: float) -> int:
     """The first eight digits of a constant in a listing. The compiler folds all of this away."""
     if x == 0.0:
         return 0
-    # The nudges keep a constant such as 1e-8, which binary holds a little low, from losing a digit.
+    # Binary holds a constant such as 1e-8 a little low. The small additions stop it losing a digit.
     exponent = math.floor(math.log10(abs(x)) + 1e-14) + 1
     mantissa = int(abs(x) * 10.0 ** (8.0 - exponent) + 1e-6)
     return pack(SIGN if x < 0.0 else 0, mantissa, exponent)
@@ -76,7 +76,7 @@ def add(a: int, b: int) -> int:
     if shift > 7 or b == 0:
         return a
     aligned = over(mantissa_of(b), TEN[shift & 7])
-    if a ^ b >= 0:
+    if a ^ b >= 0:  # The signs are alike.
         mantissa = mantissa_of(a) + aligned
         carry = mantissa >= 10**8
         mantissa, exponent = over(mantissa, 10) if carry else mantissa, exponent + carry
@@ -100,8 +100,8 @@ def multiply(a: int, b: int) -> int:
     product = mantissa_of(a) * mantissa_of(b)
     if product == 0:
         return 0
-    short = product < 10**15
-    mantissa = over(product * (1 + 9 * short), 10**8)
+    short = product < 10**15  # It has 15 digits and not 16, so it is shifted left by one.
+    mantissa = over(product * (10 if short else 1), 10**8)
     return checked((a ^ b) & SIGN, mantissa, exponent_of(a) + exponent_of(b) - short, E3, E4)
 
 
@@ -112,6 +112,6 @@ def divide(a: int, b: int) -> int:
         return HUGE
     if a == 0:
         return 0
-    long = mantissa_of(a) >= mantissa_of(b)
-    mantissa = over(mantissa_of(a) * (10**8 - 9 * 10**7 * long), mantissa_of(b))
+    long = mantissa_of(a) >= mantissa_of(b)  # The quotient is 1 or more, so it has a digit extra.
+    mantissa = over(mantissa_of(a) * (10**7 if long else 10**8), mantissa_of(b))
     return checked((a ^ b) & SIGN, mantissa, exponent_of(a) - exponent_of(b) + long, E5, E6)

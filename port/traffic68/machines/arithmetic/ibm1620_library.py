@@ -67,7 +67,7 @@ def expf(x: int) -> int:
     """Ten to the power |x| log10 e: the whole part is the exponent, a series gives the rest."""
     power, exponent = _LOG10_E * mantissa_of(x), exponent_of(x)
     if exponent == -99 and power < 10**17:
-        exponent = 1  # The library's own slip: the exponent underflows and is taken as 1.
+        exponent = 1  # A bug in IBM's library: the exponent underflows and is taken as 1.
     if exponent < 8:
         power = over(power, TEN[8 - exponent]) if exponent > -11 else 0
     if power < 100:
@@ -119,7 +119,7 @@ def power_integer(a: int, n: int) -> int:
     for _ in range(n - 1):
         mantissa *= mantissa_of(a)
         short = mantissa < 10**17
-        mantissa = over(mantissa * (1 + 9 * short), 10**8)
+        mantissa = over(mantissa * (10 if short else 1), 10**8)
         exponent += exponent_of(a) - short
     sign = a & SIGN if n % 2 and exponent <= 99 else 0
     return checked(sign, mantissa // 100, exponent, G5, G6)

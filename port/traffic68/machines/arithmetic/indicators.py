@@ -41,7 +41,7 @@ def signal(fault: int) -> None:
 
 @contextmanager
 def reserved() -> Iterator[None]:
-    """Have the indicators to oneself, starting with all of them off."""
+    """Lock the indicators for one job, and turn them all off."""
     with _lock:
         LOG[0] = 0
         yield

@@ -34,7 +34,7 @@ class LongConstant(NamedTuple):
 
 
 class LongSum(NamedTuple):
-    """A REAL plus `BILLIONTH`. It may not fit a word, so it waits for the division that follows."""
+    """A REAL plus `BILLIONTH`. The sum may not fit a word, so it is done within the division."""
 
     addend: Word
 

@@ -78,7 +78,7 @@ def _result(exact: float) -> float:
 
 @helper
 def _cancel(a: float, b: float) -> float:
-    """Unlike signs: aligning keeps seven digits of the larger operand's scale, and no more."""
+    """Add numbers of unlike signs. The smaller is first cut to the larger's seven digit places."""
     exponent = (_bits_of(max(abs(a), abs(b))) >> _FLOAT64_FRACTION_BITS) - _FLOAT64_BIAS
     guard_exponent = (exponent & ~3) - 24  # Six digits below the larger one's first.
     guard_place = _float_of((_FLOAT64_BIAS + guard_exponent) << _FLOAT64_FRACTION_BITS)

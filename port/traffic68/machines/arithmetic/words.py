@@ -47,7 +47,7 @@ class Arithmetic(Constant):
 
     def number(self, word: Word) -> float:
         """The float that is nearest to what a FORMAT is given."""
-        if self is DECIMAL:  # Quicker than by way of a Decimal, and it too rounds just once.
+        if self is DECIMAL:  # This gives what the last line would, but more quickly.
             word = int(word)
             mantissa, places = word & MANTISSA, BIAS + 8 - (word >> 32 & 255)
             size = mantissa / 10**places if places > 0 else float(mantissa * 10**-places)

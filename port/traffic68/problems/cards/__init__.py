@@ -1,1 +1,1 @@
-"""A problem as a deck: punching it, and finding it again on the cards."""
+"""A problem as a deck: punching it, and reading it back from the cards."""

@@ -59,7 +59,7 @@ def _link_fields(
         raise InputError(f"{problem.name}: maximum: the budget listing has no such bound")
     if link is _AT_DESTINATION:
         fields[length] = _NEXT_TO_NOTHING
-    # The report's device: count the minimum as existing, and take its cost off the budget.
+    # As the report directs, the minimum counts as existing, and its cost comes off the budget.
     return fields | {f"C{side}3": existing + _least(link)}
 
 

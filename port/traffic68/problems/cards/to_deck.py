@@ -33,7 +33,8 @@ def deck_of(problem: Problem, copy: Copy | None = None) -> Deck:
         return _punched(problem, drafts)
     edited = _with_cards(problem, drafts)
     deck = _punched(problem, edited)
-    # Punching can round values and renumber classes, so the plain deck is a second witness.
+    # The edited deck must state the same problem. Punching can itself round values and renumber
+    # classes, so it is also enough to agree with the deck that is punched without the edits.
     found = _substance(problem_of(deck, deck.jobs[0]))
     if found == _substance(problem):
         return deck

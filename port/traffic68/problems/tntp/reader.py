@@ -1,7 +1,7 @@
 """Reads the TNTP files of the Transportation Networks for Research collection.
 
 Whatever in a file could change the answer is either used or named in a warning.
-``docs/tntp.md`` has the rules.
+``docs/problem-files.md`` has the rules.
 """
 
 import math

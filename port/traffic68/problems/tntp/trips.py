@@ -1,4 +1,7 @@
-"""Scans the body of a TNTP trips file. These run to millions of entries, so this is compiled."""
+"""Scans the body of a TNTP trips file. These run to millions of entries, so this is compiled.
+
+Reading takes memory of about eight times the file's size.
+"""
 
 import re
 from typing import NamedTuple
@@ -56,7 +59,7 @@ def scan_trips(demand: TntpFile, labels: Integers) -> Entries:
 
 
 def _name_repeats(demand: TntpFile, labels: Integers, entries: Entries) -> None:
-    """Other programs keep the last of a pair's entries, so adding them up is worth a word."""
+    """Other programs keep the last of a pair's entries, so adding them up gets a warning."""
     pairs = entries.origin * len(labels) + entries.destination
     if (pairs[1:] > pairs[:-1]).all():
         return

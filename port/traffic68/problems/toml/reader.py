@@ -191,7 +191,7 @@ def _axes_with_streets(problem: Problem) -> list[str]:
 def _copies(outline: _Outline) -> tuple[tuple[Copy, ...], dict[int, str]]:
     """The copies that have trips, and the names of the others by position.
 
-    Those are set aside, or they would bring in the roads that lead to them, with their costs.
+    A copy with no trips is left out, or the roads to its destination would add their costs.
     """
     read = [_copy(table, outline.rows, outline.columns) for table in outline.copies]
     kept = {position for position, copy in enumerate(read) if any(copy.travellers())} or {0}

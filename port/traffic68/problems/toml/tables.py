@@ -35,7 +35,7 @@ _LONG_KEY = re.compile(rf"\.(?:[ \t]*+[\w-]++[ \t]*+\.){{{MAX_KEY_PARTS - 1}}}")
 
 
 def parse_toml(source: Source) -> dict[str, object]:
-    """First refuses the one kind of text that would keep the parser busy for long."""
+    """Parse a file, having first refused any dotted key so long that it would be very slow."""
     bare = _STRING_OR_COMMENT.sub(lambda match: "_" + "\n" * match[0].count("\n"), source.text)
     if key := _LONG_KEY.search(bare):
         line = 1 + bare.count("\n", 0, key.start())

@@ -1,8 +1,8 @@
-"""Holds a replay against the proven optimum, and measures why the two differ.
+"""Compares a replay with the proven optimum, and measures why the two differ.
 
-Each cause is the change that one experiment makes. They form a chain from the period run's total
-down to the optimum: run in double precision; price that run by the report's equations; let it run
-on; switch off the deck's other limits; and solve exactly, copy by copy and then jointly.
+Each cause is the change that one experiment makes. In order, they lead from the period run's total
+to the optimum: rerun in double precision; price that run by the report's equations; continue it
+past convergence; lift the deck's other limits; and solve exactly, copy by copy and then jointly.
 """
 
 import math
@@ -66,9 +66,9 @@ class Comparison(Result):
     orders: tuple[LoadingOrder, ...] = ()
     notes: tuple[str, ...] = ()
     compilers: dict[str, LegacyRun] = field(default_factory=dict)
-    """On the 360, the period run under each compiler that does not give G's."""
+    """On the 360, the period run under each compiler whose result differs from G's."""
     run_on: RunOn | None = None
-    """The experiment that tells stopping early and the deck's limits from the method."""
+    """The double run continued past convergence, which measures what stopping early cost."""
     trials: tuple[RepairTrial, ...] = ()
     """The period run under each repair, if it fails or ends more than 0.01% above the optimum."""
     departures: tuple[str, ...] = ()
@@ -212,7 +212,7 @@ def compare(
 def _causes(
     given: JobInput, period: LegacyRun, double: LegacyRun, orders: tuple[LoadingOrder, ...]
 ) -> tuple[dict[str, float], RunOn | None]:
-    """Nothing is given if any link of the chain is missing."""
+    """There are no causes if any experiment gives no finite total."""
     stopped = given.cost_as_stated(double.state)
     if not math.isfinite(period.objective + double.objective + stopped):
         return {}, None

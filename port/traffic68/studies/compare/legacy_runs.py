@@ -1,4 +1,4 @@
-"""Measures a replay on the solver's network: its total, its flows, and what those really cost."""
+"""Measures a replay on the solver's network: its total, its flows, and what those flows cost."""
 
 import math
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ from traffic68.studies.replay import run_input
 NOT_RUN = "not-run"
 """The status of a stacked job that the machine never reached."""
 
-_SMALL_AKK = 0.1  # The longest step is then too short to undo what statement 835 does.
+_SMALL_AKK = 0.1  # Below this, the longest step is too short to undo what statement 835 does.
 _HALTED = (Status.WATCHDOG, Status.FAULT_LIMIT, Status.ERROR_RUN_OUT)
 
 
@@ -91,7 +91,7 @@ class LegacyRun:
 
 
 class StorageAtLastTotal:
-    """A job moves on after it writes a total, so that total's arrays are kept.
+    """Keeps the arrays behind the latest total, since the job changes them after writing it.
 
     Snapshots of every total would treble the time of a loop that only the watchdog ends.
     """
@@ -158,7 +158,7 @@ class JobInput:
             status, message = NOT_RUN, f"job {self.index + 1} never runs: {run.jobs[-1].message}"
         objective = self._last_total(jobs)
         copies = [job.quadrants for job in jobs]
-        if status in _HALTED and jobs[-1].objective is not None:  # Nothing runs after a halt.
+        if status in _HALTED and jobs[-1].objective is not None:  # The halted job is the last.
             copies[-1] = storage.quadrants({q.number: q.splits.shape for q in copies[-1]})
         flow, investment = self.state_of(copies)
         gap = lost = imbalance = math.nan

@@ -30,7 +30,7 @@ def is_out_of_iterations(job: JobResult) -> bool:
 def priced_run(
     given: JobInput, deck: Deck, earlier: Sequence[JobResult] = ()
 ) -> tuple[JobResult, list[float]]:
-    """The deck's last job in double precision, and the cost of each of its sound iterations.
+    """The deck's last job in double precision, and the cost of each iteration before any overflow.
 
     ``earlier`` has the jobs of the copies that are already loaded, whose flows are priced too.
     """
@@ -55,7 +55,7 @@ def priced_run(
         observer=at_each_total,
         snapshots=given.has_several_copies,  # The next copy may be loaded on any iteration.
     ).jobs[-1]
-    if is_out_of_iterations(job):  # A total from the midst of a failure means nothing.
+    if is_out_of_iterations(job):  # After a failure, the last iteration is incomplete.
         price_last_total()
     overflowed = job.history_iterations[~np.isfinite(job.history)]
     return job, costs[: overflowed.min(initial=len(costs) + 1) - 1]

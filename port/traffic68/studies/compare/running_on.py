@@ -1,9 +1,8 @@
-"""The experiments behind "stopping early" and the deck's limits: the double run, not let stop.
+"""Reruns a job in double precision with its stopping tests off, to see what they cost it.
 
 The tolerance is switched off, and a 1620 deck's limit on iterations is raised. The best level that
-the run then holds shows what stopping cost it. The deck's other limits are switched off in turn,
-and each is charged with what that gains. What the run still lacks is the method's own shortfall.
-``docs/compare.md`` lists every limit, with those that are in the listings and so must stay.
+the run then holds shows what stopping early cost. The deck's other limits are lifted in turn, and
+what each gains is counted as its cost. Whatever excess remains is put down to the method.
 """
 
 import operator
@@ -33,12 +32,15 @@ _TIMES_AS_LONG = 10
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 9999  # The limit's field has four columns.
 
 # The deck's other limits, and the values that are tried. DDZ is only tightened, because nothing
-# else ends the inner loop. It and S1 go in two stages, since a run may not survive the second.
+# else ends the inner loop. It and S1 are tried at two values, since the second may fail.
 _LOWERED = (("AFK", "0"), ("DDZ", ".01"), ("DDZ", "1E-6"), ("S3", "0"))
 _RAISED = (("S1", ".1"), ("S1", "1E30"), ("SS2", "1E30"), ("S4", "1E30"))
-_WORTH_NAMING = 0.1  # of the shortfall. Any change of path moves a slow run's level a little.
+# A limit counts as a cause if lifting it gains this share of the remaining excess. Any change at
+# all moves a slow run's level a little, so a smaller gain means nothing.
+_WORTH_NAMING = 0.1
 
-# The last iterations are judged by how far they move, as a share of how far they are out.
+# How the run behaves at its end is judged from its last iterations. Each threshold is a movement
+# over those iterations, as a share of the distance that remains to the optimum.
 _ITERATIONS_JUDGED = 10
 _STILL_FALLING = 0.001
 _TOTALS_WANDER = 0.05
@@ -47,7 +49,7 @@ _VOLUMES_WANDER = 0.5  # Volumes can swing from one side to the other at the sam
 
 @dataclass(frozen=True)
 class RunOn:
-    """The double run when nothing stops it. Costs are under the report's equations."""
+    """The double run, continued past convergence. Costs are under the report's equations."""
 
     iterations: int
     cost: float
@@ -70,7 +72,11 @@ class RunOn:
 
 
 def run_on(given: JobInput, double: LegacyRun, best: float, keeps_s4: bool) -> RunOn:
-    """``best`` is the least cost within the method's reach. With ``keeps_s4``, it allows for S4."""
+    """Continue the double run, and then lift the limits.
+
+    ``best`` is the least cost that the program could reach. ``keeps_s4`` says that ``best`` is
+    the optimum under the limit S4, which is then not lifted.
+    """
     last_job = given.jobs_of(double.run)[-1]
     if last_job.status is not Status.CONVERGED and not is_out_of_iterations(last_job):
         # No stopping rule ended it, so it would end in just the same place.
@@ -127,9 +133,10 @@ def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -
 
 
 def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> RunOn:
-    """The copies are loaded twice: each on the last flows of those before, and each on their best.
+    """Load the copies twice: each on the last flows of those before, and each on their best flows.
 
-    A copy that is run on is dropped without its total, where a replay would end. We go on.
+    With no tolerance, each copy is dropped at iteration 90. Unlike a replay, this goes on to the
+    next copy all the same.
     """
     problem = given.problem
 

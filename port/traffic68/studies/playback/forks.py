@@ -1,4 +1,4 @@
-"""The method's decision at one node: which of its two links is the cheaper way on.
+"""The method's decision at one node: which of its two links is the cheaper route onward.
 
 One more vehicle on a link costs that link's marginal cost, plus the adjoint: all that it adds from
 the link's far end to the destination. The difference between the two links' sums is the slope of

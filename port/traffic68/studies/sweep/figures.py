@@ -1,4 +1,4 @@
-"""Holds a sweep's runs against published figures: how far each is out, and how many match."""
+"""Compares a sweep's runs with published figures: how far off each is, and how many match."""
 
 import math
 from collections import Counter
@@ -34,7 +34,7 @@ class Share(TypedDict):
 
 
 def targets_of(against: Against | None, program: Program) -> Targets:
-    """The figures to hold the runs against, under the names of a row's columns."""
+    """The figures to compare the runs with, under the names of a row's columns."""
     given = _published(against) if isinstance(against, str) else against or {}
     known = _FIGURES if program.investments else ("total", "iterations")
     targets = {}
@@ -71,7 +71,7 @@ def _digits(name: str, value: float | str | Decimal) -> Decimal:
 
 
 def misses(row: Row, targets: Targets, count: int) -> Row:
-    """The largest miss among the costs, and by how much the run's ``count`` is out."""
+    """The largest error among the costs, and the error in the run's ``count`` of iterations."""
     result: Row = {}
     if costs := [name for name in targets if name in COSTS]:
         result["distance"] = None

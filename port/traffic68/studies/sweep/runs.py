@@ -57,9 +57,9 @@ class Plan:
 
     @cached_property
     def _wheels(self) -> list[tuple[int, list[Axis]]]:
-        """The runs are counted as on an odometer: each wheel's size, and the axes that it turns.
+        """The dimensions of the grid of runs: each one's size, and the axes that vary along it.
 
-        A list has a wheel to itself. The drawn fields share one, in the place of the first of them.
+        A list of values is a dimension. The random fields share one, in the place of the first.
         """
         drawn = [axis for axis in self.axes if not isinstance(axis.values, Listed)]
         wheels = []

@@ -100,7 +100,7 @@ class Sweep:
         return vars(self) | {"_executor": None}
 
     def __deepcopy__(self, memo: object = None) -> Self:
-        return self  # Nothing in it changes, and so a copy keeps the executor.
+        return self  # It is immutable, and this way a copy keeps the executor.
 
     __copy__ = __deepcopy__
 
@@ -164,7 +164,7 @@ def sweep(
         against: A published example's name, or figures for ``total``, ``investment``, ``travel``,
             ``iterations``, ``first_link_volume`` and ``first_link_investment``.
         executor: Where to run. By default, in processes of our own.
-        workers: How many processes: one a core by default, or as many as the executor has.
+        workers: How many processes: one for each core by default, or as many as the executor has.
 
     Returns:
         The sweep, which runs when it is iterated over.
@@ -207,7 +207,9 @@ def _one_job(source: Input | Problem) -> Deck:
     if isinstance(deck, Problem) and len(deck.copies) == 1:
         deck = deck_of(deck)
     if isinstance(deck, Problem) or len(deck.jobs) > 1:
-        raise InputError(f"{deck.name}: a sweep takes one job; replay --keep writes a deck a copy")
+        raise InputError(
+            f"{deck.name}: a sweep takes one job; replay --keep writes a deck for each copy"
+        )
     return deck
 
 

@@ -71,7 +71,7 @@ class Interval:
         bits = hashlib.blake2b(key.encode(), digest_size=8).digest()
         fraction = Decimal(int.from_bytes(bits, "big")) / 2**64
         if is_whole:
-            # Each whole number stands for the stretch up to the next, so both ends get their share.
+            # Draw from low to high + 1 and round down, so that every whole number is as likely.
             return Decimal(math.floor(self._between(self.high + 1, fraction)))
         value = self._between(self.high, fraction)
         # In a narrow interval, the digits that both ends share do not count.
@@ -124,7 +124,7 @@ def _span(name: str, item: str) -> Span:
 def _interval(name: str, item: str) -> Interval:
     ends = item.strip().removesuffix(":log")
     logarithmic = ends != item.strip()
-    # A number may begin or end with its point, so three points can be parted in two ways.
+    # A number may begin or end with its point, so three points can be split in two ways.
     partings = [(ends[:at], ends[at + 2 :]) for at in range(len(ends)) if ends[at : at + 2] == ".."]
     readings = [parts for parts in partings if _are_numbers(parts)]
     if not readings:

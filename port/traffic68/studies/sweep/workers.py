@@ -31,12 +31,12 @@ Parts = Generator[list[Row], None, None]
 
 _SECONDS_TO_JUDGE = 0.005  # A part that took less says little about the rest of the sweep.
 _SECONDS_WORTH_SHARING = 1.0  # A worker takes about as long to import numba.
-_SECONDS_A_PART = 0.1  # Long beside the cost of sending a part, short for a reader who waits.
+_SECONDS_A_PART = 0.1  # Far more than it takes to send a part, yet rows still come promptly.
 _LARGEST_PART = 500
 _KILLED = -9  # the exit status of a process that ends by SIGKILL
-_PARTS_A_WORKER = 4  # In flight at once, so that one slow part leaves no worker idle.
+_PARTS_A_WORKER = 4  # Queued at once, so that one slow part leaves no worker idle.
 
-# As in the command, numba's many long-lived objects are not worth the collector's time.
+# Garbage is collected rarely, since numba's many objects live to the end.
 _WORKER_SCRIPT = f"""
 import gc, sys
 gc.set_threshold(200_000)
@@ -47,7 +47,7 @@ serve()
 
 
 def parts_of(plan: Plan, executor: Executor | None, workers: int) -> Parts:
-    """Run the plan on the caller's executor; or start here, and call on processes if it is long."""
+    """Run the plan on the caller's executor; or else here, with more processes if it is long."""
     if executor:
         yield from _in_parts(plan, 0, executor, workers, also_here=False)
         return
@@ -84,7 +84,7 @@ class _Part:
 def _in_parts(
     plan: Plan, first: int, executor: Executor, workers: int, *, also_here: bool
 ) -> Parts:
-    """Keep only a few parts in flight, so that memory stays flat, sized by how long runs take."""
+    """Queue few parts at once, so that memory stays flat. Slow runs make for smaller parts."""
     waiting: deque[_Part] = deque()
     size = 1
     while waiting or first < plan.runs:

@@ -7,7 +7,7 @@ from traffic68.solvers.solution import Solution
 
 
 def flows_as_csv(solution: Solution) -> str:
-    """No cell can pass for a formula: a file's nodes are whole numbers or a map's ``(1,2)``."""
+    """A spreadsheet finds no formula here, since nodes are whole numbers or a map's ``(1,2)``."""
     note = {"note": "stand-in"} if solution.network.stand_in else {}
     rows = [link | note for link in solution.links()]
     text = io.StringIO()

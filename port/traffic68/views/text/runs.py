@@ -1,4 +1,4 @@
-"""How a replay went, in our words; and parts of its printout that are short enough for a page."""
+"""A summary of a replay, and excerpts of its printout that are short enough for a page."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
