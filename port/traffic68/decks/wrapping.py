@@ -140,7 +140,7 @@ def start_of_data(lines: Sequence[str], position: int) -> int:
 
 
 def _first_likely_data(lines: Sequence[str], data: int) -> int:
-    """Where a job with faulty first cards starts: after the last control card before its numbers."""
+    """A job with faulty first cards starts after the last control card before its numbers."""
     at = data
     while not looks_like_data(lines[at]):
         after = _end_of_wrapping(lines, at + 1)

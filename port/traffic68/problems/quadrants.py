@@ -7,7 +7,7 @@ Those figures are lost. The listing fixes which quadrants are neighbours, and we
     1 | 2
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -145,3 +145,14 @@ def links_of(problem: Problem, placement: Placement, cell: Cell) -> list[tuple[R
     if any(road.frontage and problem.roads_in(street_of(road)) == 1 for road in roads):
         return [(road._replace(frontage=False), 0.5) for road in roads]
     return [(road, 1.0) for road in roads]
+
+
+def links_on_map(problem: Problem, copy: Copy) -> list[tuple[Cell, int, Road]]:
+    """Each link that a copy's job counts: its node, 0 if horizontal or else 1, and its road."""
+    placement, found = place(problem, copy), []
+    for cell in placement.counted_cells().values():
+        roads: Sequence[Road | None] = placement.roads(*cell)
+        if placement.frontage_roads:
+            roads = [road for road, _ in links_of(problem, placement, cell)]
+        found += [(cell, side, road) for side, road in enumerate(roads) if road]
+    return found

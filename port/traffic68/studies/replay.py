@@ -18,7 +18,8 @@ from traffic68.machines.console import Operator, Schedule, parse_switches
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.problem import Copy, Problem, Road, check_order_of_one, street_of
-from traffic68.problems.quadrants import links_of, place
+from traffic68.problems.quadrants import Cell, links_on_map
+from traffic68.running.grids import Quadrant
 from traffic68.running.results import JobResult, Run
 from traffic68.running.runner import Listener, Observer, run_deck
 
@@ -171,23 +172,28 @@ def copy_alone(problem: Problem, copies: Sequence[Copy], earlier: Sequence[JobRe
 
 def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) -> OnMap:
     """Lay the jobs' quadrants back on the map, and add up their volumes."""
+    links = (links_on_map(problem, copy) for copy in copies[: len(jobs)])
+    return quadrants_on_map(problem, links, [job.quadrants for job in jobs])
+
+
+def quadrants_on_map(
+    problem: Problem,
+    links_by_copy: Iterable[list[tuple[Cell, int, Road]]],
+    quadrants_by_copy: Iterable[Sequence[Quadrant]],
+) -> OnMap:
+    """`on_map`, for a caller that works out `links_on_map` once and uses it at every iteration."""
     result = OnMap(defaultdict(float), {})
-    for copy, job in zip(copies, jobs, strict=False):
-        placement, quadrants = place(problem, copy), {q.number: q for q in job.quadrants}
-        for k, i, j in placement.counted_cells().values():
-            roads: Sequence[Road | None] = placement.roads(k, i, j)
-            if placement.frontage_roads:
-                roads = [road for road, _ in links_of(problem, placement, (k, i, j))]
-            built = quadrants[k].investments
-            for side, road in enumerate(roads):
-                if road:
-                    result.flows[road] += float(quadrants[k].flows[side, i - 1, j - 1])
-                if road and built is not None:
-                    result.investments[road] = _per_length(problem, road, built[side, i - 1, j - 1])
+    for links, quadrants in zip(links_by_copy, quadrants_by_copy, strict=False):
+        by_number = {quadrant.number: quadrant for quadrant in quadrants}
+        for (k, i, j), side, road in links:
+            result.flows[road] += float(by_number[k].flows[side, i - 1, j - 1])
+            if (built := by_number[k].investments) is not None:
+                result.investments[road] = _per_length(problem, road, built[side, i - 1, j - 1])
     return result
 
 
 def _per_length(problem: Problem, road: Road, punched: float) -> float:
+    """The budget program invests in a whole link, and counts its minimum as existing."""
     if problem.budget is None:
         return float(punched)
     link = problem.improvable[street_of(road)]

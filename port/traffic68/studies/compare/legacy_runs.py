@@ -8,7 +8,6 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from traffic68.base.contexts import silent_overflow
 from traffic68.base.numbers import NEGLIGIBLE
@@ -21,14 +20,14 @@ from traffic68.machines.faults import Status
 from traffic68.machines.models import IBM_360
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem, Road
-from traffic68.problems.quadrants import links_of, place
+from traffic68.problems.quadrants import Cell, links_on_map
 from traffic68.running.grids import Quadrant, Sizes, quadrant_of, words_of
 from traffic68.running.results import JobResult, Run
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.graph import graph_of
 from traffic68.solvers.solution import Solution
-from traffic68.studies.replay import run_input
+from traffic68.studies.replay import quadrants_on_map, run_input
 
 NOT_RUN = "not-run"
 """The status of a stacked job that the machine never reached."""
@@ -189,42 +188,16 @@ class JobInput:
             cost=self.cost_as_stated(State(flow, investment)) if jobs else math.nan,
         )
 
-    @silent_overflow()  # An overflow shows in the result.
     def state_of(self, copies: Sequence[Sequence[Quadrant]]) -> State:
         """The quadrants of the first so many copies, laid on the network and added up."""
-        network = self.solution.network
-        count, plan = len(network.roads), network.investment
-        flow, built = np.zeros(count + 1), np.zeros(count + 1)
-        for links, quadrants in zip(self._links_of_cells, copies, strict=False):
-            for quadrant in quadrants:
-                np.add.at(flow, links[quadrant.number], quadrant.flows)
-                if quadrant.investments is not None:
-                    built[links[quadrant.number]] = quadrant.investments
-        if plan is None or not copies:
-            return State(flow[:count], None)
-        if plan.budget is None:
-            return State(flow[:count], built[:count])
-        # The budget program invests in a whole link, and counts its minimum as existing.
-        lengths = np.where(plan.length, plan.length, np.inf)
-        return State(flow[:count], built[:count] / lengths + plan.least)
+        flows, built = quadrants_on_map(self.problem, self._links_by_copy, copies)
+        roads = self.solution.network.roads
+        investment = np.array([built.get(road, 0.0) for road in roads]) if built else None
+        return State(np.array([flows[road] for road in roads]), investment)
 
     @cached_property
-    def _links_of_cells(self) -> list[dict[int, NDArray[np.intp]]]:
-        """By copy and quadrant, the link that each flow is on; one past the last if on none."""
-        number = {road: link for link, road in enumerate(self.solution.network.roads)}
-        found = []
-        for copy in self.problem.copies:
-            placement = place(self.problem, copy)
-            links = {k: np.full((2, *size), len(number)) for k, size in placement.sizes.items()}
-            for k, i, j in placement.counted_cells().values():
-                roads: Sequence[Road | None] = placement.roads(k, i, j)
-                if placement.frontage_roads:
-                    roads = [road for road, _ in links_of(self.problem, placement, (k, i, j))]
-                for side, road in enumerate(roads):
-                    if road in number:
-                        links[k][side, i - 1, j - 1] = number[road]
-            found.append(links)
-        return found
+    def _links_by_copy(self) -> list[list[tuple[Cell, int, Road]]]:
+        return [links_on_map(self.problem, copy) for copy in self.problem.copies]
 
     @silent_overflow()  # An overflow shows in the result.
     def cost_as_stated(self, state: State) -> float:
