@@ -106,6 +106,17 @@ def test_random_jobs_in_each_format(program, form):
         assert not any("029" in warning for warning in read.warnings)
 
 
+def ebcdic(cards, codes):
+    return "".join(card.ljust(80) for card in cards).encode("cp037")
+
+
+@pytest.mark.parametrize("form", [*FORMATS.values(), ebcdic], ids=[*FORMATS, "EBCDIC"])
+@pytest.mark.parametrize("card", ["C" * 80, "C" + "*" * 79, "C" + "0123456789" * 7 + "ABCDEFGHI"])
+def test_cards_that_are_punched_full(form, card):
+    read = read_deck(form([card] * 60 + cards_of("example1"), OCTAL_026))
+    assert values(read) == values(read_deck("example1"))
+
+
 def test_a_punch_means_what_it_meant_to_the_decks_machine():
     budget = altered("example3", card5="    2.E+03        1.        1.").decode().splitlines()
     read = read_deck(jones(budget))

@@ -67,7 +67,17 @@ def test_raw_cards_among_text():
         read_deck(deck(["~raw44004800", *cards[1:]]))
 
 
-REMARKS = ["N M IC1", "4 BY 4 GRID", "1968", "SEE FIG. 12", "E", "DELTA = .01", "* NOTE", "X=1"]
+REMARKS = [
+    "N M IC1",
+    "4 BY 4 GRID",
+    "1968",
+    "4 4 99 1968",
+    "SEE FIG. 12",
+    "E",
+    "DELTA = .01",
+    "* NOTE",
+    "X=1",
+]
 
 
 @pytest.mark.parametrize("system", ["bare", "os360"])
@@ -158,7 +168,7 @@ def test_a_doubled_card():
 @pytest.mark.parametrize(("times", "words"), [(0, "too few"), (2, "too many|left over")])
 def test_a_card_too_many_or_too_few_is_said_to_be_that(arrangement, name, times, words):
     whole = cards_of(name)
-    for at in range(0 if name == "heavy" or times else 1, len(whole)):
+    for at in range(len(whole)):
         cards = [*whole[:at], *[whole[at]] * times, *whole[at + 1 :]]
         if arrangement == "wrapped":
             cards = SYSTEMS["os360"]([], cards)
@@ -170,6 +180,17 @@ def test_a_card_too_many_or_too_few_is_said_to_be_that(arrangement, name, times,
             assert at <= 3
             assert values(read)[1][0][3:] == values(read_deck(name))[1][0][3:]
             assert re.search(f"{words}|set aside", " ".join(read.warnings)), at
+
+
+def test_a_card_for_switch_1_does_not_make_up_the_number_in_silence():
+    cards = cards_of("example1")
+    assert "a card too few" in read_deck(deck([*cards[:40], *cards[41:], "        .5"])).warnings[0]
+
+
+def test_numbers_in_a_remark_do_not_make_it_a_network():
+    assert (
+        read_deck(altered("example1", card1="   4   4  99    4 4 99 1968")).program == "investment"
+    )
 
 
 def test_a_sound_whole_job_gets_no_warning_and_one_line(cli):

@@ -52,11 +52,12 @@ def image_format(data: bytes) -> ImageFormat | None:
     start = data[:4096]
     if _JONES_MARK.match(start) and (b"\0" in data or _has_jones_prefixes(start)):
         return _JONES
-    if _is_column_binary(start):
+    if _is_column_binary(start, has_blank_columns=b"\0\0\0" in data):
         return _COLUMN_BINARY
     if len(start) < CARD_COLUMNS or start[0] < 0x80:
         return None
-    if len(start.translate(None, _EVEN)) < len(start) / 20:
+    # EBCDIC's asterisk has even parity too, so a box of comments at the start proves nothing.
+    if all(len(part.translate(None, _EVEN)) < len(part) / 20 for part in (start, data[-4096:])):
         return _BCD
     # EBCDIC has the same blank as CBN, but its letters and digits have the eighth bit.
     start = start.rstrip(b"\x1a ")  # What EBCDIC may be padded with has odd parity too.
@@ -70,7 +71,7 @@ def _has_jones_prefixes(start: bytes) -> bool:
     return len(start) > 129 and min(start[3:6] + start[126:129]) >= 0x80
 
 
-def _is_column_binary(start: bytes) -> bool:
+def _is_column_binary(start: bytes, has_blank_columns: bool) -> bool:
     """Column binary leaves the low four bits of every other byte clear. So can UTF-16 text.
 
     But UTF-16 never has three zero bytes running, as blank columns give; and those same bytes are
@@ -80,7 +81,7 @@ def _is_column_binary(start: bytes) -> bool:
     if sum(bool(byte & 0x0F) for byte in low_bytes) > len(start) // 800 or not any(start):
         return False
     is_punched = not start.isascii() and low_bytes.count(0) < 0.9 * len(low_bytes)
-    return b"\0\0\0" in start or (is_punched and len(start) >= 2 * CARD_COLUMNS)
+    return has_blank_columns or (is_punched and len(start) >= 2 * CARD_COLUMNS)
 
 
 def text_of_images(data: bytes, form: ImageFormat, name: str) -> str:

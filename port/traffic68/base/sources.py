@@ -39,7 +39,9 @@ _TNTP_LINK = re.compile(
 )
 _TNTP_HEADING = re.compile(r"(?i)\s*+(?!C\s|//|\*|\$)(?=.{0,200}capacity)(?=.{0,200}(power|beta))")
 _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment|copy)\b)")
-_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *|[ \d]{11}\d .*")
+_SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
+# A deck's first card of sizes, whatever remark it has, and the real that starts its next card.
+_SIZES_THEN_A_REAL = re.compile(r"(?:(?:  [ \d]\d){2}|(?: [ \d]{2}){3} [ \d]\d).*\n *\d*\.")
 _TELLING_START = 65536  # A file's kind is told from this many characters at its start.
 _EBCDIC_BLANK = b"\x40"
 _EBCDIC_TEXT = string.printable.encode("cp037")
@@ -111,7 +113,10 @@ class Source:
         if "=" in start and _TOML_KEY.search(start):
             return "problem"
         row = _FIRST_ROW.search(start)
-        if (row and _TNTP_LINK.match(row[1])) or _TNTP_HEADING.match(start):
+        is_link = (
+            row and _TNTP_LINK.match(row[1]) and not _SIZES_THEN_A_REAL.match(start, row.start())
+        )
+        if is_link or _TNTP_HEADING.match(start):
             return "tntp"
         suffix = self.path.suffix.lower() if self.path else ""
         return {".tntp": "tntp", ".toml": "problem"}.get(suffix, "deck")

@@ -1,5 +1,6 @@
 """Counts a job's cards, to tell when the cause of a refusal is a card too many or too few."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -16,6 +17,7 @@ from traffic68.decks.recognise import (
 from traffic68.decks.wrapping import BLANK, COLD_START, REMARK, control_role
 
 _SIZE_FORMS = (layout.KEYS, layout.ROWS, layout.COLUMNS, layout.INVESTMENT_SIZE, layout.BUDGET_SIZE)
+_CONSTANTS_OF_THE_1620 = re.compile(r"(?=.{30}) *\d*\.[\dE-]+ ")
 _MOST_MISCOUNTED = 3  # A count that is further out is more likely from a wrong size.
 
 
@@ -23,6 +25,8 @@ def miscount(lines: Sequence[str], start: int, program: Program) -> str:
     """A sentence on the job that begins at ``start``, if it has a few cards too many or too few."""
     if program is ASSIGNMENT and (early := _miscount_of_first_cards(lines, start)):
         return early
+    if program is not ASSIGNMENT and _CONSTANTS_OF_THE_1620.match(lines[start]):
+        return f"the job at card {start + 1} has {_too_many(-1)}: it starts without its size card"
     if not surely_starts_a_job(lines, start):
         return ""
     needed = _cards_needed(lines, start, program)
@@ -74,6 +78,4 @@ def _miscount_of_first_cards(lines: Sequence[str], start: int) -> str:
 
 def _too_many(excess: int) -> str:
     count = "one card" if abs(excess) == 1 else f"{abs(excess)} cards"
-    if excess > 0:
-        return f"{count} too many, so one may be doubled"
-    return f"{count} too few, so one may be missing"
+    return f"{count} too many" if excess > 0 else f"{count} too few"

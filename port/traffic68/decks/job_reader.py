@@ -37,6 +37,11 @@ USUAL_END = re.compile(r"(?i)(/\*|/&|//|~(eo[rfi])?)( .*)?")
 """What the 360's operating systems, or SIMH, put behind even a plain deck. It needs no mention."""
 
 
+def _is_like_a_spare_card(card: Card, previous: Card, spare: Form) -> bool:
+    length, usual_length = (len(without_remark(each.text)) for each in (card, previous))
+    return 0 < length <= spare.fields[-1].end < usual_length
+
+
 class JobReader:
     def __init__(
         self,
@@ -182,6 +187,11 @@ class JobReader:
             self._on_data.append(
                 f"{self.name}: the job ends in blank cards from card {self.last_punched + 1} on, "
                 "read as zeros; if they are only empty lines, it has a card too few"
+            )
+        if (form := self.program.spare) and _is_like_a_spare_card(cards[-1], cards[-2], form):
+            self._on_data.append(
+                f"{self.name}: card {cards[-1].number} is read as the job's last, "
+                "but looks like a card for switch 1: the job may have a card too few"
             )
         spare: list[Card] = []
         while (form := self.program.spare) and self._at_spare_card(form):

@@ -44,7 +44,7 @@ class SetAsideCards:
                 is_control = group.cards[0].role != COMMENT
                 (self._control if is_control else self._comments).append(group)
         if unknown := [card for group in groups for card in group.cards if card.role == UNKNOWN]:
-            others = f", as are {len(unknown) - 1:,} more unknown card(s)" * (len(unknown) > 1)
+            others = f", with {len(unknown) - 1:,} more unknown card(s)" * (len(unknown) > 1)
             self.warnings.append(f"{self._name}: {on_unknown(unknown[0])}; it is set aside{others}")
         if program and had_readings and why:
             why = f"for the data from card {groups[-1].cards[-1].number + 1} on, {why}"

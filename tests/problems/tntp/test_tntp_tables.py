@@ -96,6 +96,11 @@ def test_what_is_read_from_the_left_gets_a_warning(text, warning):
     assert warning in read(text).warnings[0]
 
 
+def test_many_short_rows_are_not_taken_for_a_deck():
+    for row in ("1 2 100 1 10 1 1\n", "  1  2 10  1 10 1 1\n"):
+        assert len(read(row * 9).tail) == 9
+
+
 def test_an_index_in_the_node_file(tmp_path):
     LINKS.to_csv(tmp_path / "a_net.csv")
     nodes = pd.DataFrame({"node": [1, 2], "x": [5, 7], "y": [6, 8]})
