@@ -150,6 +150,14 @@ def test_it_fits_the_window_and_no_labels_overlap(opened, cli, tmp_path, name, w
         assert overlaps == 0
 
 
+def test_the_table_of_examples_fits_a_phone(opened, cli, tmp_path):
+    cli("reproduce", "--html", "study.html")
+    with opened((tmp_path / "study.html").read_text("utf-8"), NARROW) as page:
+        box = page.locator(".examples .scroll")
+        assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
+        assert box.get_by_role("cell", name="reproduced").is_visible()
+
+
 def test_totals_that_are_not_finite(opened):
     with opened(player_of("heavy", arithmetic="single")) as page:
         page.get_by_role("slider").press("End")

@@ -76,7 +76,11 @@ def test_the_reproduction_page(cli, tmp_path):
     assert cli("reproduce", "--html", "a.html").status == 0
     page = Page((tmp_path / "a.html").read_text())
     assert page.text.index(answer(reproduce())) < 100
-    assert page.tags.index("svg") < page.tags.index("table")
+    html = (tmp_path / "a.html").read_text()
+    first_table = html[html.index("<table") : html.index("</table>")]
+    assert Page(first_table).tags.count("tr") == 1 + 8
+    assert html.index("<table") < html.index('class="player"') < html.index("<svg")
+    assert page.text.index("Figure 9, redrawn") < page.text.index("example1.total")
     assert texts(page, "total")[-1] == "2,819.8623"
     assert len(set(page.ids)) == len(page.ids)
     assert {link.removeprefix("#") for link in page.links} <= set(page.ids)
@@ -194,7 +198,10 @@ def test_results_in_a_notebook():
         solve("four-quadrants"): ("23,668.34", "(1,1) east", "and 40 more", "stand-in"),
         compare("heavy"): ("compiler H", "passed nearer"),
     }
-    for result, phrases in [*shown.items(), (reproduce(), ("2,819.86", "published figures"))]:
+    for result, phrases in [
+        *shown.items(),
+        (reproduce(), ("2,819.86", "partial reproduction", "AKK = 5")),
+    ]:
         page = Page(html_of(result))
         assert "table" in page.tags
         assert not {"html", "style", "script"} & set(page.tags)

@@ -13,6 +13,8 @@ from traffic68.base.sources import data_path
 
 Section = dict[str, Any]
 
+_DIGITS_WRITTEN = 8  # The most significant digits that either machine wrote of a total.
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -27,8 +29,13 @@ class Printed:
     @classmethod
     def of(cls, digits: Decimal) -> "Printed":
         with own_context():
-            last_place = Decimal(1).scaleb(min(int(digits.as_tuple().exponent), 0))
             magnitude = abs(digits)
+            exponent = min(int(digits.as_tuple().exponent), 0)
+            # The 360 wrote 0.18148378E 10, which the report gives as 1,814,837,800.
+            padding = digits.adjusted() + 1 - _DIGITS_WRITTEN
+            if padding > 0 and int(magnitude) % 10**padding == 0:
+                exponent = padding
+            last_place = Decimal(1).scaleb(exponent)
             return cls(
                 float(digits), float(magnitude - last_place / 2), float(magnitude + last_place)
             )
@@ -48,9 +55,19 @@ class Choice:
     made_from: tuple[str, ...]
     """The figures that were used to make it."""
     entails: tuple[str, ...]
-    """The figures that follow from those, and so are no fresh test of it."""
+    """The figures that follow from those, and so are no independent test of it."""
     random_sets: int | None
     """How many sets were tried, where several constants were searched for at once."""
+    summary: str = ""
+    """The choice in a few words."""
+    inferred: bool = False
+    """Whether it is the example's own data, and not a constant of the program."""
+
+    @property
+    def kind(self) -> str:
+        if not self.made_from:
+            return "assumed"
+        return "inferred" if self.inferred else "calibrated"
 
 
 @dataclass(frozen=True)
@@ -72,11 +89,15 @@ class Published:
     uncertain_place: str
     """Why we cannot tell which quantity it is, if we cannot."""
     remark: str
-    """What a reader must know before counting it, if anything."""
+    """What a reader must know before citing it, if anything."""
 
     @property
     def id(self) -> str:
         return f"{self.example}.{self.quantity}"
+
+    @property
+    def decimals(self) -> int:
+        return len(str(self.value).partition(".")[2])
 
     @property
     def spent_on(self) -> list[Choice]:
@@ -109,6 +130,8 @@ def choices() -> tuple[Choice, ...]:
             made_from=_ids(example, choice["from"]),
             entails=_ids(example, choice.get("entails", [])),
             random_sets=choice.get("random_sets"),
+            summary=choice["summary"],
+            inferred=choice.get("inferred", False),
         )
         for example, entry in record()["examples"].items()
         for choice in entry.get("choices", [])
@@ -126,7 +149,7 @@ def figures_of(example: str) -> list[Published]:
 
 
 def figures_of_one_job(example: str) -> list[Published]:
-    """The figures of an example that a single job computes, so that a sweep can be held to them."""
+    """The figures of an example that a single job computes, with which a sweep is compared."""
     names = [name for name in record()["examples"] if f"{name}.iterations" in figures()]
     return figures_of(known("published example", example, names))
 

@@ -39,8 +39,9 @@ def judged(study, figure):
         ("section2.x3-1-2-corner-11-at-1", "differs", "a slip in the sum"),
         ("section2.x4-1-2-corner-11-at-1", "fitted", "inferred from these same"),
         ("section2.theta2-1-1-at-1", "fitted", "inferred from these same"),
-        ("example1.total", "fitted", "rules a mile out"),
-        ("example1.travel", "fitted", "one test, not three"),
+        ("example1.total", "reproduced", "beyond the destination"),
+        ("example1.investment", "reproduced", "calibrated on the published iteration count"),
+        ("example1.travel", "reproduced", "one test, not three"),
         ("example1.first-link-investment", "reproduced", "k3 = .00001"),
         ("example1.iterations", "fitted", "AKK = 5"),
         ("example1.first-link-volume", "fitted", "(1,1) east"),
@@ -50,10 +51,10 @@ def judged(study, figure):
         ),
         ("example2.existing", "restated", "sum of Table 1"),
         ("example2.percent-over-example1", "fitted", "AKK = .8"),
-        ("example3.total", "fitted", "within 0.1%, but not equal"),
+        ("example3.total", "differs", "calibrated on the total alone"),
         ("example3.percent-less-investment", "fitted", "more than 30"),
         ("example3.investment", "restated", "The budget"),
-        ("example3.iterations", "differs", "fitted to the total alone"),
+        ("example3.iterations", "differs", "calibrated on the total alone"),
     ],
 )
 def test_verdicts(study, figure, expected, note):
@@ -65,7 +66,8 @@ def test_verdicts(study, figure, expected, note):
 
 def test_only_what_chose_nothing_is_reproduced(study):
     reproduced = [each.id for each in study.figures if each.verdict == "reproduced"]
-    assert reproduced == ["example1.first-link-investment"]
+    quantities = ("total", "investment", "travel", "first-link-investment")
+    assert reproduced == [f"example1.{quantity}" for quantity in quantities]
 
 
 def test_verdicts_follow_the_record_of_choices(monkeypatch):
@@ -137,9 +139,12 @@ def test_what_example_1s_other_choices_change():
         ("example2.total", 2604, "differs"),
         ("example2.existing", 274, "differs"),
         ("example3.total", 2639.38, "fitted"),
-        ("example3.total", 2642, "fitted"),
-        ("example3.total", 2642.1, "differs"),
-        ("example3.total", 2636.7, "differs"),
+        ("example3.total", 2639.39, "differs"),
+        ("example3.total", 2639.37, "differs"),
+        # The 360's word that it writes as 0.18148378E 10, and the words on either side.
+        ("section3-example2.iteration-1", 1814837760, "reproduced"),
+        ("section3-example2.iteration-1", 1814837760 - 256, "differs"),
+        ("section3-example2.iteration-1", 1814837760 + 256, "differs"),
         ("example3.iterations", 18, "fitted"),
         ("example3.percent-less-investment", 45, "fitted"),
         ("example3.percent-less-investment", 29.99, "differs"),
@@ -184,24 +189,6 @@ def test_the_contradictions_name_every_place_and_weigh_the_scan(study):
     assert [name for name, each in found.items() if "scan" not in each.finding] == []
 
 
-def test_the_answer_accounts_for_every_figure(study):
-    text = answer(study)
-    reproduced, fitted, restated, differs, lost, uncertain = study.counts.values()
-    in_section2 = sum(f.example == "section2" and f.verdict == "fitted" for f in study.figures)
-    numbers = [len(study.figures), reproduced + fitted + restated, fitted, in_section2, 2]
-    numbers += [restated, reproduced, differs, lost, uncertain, 5, 1]  # Section 5's example 1.
-    assert [int(each) for each in re.findall(r"\d+", text.partition("choose.")[2])] == numbers
-    assert "one test, not three" in text
-
-
-def test_the_good_news_is_computed(study):
-    assert answer(study).startswith("All 3 examples that can be replayed land within 0.01% of")
-    total = judged(study, "example2.total")
-    low = replace(total, difference=-0.01231 * total.published)
-    worse = replace(study, figures=tuple(low if f is total else f for f in study.figures))
-    assert "within 1.24% of" in answer(worse)
-
-
 def test_the_default_output_fits_one_screen(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     outcome = cli("reproduce", "--html", "reproduction.html")
@@ -214,8 +201,12 @@ def test_the_default_output_fits_one_screen(cli, monkeypatch):
 def test_the_study_in_a_notebook_and_on_the_terminal(study, cli):
     assert cli("reproduce").out == f"{study}\n"
     assert answer(study) in " ".join(str(study).split())
-    assert re.search(r"total cost +2,603.99 +2,604.1703 +\+0.1803 +differs", str(study))
+    assert re.search(r"example 2 +close +2,603.99 +2,604.1703 +\+0.0069% +2,604.1553", str(study))
     everything = " ".join(cli("reproduce", "--all").out.split())
+    assert everything.index(answer(study)) < everything.index("example2.total")
+    assert "example2.total 2,603.99 2,604.1703 +0.1803 differs" in everything
+    assert "example2.total" not in str(study)
+    assert "248 results. They are not independent tests: 144 of them" in everything
     assert "Section 2. Worked from the equations" in everything
     assert "example2.existing" in everything
     assert all(each.finding in everything for each in study.contradictions)
@@ -303,6 +294,7 @@ def test_a_streets_flow_includes_its_frontage_road():
         ({"section3-example1": "one-quadrant"}, "a stand-in cannot"),
         ({"section3-example1": own("section3-example2")}, r"size is \[5, 5\]"),
         ({"section3-exampel1": "x"}, "Did you mean section3-example1"),
+        ({"section2": "x"}, "Those are section3-example1, section3-example2, section4-1"),
     ],
 )
 def test_inputs_that_cannot_be_the_reports_are_refused(inputs, cause):

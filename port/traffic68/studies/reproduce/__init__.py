@@ -1,1 +1,1 @@
-"""The report's published figures, recomputed and judged. Start at ``reproduction``."""
+"""The report's examples and published figures, recomputed and judged. Start at ``reproduction``."""

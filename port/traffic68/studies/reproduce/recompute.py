@@ -1,6 +1,7 @@
 """Recomputes the quantities that the report publishes, under the names of ``published.toml``."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from traffic68.base.errors import InputError
 from traffic68.base.sources import bundled_source
@@ -10,6 +11,7 @@ from traffic68.machines.console import Operator, Schedule
 from traffic68.problems.inputs import Input, read_input, read_problem
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem, Road
+from traffic68.running.results import JobResult
 from traffic68.solvers.principle.trace import trace
 from traffic68.studies.published import figures_of, record
 from traffic68.studies.replay import on_map, run_input
@@ -21,6 +23,15 @@ ALSO_NEEDED = {"section4-1.percent-over-no-penalty": ("section4-2",)}
 """The figures that compare two examples whose inputs are lost, and the other example of each."""
 
 
+class Recomputed(NamedTuple):
+    """One example, as we ran it."""
+
+    problem: Problem
+    quantities: Quantities
+    failure: str = ""
+    """How the run ended, if it did not converge."""
+
+
 def bundled_problem(name: str) -> Problem:
     return read_problem(read_input(bundled_source(name)), None).problem
 
@@ -30,10 +41,11 @@ def existing_facilities(problem: Problem) -> float:
     return sum(link.k3 * link.length for link in problem.improvable.values())
 
 
-def section2() -> Quantities:
+def section2() -> Recomputed:
     """Every state, adjoint, Hamiltonian and decision of the worked example, from its equations."""
+    problem = bundled_problem("section2")
     found: Quantities = {}
-    for number, step in enumerate(trace(bundled_problem("section2")), 1):
+    for number, step in enumerate(trace(problem), 1):
         found[f"total-{number}"] = step.total
         for (n, m), states in step.x.items():
             where = f"{n}-{m}-at-{number}"
@@ -42,7 +54,7 @@ def section2() -> Quantities:
             for (first, second), (tried, hamiltonian) in step.corners.get((n, m), {}).items():
                 where = f"{n}-{m}-corner-{first}{second}-at-{number}"
                 found |= _numbered("x", tried, where) | {f"H-{where}": hamiltonian}
-    return found
+    return Recomputed(problem, found)
 
 
 def _numbered(letter: str, values: Iterable[float], where: str) -> Quantities:
@@ -56,15 +68,15 @@ def example_under(source: Input, readings: Sequence[str]) -> Deck | Problem:
     return read.with_readings(own) if own else read
 
 
-def section5(readings: Sequence[str]) -> dict[str, Quantities]:
+def section5(readings: Sequence[str]) -> dict[str, Recomputed]:
     """The three bundled decks, replayed in the 1620's arithmetic, and what follows from them."""
-    found: dict[str, Quantities] = {}
+    found = {}
     for name in ("example1", "example2", "example3"):
         (job,) = run_input(example_under(bundled_source(name), readings), "period").jobs
         (grid,) = job.quadrants
         assert job.objective and job.investment_cost and job.travel_cost
         assert grid.investments is not None
-        found[name] = {
+        quantities = {
             "total": job.objective,
             "investment": job.investment_cost,
             "travel": job.travel_cost,
@@ -72,8 +84,9 @@ def section5(readings: Sequence[str]) -> dict[str, Quantities]:
             "first-link-volume": float(grid.flows[0, 0, 0]),
             "first-link-investment": float(grid.investments[0, 0, 0]),
         }
-    first, second, third = found.values()
-    second["existing"] = existing_facilities(bundled_problem("example2"))
+        found[name] = Recomputed(bundled_problem(name), quantities, _failure(job))
+    first, second, third = (example.quantities for example in found.values())
+    second["existing"] = existing_facilities(found["example2"].problem)
     second["total-with-existing"] = second["total"] + second["existing"]
     second["percent-over-example1"] = 100 * (second["total-with-existing"] / first["total"] - 1)
     third["percent-less-investment"] = 100 * (1 - third["investment"] / second["investment"])
@@ -81,7 +94,11 @@ def section5(readings: Sequence[str]) -> dict[str, Quantities]:
     return found
 
 
-def from_own_inputs(inputs: Mapping[str, Input], readings: Sequence[str]) -> dict[str, Quantities]:
+def _failure(job: JobResult) -> str:
+    return "" if job.status == "converged" else job.message
+
+
+def from_own_inputs(inputs: Mapping[str, Input], readings: Sequence[str]) -> dict[str, Recomputed]:
     """Sections 3 and 4, from problem files that someone has entered from the printed figures."""
     found = {}
     for name, source in inputs.items():
@@ -90,7 +107,9 @@ def from_own_inputs(inputs: Mapping[str, Input], readings: Sequence[str]) -> dic
             found[name] = _section3(name, problem)
         else:
             found[name] = _section4(problem)
-    with_turns, without = found.get("section4-1", {}), found.get("section4-2", {})
+    with_turns, without = (
+        found[name].quantities if name in found else {} for name in ("section4-1", "section4-2")
+    )
     if "total" in with_turns and "total" in without:
         with_turns["percent-over-no-penalty"] = 100 * (with_turns["total"] / without["total"] - 1)
     return found
@@ -98,7 +117,10 @@ def from_own_inputs(inputs: Mapping[str, Input], readings: Sequence[str]) -> dic
 
 def _checked(name: str, problem: Problem) -> Problem:
     if problem.stand_in:
-        raise InputError(f"{problem.name}: a stand-in cannot take the place of the report's inputs")
+        raise InputError(
+            f"{problem.name}: a stand-in cannot take the place of the report's inputs. Once you "
+            "have entered the printed streets and volumes, delete the line stand_in = true"
+        )
     actual = {
         "size": [problem.rows, problem.columns],
         "destination": list(problem.copies[0].destination),
@@ -112,7 +134,7 @@ def _checked(name: str, problem: Problem) -> Problem:
     return problem
 
 
-def _section3(name: str, problem: Problem) -> Quantities:
+def _section3(name: str, problem: Problem) -> Recomputed:
     (job,) = run_input(problem, "period").jobs
     found: Quantities = {f"iteration-{n}": total for n, total in enumerate(job.history.tolist(), 1)}
     if job.status == "converged" and job.objective is not None:
@@ -123,7 +145,7 @@ def _section3(name: str, problem: Problem) -> Quantities:
             operator = Operator(frozenset(), Schedule.parse(f"{iteration + 1} stop"))
             early = run_input(problem, "period", operator).jobs
             found |= _flows(on_map(problem, problem.copies, early).flows, f"-at-{iteration}")
-    return found
+    return Recomputed(problem, found, _failure(job))
 
 
 def _iterations_quoted(example: str) -> set[int]:
@@ -132,25 +154,27 @@ def _iterations_quoted(example: str) -> set[int]:
     return {int(ending) for ending in endings if ending}
 
 
-def _section4(problem: Problem) -> Quantities:
+def _section4(problem: Problem) -> Recomputed:
     found: Quantities = {}
     results: list[tuple[float | None, int]]
     if problem.has_turn_penalties:
-        # No listing survives, so these totals come from the method in clean form.
+        # No listing survives, so these totals come from our own implementation of the method.
         loaded = solve(network_of(problem), method="maximum-principle", order=(), gap=1e-9)
         results = [(step.objective, step.iterations) for step in loaded.steps]
         flows = dict(zip(loaded.network.roads, loaded.flow.tolist(), strict=False))
+        failure = "" if loaded.converged else loaded.message
     else:
         jobs = run_input(problem, "period").jobs
         results = [(job.total_with_previous_copies, job.iterations) for job in jobs]
         flows = on_map(problem, problem.copies, jobs).flows
+        failure = _failure(jobs[-1])  # A copy that fails is the last to be run.
     for number, (total, iterations) in enumerate(results, 1):
         if total is not None:
             found |= {f"copy-{number}-total": total, f"copy-{number}-iterations": iterations}
     if "copy-3-total" in found:
         unused = dict.fromkeys(problem.roads(), 0.0)  # A run lists only the roads that it may take.
         found |= {"total": found.pop("copy-3-total"), **_flows(unused | flows, "")}
-    return found
+    return Recomputed(problem, found, failure)
 
 
 def _flows(flows: Mapping[Road, float], suffix: str) -> Quantities:

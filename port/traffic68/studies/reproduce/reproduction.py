@@ -1,6 +1,7 @@
-"""The reproduction study: every published figure, recomputed where it can be, and judged.
+"""The reproduction study: the report's examples and figures, recomputed where they can be.
 
-The rule that judges them stands here twice, in words as `RULES` and in code as `verdict`.
+The rule that judges a figure stands here twice, in words as `RULES` and in code as `verdict`.
+The examples are judged in ``examples.py``.
 """
 
 from collections import Counter
@@ -17,18 +18,15 @@ from traffic68.problems.inputs import Input
 from traffic68.studies.published import Printed, Published, choices, figures, how_computed, record
 from traffic68.studies.reproduce import recompute
 from traffic68.studies.reproduce.contradictions import Contradiction, contradictions
-
-NEAR_ENOUGH_FOR_A_SEARCH = 0.001
+from traffic68.studies.reproduce.examples import EXAMPLE_RULES, Example, judge_example
 
 RULES = {
     "reproduced": (
-        "agrees, and played no part in choosing an input or a constant. To agree is to equal the "
+        "agrees, and no input or constant was calibrated on it. To agree is to equal the "
         'printed digits, rounded or chopped; or, where the report says "more than", to be more'
     ),
     "fitted": (
-        "agrees, but was used to choose an input or a constant, or follows from a figure that was. "
-        "After a random search over several constants, "
-        f"within {NEAR_ENOUGH_FOR_A_SEARCH:.1%} counts as agreeing"
+        "agrees, but was used to choose an input or a constant, or follows from a figure that was"
     ),
     "restated": "agrees, but is only a sum or a difference of the inputs",
     "differs": "was recomputed, and does not agree",
@@ -64,9 +62,12 @@ class Reproduction(Result):
     """The examples whose lost inputs were supplied by the caller."""
     readings: tuple[str, ...] = ()
     """Those of the scan's own readings that the caller asked for."""
+    examples: tuple[Example, ...] = ()
+    """The report's eight examples, each with its verdict."""
 
     @property
     def counts(self) -> dict[str, int]:
+        """How many figures have each verdict."""
         counted = Counter(figure.verdict for figure in self.figures)
         return {verdict: counted[verdict] for verdict in RULES}
 
@@ -87,6 +88,7 @@ class Reproduction(Result):
         extras = {
             "counts": self.counts,
             "rules": RULES,
+            "example_rules": EXAMPLE_RULES,
             "choices": [asdict(choice) for choice in choices()],
             "timings": timings,
             "version": __version__,
@@ -95,14 +97,15 @@ class Reproduction(Result):
         return converted
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items())
-        return f"<Reproduction: {counts}>"
+        counted = Counter(example.verdict for example in self.examples)
+        counts = ", ".join(f"{counted[each]} {each}" for each in EXAMPLE_RULES if counted[each])
+        return f"<Reproduction of {len(self.examples)} examples: {counts}>"
 
 
 def reproduce(
     inputs: Mapping[str, Input] | None = None, *, reading: ReadingNames | None = None
 ) -> Reproduction:
-    """Recompute the report's published figures, and judge each.
+    """Recompute the report's eight examples, and judge each of them and each published figure.
 
     Args:
         inputs: Your own problem files for the lost inputs of sections 3 and 4, by example, such as
@@ -110,7 +113,7 @@ def reproduce(
         reading: As for `replay`. Each example is run under those that are its own program's.
 
     Returns:
-        The study. Each figure is in the units in which the report prints it.
+        The study, with its ``examples`` and its ``figures``, in the units that the report prints.
 
     Raises:
         InputError: An example is unknown, or a file does not fit what the report says of it.
@@ -119,7 +122,8 @@ def reproduce(
     lost = [name for name, example in record()["examples"].items() if "lost" in example]
     for name in inputs:
         if name not in lost:
-            hint = suggestion(name, lost)
+            is_misspelt = name not in record()["examples"]
+            hint = suggestion(name, lost) if is_misspelt else f"Those are {', '.join(lost)}."
             raise InputError(f"{name!r} is not an example with lost inputs. {hint}")
     programs = ["assignment"] * bool(inputs) + ["investment", "budget"]
     readings = readings_named(reading or (), *programs)
@@ -127,14 +131,19 @@ def reproduce(
         computed = recompute.from_own_inputs(inputs, readings)
         computed |= {"section2": recompute.section2(), **recompute.section5(readings)}
         judged = tuple(_judged(figure, computed) for figure in figures().values())
-        found = tuple(contradictions(computed["section2"]))
-    return Reproduction(judged, found, tuple(inputs), readings)
+        verdicts = {figure.id: figure.verdict for figure in judged}
+        examples = tuple(
+            judge_example(name, computed.get(name), verdicts) for name in record()["examples"]
+        )
+        found = tuple(contradictions(computed["section2"].quantities))
+    return Reproduction(judged, found, tuple(inputs), readings, examples)
 
 
-def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> Figure:
-    # A figure that is printed twice, differently, is held against the same computed number.
+def _judged(figure: Published, computed: Mapping[str, recompute.Recomputed]) -> Figure:
+    # A figure that is printed twice, differently, is compared with the same computed number.
     quantity = figure.quantity.partition("-in-")[0]
-    value = computed.get(figure.example, {}).get(quantity)
+    run = computed.get(figure.example)
+    value = run.quantities.get(quantity) if run else None
     needed = [figure.example, *recompute.ALSO_NEEDED.get(figure.id, ())]
     if figure.uncertain_place:
         outcome, note = "uncertain-place", figure.uncertain_place
@@ -150,7 +159,7 @@ def _judged(figure: Published, computed: Mapping[str, recompute.Quantities]) -> 
         label=figure.label,
         place=figure.place,
         published=float(figure.value),
-        decimals=len(str(figure.value).partition(".")[2]),
+        decimals=figure.decimals,
         computed=value,
         difference=None if value is None else value - float(figure.value),
         verdict=outcome,
@@ -168,7 +177,7 @@ def verdict(figure: Published, computed: float) -> str:
 
 
 def reason(figure: Published, computed: float) -> str:
-    """Why the figure has its verdict. One that agrees only by an exception says so."""
+    """Why the figure has its verdict."""
     outcome = verdict(figure, computed)
     if outcome == "differs":
         return figure.cause
@@ -180,15 +189,9 @@ def reason(figure: Published, computed: float) -> str:
         sentences = [how_computed(figure.example)]
     if figure.at_least:
         sentences.append(f"The report says only that it is more than {figure.value}.")
-    elif not Printed.of(figure.value).agrees_with(computed):
-        sentences.append(f"It is within {NEAR_ENOUGH_FOR_A_SEARCH:.1%}, but not equal.")
     return " ".join(sentences)
 
 
 def _agrees(figure: Published, computed: float) -> bool:
     printed = Printed.of(figure.value)
-    if figure.at_least:
-        return computed > printed.value
-    was_searched_for = any(choice.random_sets for choice in figure.spent_on)
-    is_near = abs(computed - printed.value) <= NEAR_ENOUGH_FOR_A_SEARCH * printed.value
-    return printed.agrees_with(computed) or (was_searched_for and is_near)
+    return computed > printed.value if figure.at_least else printed.agrees_with(computed)

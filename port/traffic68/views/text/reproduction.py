@@ -1,11 +1,11 @@
 """The reproduction study in words and tables, which the terminal and the web page both show."""
 
-import math
-import re
 from collections import Counter
+from collections.abc import Sequence
 
-from traffic68.base.numbers import number
-from traffic68.studies.published import figures, how_computed, record
+from traffic68.base.numbers import number, percent
+from traffic68.studies.published import how_computed, record
+from traffic68.studies.reproduce.examples import CLOSE, EXAMPLE_RULES, Example
 from traffic68.studies.reproduce.reproduction import RULES, Figure, Reproduction
 from traffic68.views.tables import Table, paragraph
 from traffic68.views.text.runs import as_scanned
@@ -18,12 +18,16 @@ SIGNS = {
     "inputs-lost": "∅",
     "uncertain-place": "?",
 }
-"""A sign for every verdict. A page should take its signs from here, beside the verdicts' words."""
+"""The sign that the page puts beside each verdict on a figure."""
+
+TOTALS = "Each example is judged by its final total:"
+GROUNDS = "What was assumed, and what was calibrated"
 
 _MORE_DECIMALS_THAN_PRINTED = 2
+_COUNTS = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _READ_MORE = (
-    "For every figure, what we chose and the report's contradictions, add --all, or --html FILE "
-    "for a page. docs/findings.md tests the report's conclusions."
+    "Add --all for every published figure and the report's contradictions, or --html FILE for a "
+    "page. docs/findings.md tests the report's conclusions."
 )
 
 
@@ -32,43 +36,92 @@ def title_of(example: str) -> str:
 
 
 def answer(study: Reproduction) -> str:
-    """What holds of the report: how near the replays come, and then the count of each verdict."""
-    totals, counts = study.replayed_totals, study.counts
-    miss = max(abs((each.difference or 0) / each.published) for each in totals)
-    percent = math.ceil(miss * 10_000) / 100  # Rounded up, so that "within" stays true.
-    fitted = Counter(each.example for each in study.figures if each.verdict == "fitted")
-    most_fitted = "".join(
-        f" ({count} in {title_of(example).lower()})" for example, count in fitted.most_common(1)
-    )
-    sentences = [
-        f"All {len(totals)} examples that can be replayed land within {percent:.2f}% of their "
-        "published totals, with constants that we had to choose.",
-        f"Of the report's {len(study.figures)} published figures, "
-        f"{counts['fitted'] + counts['restated'] + counts['reproduced']} agree with ours.",
-        f"But {counts['fitted']} of those{most_fitted} are fitted, which means that they guided "
-        f"our choices, and {counts['restated']} only restate the inputs.",
-        f"That leaves {counts['reproduced']} reproduced.",
-        f"Another {counts['differs']} differ, {counts['inputs-lost']} have lost their inputs, and "
-        f"{counts['uncertain-place']} are of uncertain place.",
-        *dict.fromkeys(figure.remark for figure in figures().values() if figure.remark),
+    """What holds of the report: how far it reproduces, and how many examples have each verdict."""
+    groups = [
+        [example for example in study.examples if example.verdict == verdict]
+        for verdict in EXAMPLE_RULES
     ]
+    clauses = [_clause(group) for group in groups if group]
+    if len(clauses) > 1:
+        clauses[-1] = f"and {clauses[-1]}"
+    sentences = [
+        _extent({example.verdict for example in study.examples}),
+        f"Of the report's {_COUNTS[len(study.examples)]} examples, {'; '.join(clauses)}.",
+    ]
+    if study.own_inputs:
+        sentences.append(f"Your own inputs were used for {', '.join(study.own_inputs)}.")
     if study.readings:
         caution = "Our constants, and the reasons that we give, belong to the restored listings."
         sentences.insert(0, f"This is run {as_scanned(study.readings)}. {caution}")
     return " ".join(sentences)
 
 
-def headline(study: Reproduction) -> Table:
-    """The figures that have a label. An example is named beside the first of its figures."""
-    rows: list[tuple[str, ...]] = []
-    previous = None
-    for figure in study.figures:
-        if figure.label:
-            title = title_of(figure.example) if figure.example != previous else ""
-            rows.append((title, figure.label, *_cells(figure)))
-            previous = figure.example
-    heading = ("example", "figure", "published", "computed", "off by", "verdict")
-    return Table(heading, rows, "<<>>><")
+def _extent(verdicts: set[str]) -> str:
+    if verdicts == {"reproduced"}:
+        return "This is a full reproduction."
+    if "reproduced" in verdicts:
+        return "This is a partial reproduction."
+    return "No example is reproduced."
+
+
+def _clause(group: Sequence[Example]) -> str:
+    """What is said of the examples that share a verdict."""
+    is_one = len(group) == 1
+    are = "is" if is_one else "are"
+    in_cents = all(example.decimals == 2 for example in group)
+    calibration = " after calibration" if all(example.calibrated for example in group) else ""
+    predicates = {
+        "reproduced": f"{are} reproduced to {'the cent' if in_cents else 'the printed digits'}",
+        "close": f"{are} close, within {CLOSE:.2%}{calibration}",
+        "recovered": f"{are} recovered from inferred inputs",
+        "differs": f"{'differs' if is_one else 'differ'} from the report",
+        "inputs-lost": f"cannot be run, because {'its' if is_one else 'their'} inputs are lost",
+    }
+    return f"{_COUNTS[len(group)]} {predicates[group[0].verdict]}"
+
+
+def examples_table(study: Reproduction) -> Table:
+    """A row for each example: its verdict, and its final total."""
+    heading = ("example", "verdict", "published", "computed", "off by", "optimum")
+    return Table(heading, [_example_row(example) for example in study.examples], "<<>>>>")
+
+
+def _example_row(example: Example) -> tuple[str, ...]:
+    style = f",.{example.decimals + _MORE_DECIMALS_THAN_PRINTED}f"
+    off_by = ""
+    if example.difference and example.verdict in ("close", "differs"):
+        off_by = "+" * (example.difference > 0) + percent(example.difference / example.published)
+    return (
+        example.title,
+        example.verdict,
+        f"{example.published:,.{example.decimals}f}",
+        number(example.computed, style),
+        off_by,
+        number(example.optimum, style),
+    )
+
+
+def grounds(study: Reproduction) -> list[tuple[str, str]]:
+    """For each example: its title, and in brief what we had to choose and what else to know."""
+    found = []
+    for example in study.examples:
+        kinds = {
+            "Inferred": example.inferred,
+            "Assumed": example.assumed,
+            "Calibrated": example.calibrated,
+        }
+        sentences = [f"{kind}: {'; '.join(chosen)}." for kind, chosen in kinds.items() if chosen]
+        found.append((example.title, " ".join([*sentences, example.note])))
+    return found
+
+
+def about_the_counts(study: Reproduction) -> str:
+    """Why the counts of figures do not measure how much of the report holds."""
+    ((example, count),) = Counter(figure.example for figure in study.figures).most_common(1)
+    return (
+        f"The report prints {len(study.figures)} results. They are not independent tests: "
+        f"{count} of them are steps of one example, in {title_of(example).lower()}."
+    )
 
 
 def every_figure(study: Reproduction) -> Table:
@@ -92,34 +145,34 @@ def remarks(study: Reproduction) -> list[tuple[str, str]]:
 
 
 def as_text(study: Reproduction, everything: bool = False) -> str:
-    """For a terminal: one screen of 50 lines by 80 columns, or the whole study."""
+    """For a terminal: one screen of 50 lines by 80 columns, or with every figure after that."""
     sections = [
         ["What holds of M. A. Shaikh's report (Kansas State University, 1968)"],
         [paragraph(answer(study))],
-        (every_figure(study) if everything else _narrowed(headline(study))).lines(),
+        [TOTALS, *examples_table(study).lines()],
+        [GROUNDS] + [_item(f"{title}. {text}") for title, text in grounds(study)],
     ]
     if everything:
+        verdicts = Counter(example.verdict for example in study.examples)
         sections += [
-            ["The verdicts"] + [_rule(verdict, count) for verdict, count in study.counts.items()],
-            ["What had to be chosen, and why figures differ"]
+            ["The verdicts on examples"]
+            + [_rule(verdicts[verdict], verdict, rule) for verdict, rule in EXAMPLE_RULES.items()],
+            ["Each choice in full, and why figures differ"]
             + [_item(f"{title}. {remark}") for title, remark in remarks(study)],
             ["Where the report contradicts itself"]
             + [_item(f"{each.claim} {each.finding}") for each in study.contradictions],
+            ["The verdicts on figures", paragraph(about_the_counts(study))]
+            + [_rule(study.counts[verdict], verdict, rule) for verdict, rule in RULES.items()],
+            every_figure(study).lines(),
         ]
     else:
         sections.append([paragraph(_READ_MORE)])
     return "\n\n".join("\n".join(lines) for lines in sections)
 
 
-def _narrowed(table: Table) -> Table:
-    """With "5 ex. 1" for "Section 5, example 1", so that it fits 80 columns."""
-    rows = [(" ex. ".join(re.findall(r"[\d-]+", title)), *rest) for title, *rest in table.rows]
-    return Table(("section", *table.heading[1:]), rows, table.align)
-
-
-def _rule(verdict: str, count: int) -> str:
+def _rule(count: int, verdict: str, rule: str) -> str:
     lead = f"{count:5} {verdict:16} "
-    return paragraph(RULES[verdict], lead, " " * len(lead))
+    return paragraph(rule, lead, " " * len(lead))
 
 
 def _item(text: str) -> str:

@@ -13,7 +13,6 @@ from traffic68.views.web.pages import render_template
 
 # A notebook keeps every output in its file, so these are short.
 _ROWS_SHOWN = 30
-
 _STATEMENTS_SHOWN = 400
 
 
@@ -48,8 +47,12 @@ def fragment(result: Run | Solution | Comparison | Reproduction) -> str:
                 result.problem.stand_in,
             )
         case Reproduction():
-            answer, table = reproduction.answer(result), reproduction.headline(result)
-            return _fragment("What holds of the 1968 report", answer, [table])
+            return _fragment(
+                "What holds of the 1968 report",
+                f"{reproduction.answer(result)} {reproduction.TOTALS}",
+                [reproduction.examples_table(result)],
+                tuple(f"{title}. {text}" for title, text in reproduction.grounds(result)),
+            )
 
 
 def _fragment(

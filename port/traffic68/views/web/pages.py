@@ -13,6 +13,7 @@ from traffic68.decks.layout import PROGRAMS
 from traffic68.machines.compilers import COMPILERS
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.playback.frames import JobPlayback, Playback
+from traffic68.studies.reproduce.examples import EXAMPLE_RULES
 from traffic68.studies.reproduce.reproduction import RULES, Reproduction
 from traffic68.views.labels import file_name, heading
 from traffic68.views.tables import STAND_IN
@@ -40,7 +41,7 @@ class Redrawn(NamedTuple):
     player: Player
     drawing: Drawing
     verdict: str
-    """On its published total."""
+    """The example's."""
 
 
 def replay_page(playback: Playback) -> str:
@@ -79,7 +80,7 @@ def comparison_page(comparison: Comparison) -> str:
 
 
 def reproduction_page(study: Reproduction, examples: Sequence[Playback]) -> str:
-    """``examples`` is what `playback.section5` gives."""
+    """``examples`` is what `frames.section5` gives."""
     from traffic68.views.plots.results import verdicts_picture
 
     jobs = [example.jobs[0] for example in examples]
@@ -88,7 +89,8 @@ def reproduction_page(study: Reproduction, examples: Sequence[Playback]) -> str:
         "reproduction.html",
         study=study,
         words=reproduction,
-        rules=RULES,
+        example_rules=EXAMPLE_RULES,
+        figure_rules=RULES,
         overview=_drawing(verdicts_picture(study), "verdicts", text),
         examples=[_redrawn(study, job, number) for number, job in enumerate(jobs, 1)],
     )
@@ -101,8 +103,8 @@ def _redrawn(study: Reproduction, job: JobPlayback, number: int) -> Redrawn:
     subtitle = f"investment {result.investment_cost:,.4f}, total {result.objective:,.4f}"
     picture = replay_picture(problem, problem.copies, [result], subtitle)
     drawing = _drawing(picture, f"map{number}", f"Example {number}, from our run.")
-    verdicts = {figure.id: figure.verdict for figure in study.figures}
-    return Redrawn(Player(job), drawing, verdicts[f"example{number}.total"])
+    verdicts = {example.id: example.verdict for example in study.examples}
+    return Redrawn(Player(job), drawing, verdicts[f"example{number}"])
 
 
 def _drawing(figure: "Figure", prefix: str, caption: str) -> Drawing:
