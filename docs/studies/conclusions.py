@@ -1,7 +1,12 @@
-"""Tests five of the report's conclusions, on seeded problems of its sizes and road classes.
+"""Tests six of the report's conclusions, on seeded problems of its sizes and road classes.
 
-Each experiment is a set of trials, any one of which could contradict its claim. The answer follows
-from how many do. The script prints the two tables that open ``docs/findings.md``.
+Each experiment is a set of trials, any one of which could contradict its claim. The answer is Yes
+if none does, Not always if fewer than half do, and otherwise No. The report puts no number to its
+claims, so the thresholds below are ours. The programs run in their machines' arithmetic, the 360's
+under compiler G.
+
+The script prints the two tables that open ``docs/findings.md``, and then the table of copies in
+``legacy/experiments.md``.
 """
 
 import math
@@ -10,7 +15,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from statistics import median
 from typing import NamedTuple
 
@@ -35,7 +40,8 @@ from traffic68.studies.reproduce.recompute import bundled_problem
 SEED = 1968
 MAPS = 50  # of each kind
 
-# What a trial must meet. The report puts no number to any of its claims, so these are ours.
+# What a trial must meet.
+AT_THE_OPTIMUM = 1e-4  # of the optimum
 SAME_TOTAL = 1e-5  # of the total: the 360 carries six digits
 BALANCED = 0.01  # of a vehicle
 STEADY = 0.25  # the most by which the work for each node may differ from that on the smallest map
@@ -56,11 +62,11 @@ Link = tuple[Hashable, Hashable, float]
 
 class Finding(NamedTuple):
     claim: str
-    place: str
-    experiment: str
+    """As it was tested, which can be narrower than the report's words."""
+    section: int
     result: str
     held: Sequence[bool]
-    """For each trial, whether it bore the claim out."""
+    """For each trial, whether it supported the claim."""
 
     @property
     def answer(self) -> str:
@@ -161,6 +167,26 @@ def section5_map(rng: random.Random) -> Problem:
     )
 
 
+class Problems(NamedTuple):
+    section2: list[Problem]
+    section3: list[Problem]
+    squares: list[Problem]
+    section4: list[Problem]
+    section5: list[Problem]
+
+
+def seeded_problems() -> Problems:
+    """Section 2's size is 2 x 3, to which we add 5 x 5. Section 4's is lost, and we take 5 x 5."""
+    rng = random.Random(SEED)
+    return Problems(
+        [section2_map(rng, size) for size in ((2, 3), (5, 5)) for _ in range(MAPS)],
+        [section3_map(rng, *shape) for shape in SECTION_3_SHAPES for _ in range(MAPS)],
+        [section3_map(rng, (side, side), (side, side)) for side in SIDES],
+        [section4_map(rng) for _ in range(MAPS // 2)],
+        [section5_map(rng) for _ in range(MAPS)],
+    )
+
+
 # The reference, which shares no code with the programs or the solvers.
 
 
@@ -203,7 +229,85 @@ def shortest_total(problem: Problem) -> float:
     return sum(v / 2 * best[node, axis][0] for node, v in copy.travellers() for axis in AXES)
 
 
-# 1. Constant times.
+# 1. The optimum under congestion.
+
+
+class Attempt(NamedTuple):
+    """The 360 program's job on one map, with section 3's DELTA and AKK = 1."""
+
+    load: float
+    """At the optimum, the fullest link's volume over its capacity."""
+    converged: bool
+    excess: float
+    """The last total over the optimum, less one."""
+
+    @property
+    def reached(self) -> bool:
+        return self.converged and abs(self.excess) <= AT_THE_OPTIMUM
+
+
+def proven_optimum(problem: Problem) -> traffic68.Solution:
+    best = traffic68.solve(network_of(problem))
+    assert best.converged
+    return best
+
+
+def highest_load(problem: Problem, solution: traffic68.Solution) -> float:
+    classes = map(problem.road_class, solution.network.roads)
+    return float(max(solution.flow / [each.capacity * each.lanes for each in classes]))
+
+
+def attempt(problem: Problem, arithmetic: str = "period") -> Attempt:
+    best, (job,) = proven_optimum(problem), run_input(problem, arithmetic).jobs
+    excess = job.objective / best.objective - 1
+    return Attempt(highest_load(problem, best), job.status == "converged", excess)
+
+
+def optimum_under_congestion(attempts: Sequence[Attempt]) -> Finding:
+    held = [each.reached for each in attempts]
+    dropped = sum(not each.converged for each in attempts)
+    worst = max((each.excess for each in attempts if each.converged), default=0.0)
+    return Finding(
+        "Under congestion, the 360 program reaches the optimum",
+        3,
+        f"Within {AT_THE_OPTIMUM:.2%} on {score(held)} maps. It drops {dropped} jobs at iteration "
+        f"90, and ends {len(held) - sum(held) - dropped} up to {worst:.2%} too high",
+        held,
+    )
+
+
+def by_load(problems: Sequence[Problem]) -> Iterator[Sequence[str]]:
+    """Where the program falls short, and three controls.
+
+    The most loaded maps are also the largest, so each is run again with half its vehicles. Double
+    precision tests the machine's arithmetic. Our own implementation of the maximum principle, with
+    exact derivatives and a step that is halved until the total falls, tests the method.
+    """
+
+    def our_method_reaches(problem: Problem) -> bool:
+        ours = traffic68.solve(network_of(problem), method="maximum-principle", gap=1e-6)
+        return math.isclose(
+            ours.objective, proven_optimum(problem).objective, rel_tol=AT_THE_OPTIMUM
+        )
+
+    runs = [(problem, attempt(problem)) for problem in problems]
+    for low, high in pairwise((0, 0.75, 1, math.inf)):
+        band = [(problem, run) for problem, run in runs if low < run.load <= high]
+        counts = (
+            len(band),
+            sum(run.reached for _, run in band),
+            sum(attempt(problem, "double").reached for problem, _ in band),
+            sum(attempt(scaled(problem, 0.5)).reached for problem, _ in band),
+            sum(our_method_reaches(problem) for problem, _ in band),
+        )
+        yield (band_name(low, high), *map(str, counts))
+
+
+def band_name(low: float, high: float) -> str:
+    return f"{low:.0%} to {high:.0%}" if high < math.inf else f"over {low:.0%}"
+
+
+# 2. Constant times.
 
 
 def with_constant_times(problem: Problem) -> Problem:
@@ -212,60 +316,70 @@ def with_constant_times(problem: Problem) -> Problem:
 
 
 def shortest_paths(listed: Sequence[Problem], with_turns: Sequence[Problem]) -> Finding:
-    """A feasible assignment has the least total only if every trip is on a shortest path."""
+    """A feasible assignment has the least total only if every trip is on a shortest path.
+
+    Section 2 has no listing, so its maps, which have turn penalties, are worked from its equations.
+    It does not say what to decide at a node that no vehicle reaches. We decide as one vehicle
+    would, as the listing does.
+    """
 
     def is_shortest(problem: Problem, total: float) -> bool:
         return math.isclose(total, shortest_total(problem), rel_tol=SAME_TOTAL)
 
-    by_program = [is_shortest(p, run_input(p, "period").jobs[0].objective) for p in listed]
+    def by_the_360(lin: int) -> list[bool]:
+        problems = [replace(p, control=p.control | {"LIN": lin}) for p in listed]
+        return [is_shortest(p, run_input(p, "period").jobs[0].objective) for p in problems]
+
+    by_program = by_the_360(lin=1)
     by_equations = [is_shortest(p, list(trace(p))[-1].total) for p in with_turns]
     return Finding(
-        "With constant times, the method finds Moore's shortest paths",
-        "section 2, conclusion",
-        "Compare its final total with that of Moore's algorithm",
-        f"Equal on {score(by_program)} maps for the 360 program, and on {score(by_equations)} for "
-        "section 2's equations, which have turn penalties",
+        "With constant times and LIN = 1, the total is that of Moore's shortest paths",
+        2,
+        f"Equal on {score(by_program)} maps (with LIN = 0, on {sum(by_the_360(lin=0))}), and on "
+        f"{score(by_equations)} by section 2's equations",
         by_program + by_equations,
     )
 
 
-# 2. Feasibility.
+# 3. Feasibility.
 
 
-def vehicles_astray(copy: Copy, flows: Mapping[Road, float]) -> float:
+def imbalance(copy: Copy, flows: Mapping[Road, float]) -> float:
     """The largest imbalance at any node, or the most negative volume if that is larger."""
-    surplus = defaultdict(float, copy.travellers())
+    net_inflow = defaultdict(float, copy.travellers())
     for road, volume in flows.items():
-        surplus[road.row, road.column] -= volume
-        surplus[end_of(road)] += volume
-    del surplus[copy.destination]
-    return max(*map(abs, surplus.values()), -min(flows.values()))
+        net_inflow[road.row, road.column] -= volume
+        net_inflow[end_of(road)] += volume
+    del net_inflow[copy.destination]
+    return max(*map(abs, net_inflow.values()), -min(flows.values()))
 
 
 def feasibility(problems: Sequence[Problem]) -> Finding:
-    astray = []
+    errors = []
     for problem in problems:
         (job,) = run_input(problem, "period", snapshots=True).jobs
         for index in range(len(job.snapshots)):
             then = replace(job, quadrants=job.snapshots.at(index))
             flows = on_map(problem, problem.copies, [then]).flows
-            astray.append(vehicles_astray(problem.copies[0], flows))
-    held = [each < BALANCED for each in astray]
+            errors.append(imbalance(problem.copies[0], flows))
+    held = [each < BALANCED for each in errors]
     return Finding(
-        "Every iteration is a feasible assignment",
-        "section 3, computational characteristics",
-        "At each iteration of the 360 program, look for a negative volume or a node out of balance",
-        f"{score(held)} iterations, on {len(problems)} maps, are feasible. "
-        f"The largest error is {max(astray):.1g} of a vehicle",
+        "With one destination, every iteration is a feasible assignment",
+        3,
+        f"{score(held)} iterations, on {len(problems)} maps, balance to {max(errors):.1g} of a "
+        "vehicle",
         held,
     )
 
 
-# 3. The work in an iteration.
+# 4. The work in an iteration.
 
 
 def operations(problem: Problem, iterations: int = 1) -> int:
-    """The floating-point operations in so many iterations, after the first and its setting up."""
+    """The floating-point operations in so many iterations, without reading or printing.
+
+    The first iteration is left out, since it includes the setting up.
+    """
 
     def before(iteration: int) -> int:
         operator = Operator(frozenset(), Schedule.parse(f"{iteration} stop"))
@@ -281,51 +395,49 @@ def linear_work(
     nodes = [problem.rows * problem.columns for problem in problems]
     per_node = [work(problem) / count for problem, count in zip(problems, nodes, strict=True)]
     return Finding(
-        "The work in an iteration grows linearly with the nodes",
-        "section 3, computational characteristics",
-        "Count the 360 program's floating-point operations in one iteration",
-        f"{per_node[0]:.0f} for each node at {nodes[0]} nodes, and from {min(per_node[1:]):.0f} to "
-        f"{max(per_node[1:]):.0f} on {len(nodes) - 1} larger maps, of up to {nodes[-1]:,} nodes",
+        "The operations in an iteration grow linearly with the nodes",
+        3,
+        f"From {min(per_node):.0f} to {max(per_node):.0f} for each node, on {len(nodes)} maps of "
+        f"{nodes[0]} to {nodes[-1]:,} nodes",
         [abs(each / per_node[0] - 1) <= STEADY for each in per_node[1:]],
     )
 
 
-# 4. Copies in sequence.
+# 5. Copies in sequence.
 
 
 class Loading(NamedTuple):
-    """One map's copies, loaded in sequence. A loss is the share by which the optimum is passed."""
+    """One map's copies, loaded in sequence. A loss is the relative excess over the optimum."""
 
     load: float
     """The fullest link's volume over its capacity."""
     loss: float
-    """With each copy solved exactly, as the report intends, so the sequence alone is to blame."""
+    """With each copy solved exactly, as the report intends, so that only the sequence counts."""
     program_loss: float | None
     """By the 360 program. None if it dropped a copy at iteration 90, and so printed no total."""
 
 
 def loading(problem: Problem) -> Loading:
-    network = network_of(problem)
-    joint, in_turn = traffic68.solve(network), traffic68.solve(network, order=())
-    assert joint.converged and in_turn.converged
-    capacities = [each.capacity * each.lanes for each in map(problem.road_class, network.roads)]
+    joint, in_sequence = proven_optimum(problem), traffic68.solve(network_of(problem), order=())
+    assert in_sequence.converged
     printed = run_input(problem, "period").jobs[-1].total_with_previous_copies
     return Loading(
-        load=float(max(in_turn.flow / capacities)),
-        loss=in_turn.objective / joint.objective - 1,
+        load=highest_load(problem, in_sequence),
+        loss=in_sequence.objective / joint.objective - 1,
         program_loss=None if printed is None else printed / joint.objective - 1,
     )
 
 
-def sequence(runs: Sequence[Loading]) -> Finding:
-    losses = [run.loss for run in runs if run.load <= 1]
-    held = [loss <= VERY_NEAR for loss in losses]
+def sequence(maps: Sequence[Sequence[Loading]]) -> Finding:
+    """Each map has a run for each level of demand, so the runs are not independent."""
+    losses = [[run.loss for run in runs if run.load <= 1] for runs in maps]
+    held = [loss <= VERY_NEAR for loss in chain(*losses)]
+    failing = sum(any(loss > VERY_NEAR for loss in own) for own in losses)
     return Finding(
-        "Copies loaded in sequence come very near the joint optimum, if no link passes capacity",
-        "section 4, discussion",
-        "Load three copies one after another, and compare with the proven optimum",
-        f"Within {VERY_NEAR:.0%} in {score(held)} runs that stay within capacity. "
-        f"The worst loses {max(losses):.1%}",
+        f"Within capacity, copies loaded in sequence come within {VERY_NEAR:.0%} of the optimum",
+        4,
+        f"In {score(held)} runs, on only {len(maps)} maps, of which {failing} fail at some level "
+        f"of demand. The worst loses {max(chain(*losses)):.1%}",
         held,
     )
 
@@ -338,7 +450,7 @@ def loss_by_load(runs: Sequence[Loading]) -> Iterator[Sequence[str]]:
         band = [run for run in runs if low < run.load <= high]
         by_program = [run.program_loss for run in band if run.program_loss is not None]
         yield (
-            f"{low:.0%} to {high:.0%}" if high < math.inf else f"over {low:.0%}",
+            band_name(low, high),
             score([run.loss <= VERY_NEAR for run in band]),
             median_and_worst([run.loss for run in band]),
             str(len(by_program)),
@@ -346,7 +458,7 @@ def loss_by_load(runs: Sequence[Loading]) -> Iterator[Sequence[str]]:
         )
 
 
-# 5. A tree of shortest paths.
+# 6. A tree of shortest paths.
 
 
 def cost_of_tree(problem: Problem) -> float:
@@ -378,18 +490,18 @@ def cost_of_tree(problem: Problem) -> float:
 
 
 def tree(problems: Sequence[Problem]) -> Finding:
-    held, excess = [], []
+    """The 1620 program runs with example 1's constants. The solver checks the tree itself."""
+    is_optimal, excesses = [], []
     for problem in problems:
-        optimum = traffic68.solve(network_of(problem))
-        assert optimum.converged
-        held.append(math.isclose(cost_of_tree(problem), optimum.objective, rel_tol=SAME_TOTAL))
-        excess.append(run_input(problem, "period").jobs[0].objective / optimum.objective - 1)
+        cost, (job,) = cost_of_tree(problem), run_input(problem, "period").jobs
+        is_optimal.append(math.isclose(cost, proven_optimum(problem).objective, rel_tol=SAME_TOTAL))
+        excesses.append(job.objective / cost - 1)
+    held = [abs(excess) <= AT_THE_OPTIMUM for excess in excesses]
     return Finding(
-        "With no existing roads and no budget, the best system is a tree of shortest paths",
-        "section 5, example 1",
-        "Compare the cost of Moore's tree with the proven optimum, and with the 1620 program's",
-        f"The tree is optimal on {score(held)} maps. The program matches it on "
-        f"{sum(each <= SAME_TOTAL for each in excess)}, and at worst costs {max(excess):.1%} more",
+        "With no existing roads and no budget, the 1620 program finds a tree of shortest paths",
+        5,
+        f"Within {AT_THE_OPTIMUM:.2%} of that tree's cost on {score(held)} maps, and at worst "
+        f"{max(excesses):.1%} above it. The tree is optimal on {sum(is_optimal)}",
         held,
     )
 
@@ -400,29 +512,28 @@ def print_table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def main() -> None:
-    rng = random.Random(SEED)
-    section2 = [section2_map(rng, size) for size in ((2, 3), (5, 5)) for _ in range(MAPS)]
-    section3 = [section3_map(rng, *shape) for shape in SECTION_3_SHAPES for _ in range(MAPS)]
-    squares = [section3_map(rng, (side, side), (side, side)) for side in SIDES]
-    section4 = [section4_map(rng) for _ in range(MAPS // 2)]
-    section5 = [section5_map(rng) for _ in range(MAPS)]
-
-    runs = [loading(scaled(problem, each)) for problem in section4 for each in VEHICLES]
+    section2, section3, squares, section4, section5 = seeded_problems()
+    copies = [[loading(scaled(problem, each)) for each in VEHICLES] for problem in section4]
     findings = (
+        optimum_under_congestion([attempt(problem) for problem in section3]),
         shortest_paths([with_constant_times(problem) for problem in section3], section2),
         feasibility(section3),
         linear_work(squares),
-        sequence(runs),
+        sequence(copies),
         tree(section5),
     )
     print_table(
-        ("The report's claim", "Answer", "Experiment", "Result"),
-        ((f"{f.claim} ({f.place})", f"**{f.answer}**", f.experiment, f.result) for f in findings),
+        ("The claim, as we tested it", "Answer", "Result"),
+        ((f"{f.claim} (section {f.section})", f"**{f.answer}**", f.result) for f in findings),
     )
+    print()
+    load = "Load on the fullest link"
+    controls = ("In double precision", "With half the vehicles", "Our maximum principle")
+    print_table((load, "Maps", "The 360 program", *controls), by_load(section3))
     print()
     exactly = (f"Runs within {VERY_NEAR:.0%}", "Loss: median, worst")
     by_program = ("Runs that the 360 program finishes", "Its loss: median, worst")
-    print_table(("Load on the fullest link", *exactly, *by_program), loss_by_load(runs))
+    print_table((load, *exactly, *by_program), loss_by_load(list(chain(*copies))))
 
 
 if __name__ == "__main__":

@@ -25,7 +25,25 @@ def rng():
     [([True] * 3, "Yes"), ([True, True, False], "Not always"), ([True, False], "No")],
 )
 def test_the_answer_follows_from_the_trials(held, answer):
-    assert study.Finding("", "", "", "", held).answer == answer
+    assert study.Finding("", 3, "", held).answer == answer
+
+
+def test_the_program_can_reach_the_optimum_or_fall_short_of_it(rng):
+    maps = [study.section3_map(rng, (4, 4), (4, 4)) for _ in range(3)]
+
+    def answer(**control):
+        attempts = [study.attempt(replace(each, control=control)) for each in maps]
+        return study.optimum_under_congestion(attempts).answer
+
+    assert answer() == "Yes"
+    assert answer(DELTA=0.1) == "No"
+
+
+def test_a_dropped_job_has_not_reached_the_optimum_however_near_it_is():
+    attempts = [study.Attempt(1, True, 0), study.Attempt(1, True, 0), study.Attempt(1, False, 0)]
+    finding = study.optimum_under_congestion(attempts)
+    assert finding.answer == "Not always"
+    assert "drops 1 jobs" in finding.result
 
 
 def test_moores_totals_are_the_known_ones(rng):
@@ -42,8 +60,8 @@ def test_a_method_that_stops_too_soon_misses_the_shortest_paths(rng, monkeypatch
     with_turns = [study.section2_map(rng, (5, 5)) for _ in range(3)]
     assert study.shortest_paths(listed, with_turns).answer == "Yes"
 
-    hasty = [replace(problem, control={"DELTA": 99}) for problem in listed]
-    assert study.shortest_paths(hasty, []).answer == "No"
+    stopping_early = [replace(problem, control={"DELTA": 99}) for problem in listed]
+    assert study.shortest_paths(stopping_early, []).answer == "No"
     script = study.shortest_paths.__globals__
     monkeypatch.setitem(script, "trace", lambda problem: [next(study.trace(problem))])
     assert study.shortest_paths([], with_turns).answer == "No"
@@ -64,9 +82,9 @@ def test_a_lost_vehicle_is_noticed():
     problem = bundled_problem("section3-example2-stand-in")
     best = solve(network_of(problem))
     flows = dict(zip(best.network.roads, best.flow.tolist(), strict=True))
-    assert study.vehicles_astray(problem.copies[0], flows) < 1e-9
+    assert study.imbalance(problem.copies[0], flows) < 1e-9
     flows[max(flows, key=flows.get)] -= 1
-    assert study.vehicles_astray(problem.copies[0], flows) == pytest.approx(1)
+    assert study.imbalance(problem.copies[0], flows) == pytest.approx(1)
 
 
 def test_work_that_grows_faster_than_the_nodes_is_noticed(rng):
@@ -82,13 +100,22 @@ def test_work_that_grows_faster_than_the_nodes_is_noticed(rng):
 def test_copies_in_sequence_can_be_near_the_optimum_or_far_from_it(rng):
     maps = [study.section4_map(rng) for _ in range(4)]
     light, heavy = ([study.loading(study.scaled(each, v)) for each in maps] for v in (25, 250))
-    assert study.sequence(light).answer == "Yes"
-    assert study.sequence(heavy).answer != "Yes"
+    assert study.sequence([light]).answer == "Yes"
+    assert study.sequence([heavy]).answer != "Yes"
 
 
 def test_a_loss_beyond_capacity_does_not_count_against_the_claim():
     within, beyond = study.Loading(1.0, 0.0, None), study.Loading(1.01, 0.5, None)
-    assert study.sequence([within, beyond]).held == [True]
+    assert study.sequence([[within, beyond]]).held == [True]
+
+
+def test_the_tree_judges_the_program_and_not_the_solver(rng):
+    problem = study.section5_map(rng)
+    finding = study.tree([replace(problem, control=problem.control | {"IC1": 2})])
+    assert (finding.answer, finding.result.rpartition(". ")[2]) == (
+        "No",
+        "The tree is optimal on 1",
+    )
 
 
 def test_with_existing_roads_the_tree_is_not_the_best(rng):
