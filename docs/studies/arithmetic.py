@@ -1,4 +1,7 @@
-"""What the arithmetic and the compiler change: totals, iterations and the second derivative."""
+"""What the arithmetic and the compiler change: totals, iterations and the second derivative.
+
+The script prints four tables of ``legacy/experiments.md``.
+"""
 
 import random
 import runpy
@@ -100,7 +103,7 @@ def like_heavy(seed: int) -> bytes:
 
 
 def on_random_decks(family: str, decks: list[bytes]) -> Iterator[list[object]]:
-    """Each other way of running a deck, held against G where both converge."""
+    """Each other way of running a deck, compared with G where both converge."""
     under_g = [job_of(deck) for deck in decks]
     for name, options in OTHERS.items():
         pairs = [(g, job_of(deck, **options)) for g, deck in zip(under_g, decks, strict=True)]

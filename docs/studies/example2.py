@@ -50,7 +50,7 @@ def closures() -> Iterator[tuple[list[int], Solution]]:
                 continue  # Some trips would have no route.
 
 
-def pull_to_reopen(link: int, best: Solution) -> float:
+def derivative_at_closed_link(link: int, best: Solution) -> float:
     """The size of the listing's DH where a closed link starts. It reopens unless AFK is as large.
 
     DH is the node's vehicles, times what one of them would save by taking the closed link.
@@ -91,8 +91,8 @@ def main() -> None:
     print()
     for links, best in low_enough:
         for link in links:
-            name, pull = NETWORK.link_name(link), pull_to_reopen(link, best)
-            print(f"The program reopens {name} unless AFK is at least {pull:.1f}.")
+            name, derivative = NETWORK.link_name(link), derivative_at_closed_link(link, best)
+            print(f"The program reopens {name} unless AFK is at least {derivative:.1f}.")
 
 
 if __name__ == "__main__":

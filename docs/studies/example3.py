@@ -1,8 +1,8 @@
 """How far apart are the sets of constants that give example 3's published figures?
 
-It reads the CSV of the random search in ``docs/findings.md``, named on the command line. From each
-of the nearest sets it then closes in on the total and the first link's volume by Newton's method,
-and looks for a tolerance at which that run gives the published count.
+It reads the CSV of the random search in ``legacy/experiments.md``, named on the command line. From
+each of the nearest sets it then fits the total and the first link's volume by Newton's method, and
+looks for a tolerance at which that run gives the published count.
 """
 
 import csv
@@ -24,9 +24,11 @@ LAST_ITERATION = 19  # The program runs one more than the count.
 
 STARTS = 40
 NEWTON_STEPS = 8
-NUDGE = 0.002  # For slopes: well above the 1620's rounding, and seldom changing the inner passes.
+PERTURBATION = (
+    0.002  # For slopes: well above the 1620's rounding, and seldom changing the inner passes.
+)
 LARGEST_STEP = 0.1
-VEHICLES_A_DOLLAR = 20  # How a miss on the first link is weighed against a miss in the total.
+VEHICLES_A_DOLLAR = 20  # How an error on the first link is weighed against one in the total.
 
 
 def read_rows(path: Path) -> list[Row]:
@@ -37,7 +39,7 @@ def read_rows(path: Path) -> list[Row]:
     return [{name: float(row[name]) for name in numbers} for row in rows]
 
 
-def misses(row: Row) -> Floats:
+def residuals(row: Row) -> Floats:
     in_volume = (row["first_link_volume"] - VOLUME.value) / VEHICLES_A_DOLLAR
     return np.array([row["total"] - TOTAL.value, in_volume])
 
@@ -49,7 +51,7 @@ def runs_with(values: Floats, delta: str, sample: int | None = None) -> traffic6
     return traffic68.sweep("example3", fields, sample=sample, against="example3", workers=1)
 
 
-def close_in(start: Row) -> Row | None:
+def refined(start: Row) -> Row | None:
     """A set near this one that gives every figure, if Newton's method finds one."""
     values = np.array([start[name] for name in CONSTANTS])
     for _ in range(NEWTON_STEPS):
@@ -59,10 +61,13 @@ def close_in(start: Row) -> Row | None:
         if TOTAL.agrees_with(row["total"]) and VOLUME.agrees_with(row["first_link_volume"]):
             runs = runs_with(values, delta="1e-5..1e-3:log", sample=100)
             return next((run for run in runs if run["matched"] == len(runs.against)), None)
-        nudged = [values * (1 + NUDGE * unit) for unit in np.eye(len(values))]
-        slopes = [(misses(*runs_with(each, delta="0")) - misses(row)) / NUDGE for each in nudged]
+        perturbed = [values * (1 + PERTURBATION * unit) for unit in np.eye(len(values))]
+        slopes = [
+            (residuals(*runs_with(each, delta="0")) - residuals(row)) / PERTURBATION
+            for each in perturbed
+        ]
         # With seven unknowns for two equations, take the shortest step that solves them.
-        step = np.linalg.pinv(np.transpose(slopes)) @ -misses(row)
+        step = np.linalg.pinv(np.transpose(slopes)) @ -residuals(row)
         values = values * (1 + step / max(1.0, abs(step).max() / LARGEST_STEP))
     return None
 
@@ -83,12 +88,12 @@ if __name__ == "__main__":
     found = read_rows(Path(sys.argv[1]))
     show_spread("the total", [row for row in found if TOTAL.agrees_with(row["total"])])
     with_count = [row for row in found if row["iterations_off"] == 0]
-    starts = sorted(with_count, key=lambda row: abs(misses(row)).sum())[:STARTS]
+    starts = sorted(with_count, key=lambda row: abs(residuals(row)).sum())[:STARTS]
     print("The nearest of those that give the count:")
     show(starts[0])
-    print(f"After closing in from the nearest {STARTS}:")
+    print(f"After refining the nearest {STARTS}:")
     ends = []
-    for end in filter(None, map(close_in, starts)):
+    for end in filter(None, map(refined, starts)):
         show(end)
         ends.append(end)
     show_spread("every figure", ends)
