@@ -65,18 +65,18 @@ class Finding(NamedTuple):
     """As it was tested, which can be narrower than the report's words."""
     section: int
     result: str
-    held: Sequence[bool]
+    passed: Sequence[bool]
     """For each trial, whether it supported the claim."""
 
     @property
     def answer(self) -> str:
-        if all(self.held):
+        if all(self.passed):
             return "Yes"
-        return "Not always" if 2 * sum(self.held) > len(self.held) else "No"
+        return "Not always" if 2 * sum(self.passed) > len(self.passed) else "No"
 
 
-def score(held: Sequence[bool]) -> str:
-    return f"{sum(held):,} of {len(held):,}"
+def score(passed: Sequence[bool]) -> str:
+    return f"{sum(passed):,} of {len(passed):,}"
 
 
 # The problems. Only their sizes, road classes and constants are the report's.
@@ -264,15 +264,15 @@ def attempt(problem: Problem, arithmetic: str = "period") -> Attempt:
 
 
 def optimum_under_congestion(attempts: Sequence[Attempt]) -> Finding:
-    held = [each.reached for each in attempts]
+    passed = [each.reached for each in attempts]
     dropped = sum(not each.converged for each in attempts)
     worst = max((each.excess for each in attempts if each.converged), default=0.0)
     return Finding(
         "Under congestion, the 360 program reaches the optimum",
         3,
-        f"Within {AT_THE_OPTIMUM:.2%} on {score(held)} maps. It drops {dropped} jobs at iteration "
-        f"90, and ends {len(held) - sum(held) - dropped} up to {worst:.2%} too high",
-        held,
+        f"Within {AT_THE_OPTIMUM:.2%} on {score(passed)} maps. It drops {dropped} jobs at iteration "
+        f"90, and ends {len(passed) - sum(passed) - dropped} up to {worst:.2%} too high",
+        passed,
     )
 
 
@@ -362,13 +362,13 @@ def feasibility(problems: Sequence[Problem]) -> Finding:
             then = replace(job, quadrants=job.snapshots.at(index))
             flows = on_map(problem, problem.copies, [then]).flows
             errors.append(imbalance(problem.copies[0], flows))
-    held = [each < BALANCED for each in errors]
+    passed = [each < BALANCED for each in errors]
     return Finding(
         "With one destination, every iteration is a feasible assignment",
         3,
-        f"{score(held)} iterations, on {len(problems)} maps, balance to {max(errors):.1g} of a "
+        f"{score(passed)} iterations, on {len(problems)} maps, balance to {max(errors):.1g} of a "
         "vehicle",
-        held,
+        passed,
     )
 
 
@@ -431,14 +431,14 @@ def loading(problem: Problem) -> Loading:
 def sequence(maps: Sequence[Sequence[Loading]]) -> Finding:
     """Each map has a run for each level of demand, so the runs are not independent."""
     losses = [[run.loss for run in runs if run.load <= 1] for runs in maps]
-    held = [loss <= VERY_NEAR for loss in chain(*losses)]
+    passed = [loss <= VERY_NEAR for loss in chain(*losses)]
     failing = sum(any(loss > VERY_NEAR for loss in own) for own in losses)
     return Finding(
         f"Within capacity, copies loaded in sequence come within {VERY_NEAR:.0%} of the optimum",
         4,
-        f"In {score(held)} runs, on only {len(maps)} maps, of which {failing} fail at some level "
+        f"In {score(passed)} runs, on only {len(maps)} maps, of which {failing} fail at some level "
         f"of demand. The worst loses {max(chain(*losses)):.1%}",
-        held,
+        passed,
     )
 
 
@@ -496,13 +496,13 @@ def tree(problems: Sequence[Problem]) -> Finding:
         cost, (job,) = cost_of_tree(problem), run_input(problem, "period").jobs
         is_optimal.append(math.isclose(cost, proven_optimum(problem).objective, rel_tol=SAME_TOTAL))
         excesses.append(job.objective / cost - 1)
-    held = [abs(excess) <= AT_THE_OPTIMUM for excess in excesses]
+    passed = [abs(excess) <= AT_THE_OPTIMUM for excess in excesses]
     return Finding(
         "With no existing roads and no budget, the 1620 program finds a tree of shortest paths",
         5,
-        f"Within {AT_THE_OPTIMUM:.2%} of that tree's cost on {score(held)} maps, and at worst "
+        f"Within {AT_THE_OPTIMUM:.2%} of that tree's cost on {score(passed)} maps, and at worst "
         f"{max(excesses):.1%} above it. The tree is optimal on {sum(is_optimal)}",
-        held,
+        passed,
     )
 
 

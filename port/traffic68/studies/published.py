@@ -100,7 +100,7 @@ class Published:
         return len(str(self.value).partition(".")[2])
 
     @property
-    def spent_on(self) -> list[Choice]:
+    def dependent_choices(self) -> list[Choice]:
         """The choices for which this figure cannot be evidence."""
         return [choice for choice in choices() if self.id in choice.made_from + choice.entails]
 

@@ -21,11 +21,11 @@ def rng():
 
 
 @pytest.mark.parametrize(
-    ("held", "answer"),
+    ("passed", "answer"),
     [([True] * 3, "Yes"), ([True, True, False], "Not always"), ([True, False], "No")],
 )
-def test_the_answer_follows_from_the_trials(held, answer):
-    assert study.Finding("", 3, "", held).answer == answer
+def test_the_answer_follows_from_the_trials(passed, answer):
+    assert study.Finding("", 3, "", passed).answer == answer
 
 
 def test_the_program_can_reach_the_optimum_or_fall_short_of_it(rng):
@@ -74,7 +74,7 @@ def test_a_sink_makes_the_first_iteration_infeasible(rng):
     origins = ((40, -30, 0, 0), *problem.copies[0].origins[1:])
     with_sink = replace(problem, copies=(replace(problem.copies[0], origins=origins),))
     finding = study.feasibility([with_sink])
-    assert not finding.held[0]
+    assert not finding.passed[0]
     assert finding.answer != "Yes"
 
 
@@ -106,7 +106,7 @@ def test_copies_in_sequence_can_be_near_the_optimum_or_far_from_it(rng):
 
 def test_a_loss_beyond_capacity_does_not_count_against_the_claim():
     within, beyond = study.Loading(1.0, 0.0, None), study.Loading(1.01, 0.5, None)
-    assert study.sequence([[within, beyond]]).held == [True]
+    assert study.sequence([[within, beyond]]).passed == [True]
 
 
 def test_the_tree_judges_the_program_and_not_the_solver(rng):

@@ -81,7 +81,7 @@ def _section3_classes() -> Contradiction:
 
 
 def _section3_total() -> Contradiction:
-    return _one_apart(
+    return _differing_by_one(
         "section3-total",
         "total",
         "the final total is {table} in Table 2 and in the text, and {figure} in Figure 10",
@@ -90,7 +90,7 @@ def _section3_total() -> Contradiction:
 
 
 def _section3_iteration_5() -> Contradiction:
-    return _one_apart(
+    return _differing_by_one(
         "section3-iteration-5",
         "iteration-5",
         "the total at iteration 5 is {table} in Table 2, and {figure} in Figure 13 and in the text",
@@ -98,7 +98,7 @@ def _section3_iteration_5() -> Contradiction:
     )
 
 
-def _one_apart(name: str, quantity: str, claim: str, scan: str) -> Contradiction:
+def _differing_by_one(name: str, quantity: str, claim: str, scan: str) -> Contradiction:
     table = _printed(f"section3-example2.{quantity}")
     figure = _printed(f"section3-example2.{quantity}-in-figure")
     claim = claim.format(table=f"{table:,.0f}", figure=f"{figure:,.0f}")
@@ -140,10 +140,10 @@ def _section4_total() -> Contradiction:
 
 
 def _section4_node() -> Contradiction:
-    ways_in = ("2-3-south", "4-3-north", "3-2-east", "3-4-west")
-    ways_out = ("3-3-west", "3-3-east")
-    entering = sum(_printed(f"section4-2.flow-{road}") for road in ways_in)
-    leaving = sum(_printed(f"section4-2.flow-{road}") for road in ways_out)
+    links_in = ("2-3-south", "4-3-north", "3-2-east", "3-4-west")
+    links_out = ("3-3-west", "3-3-east")
+    entering = sum(_printed(f"section4-2.flow-{road}") for road in links_in)
+    leaving = sum(_printed(f"section4-2.flow-{road}") for road in links_out)
     return Contradiction(
         "section4-node",
         f"In section 4-2, {entering:,.0f} vehicles enter node (3,3) and {leaving:,.0f} leave.",
@@ -155,7 +155,7 @@ def _section4_node() -> Contradiction:
 
 def _figure5() -> Contradiction:
     problem = bundled_problem("example1")
-    changes = _departures("figure5", problem, "k2")
+    changes = _differences_from_table("figure5", problem, "k2")
     by_table = _optimum(problem).objective
     by_figure = _optimum(_altered(problem, "k2", changes)).objective
     return Contradiction(
@@ -171,7 +171,7 @@ def _figure5() -> Contradiction:
 
 def _figure6() -> Contradiction:
     problem = bundled_problem("example2")
-    changes = _departures("figure6", problem, "k3")
+    changes = _differences_from_table("figure6", problem, "k3")
     as_drawn = _altered(problem, "k3", changes)
     by_table, by_figure = existing_facilities(problem), existing_facilities(as_drawn)
     optimum = _optimum(as_drawn).objective
@@ -194,8 +194,8 @@ def _figure6() -> Contradiction:
 def _below_the_optimum() -> Contradiction:
     problem, published = bundled_problem("example2"), _printed("example2.total")
     bound = _optimum(problem).lower_bound
-    odd_street = Street(1, 3, "horizontal")
-    lowered = _optimum(_altered(problem, "minimum", {odd_street: 10.0}))
+    street = Street(1, 3, "horizontal")
+    lowered = _optimum(_altered(problem, "minimum", {street: 10.0}))
     with_minimum_10 = lowered.objective
     return Contradiction(
         "example2-below-optimum",
@@ -203,7 +203,7 @@ def _below_the_optimum() -> Contradiction:
         f"No plan within the table's bounds costs less than {bound:,.4f}, which is "
         f"{bound - published:.4f} more. Either the deck differed from the table, or a link went "
         "unused, for which the listing pays no minimum. The total is printed three times, so it "
-        f"was not misread; but the scan of the table could be the cause. The {odd_street} has a "
+        f"was not misread; but the scan of the table could be the cause. The {street} has a "
         "minimum of 15 where its neighbours have 10, and with 10 the optimum is "
         f"{with_minimum_10:,.2f}. But its travel cost is then {lowered.travel_cost:,.2f}, against "
         f"the published {_printed('example2.travel'):,.2f}, so that alone does not explain it.",
@@ -211,7 +211,7 @@ def _below_the_optimum() -> Contradiction:
     )
 
 
-def _departures(figure: str, problem: Problem, coefficient: str) -> Changes:
+def _differences_from_table(figure: str, problem: Problem, coefficient: str) -> Changes:
     """The streets on which one of section 5's figures departs from Table 1, and its values."""
     drawn = {
         Street(row, column, axis): float(value)

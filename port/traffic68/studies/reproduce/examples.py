@@ -90,7 +90,7 @@ def example_verdict(total: Published, computed: float | None) -> str:
     printed = Printed.of(total.value)
     if not printed.agrees_with(computed):
         return "close" if abs(computed / printed.value - 1) <= CLOSE else "differs"
-    kinds = {choice.kind for choice in total.spent_on}
+    kinds = {choice.kind for choice in total.dependent_choices}
     if "inferred" in kinds:
         return "recovered"
     return "close" if kinds else "reproduced"

@@ -173,7 +173,7 @@ def verdict(figure: Published, computed: float) -> str:
         return "differs"
     if figure.restates:
         return "restated"
-    return "fitted" if figure.spent_on else "reproduced"
+    return "fitted" if figure.dependent_choices else "reproduced"
 
 
 def reason(figure: Published, computed: float) -> str:
@@ -184,7 +184,7 @@ def reason(figure: Published, computed: float) -> str:
     if outcome == "restated":
         return figure.restates
     if outcome == "fitted":
-        sentences = [choice.what for choice in figure.spent_on]
+        sentences = [choice.what for choice in figure.dependent_choices]
     else:
         sentences = [how_computed(figure.example)]
     if figure.at_least:

@@ -18,7 +18,7 @@ from traffic68.studies.playback.frames import Frame, JobPlayback
 from traffic68.views.labels import ARROWS
 from traffic68.views.text.runs import in_parts
 from traffic68.views.web import player_charts as charts
-from traffic68.views.web.player_map import Look, PlayerMap
+from traffic68.views.web.player_map import LinkStyle, PlayerMap
 
 _SHARE_SHOWN = 0.0005  # Shares are given to a tenth of a per cent.
 
@@ -36,7 +36,7 @@ class Scene(TypedDict):
     texts: dict[str, str]
     """By the ``data-text`` of the element that shows each."""
     switches: tuple[bool, ...]
-    links: list[Look]
+    links: list[LinkStyle]
     decisions: list[Decision]
 
 
@@ -47,7 +47,7 @@ class Player:
         self.job, self.program = job, PROGRAMS[job.result.program]
         self.map = PlayerMap(job)
         self.optimum = job.best.objective if job.best else None
-        self.optimum_text = _figure(job.best.objective) if job.best else ""
+        self.optimum_text = _to_eight_digits(job.best.objective) if job.best else ""
 
     @cached_property
     def scenes(self) -> list[Scene]:
@@ -68,8 +68,8 @@ class Player:
         return charts.steps_chart(self.job.frames)
 
     @cached_property
-    def moments(self) -> list[charts.Tick]:
-        return charts.moments(self.job.frames)
+    def iteration_ticks(self) -> list[charts.Tick]:
+        return charts.iteration_ticks(self.job.frames)
 
     @property
     def dips_below_optimum(self) -> bool:
@@ -79,7 +79,7 @@ class Player:
     @cached_property
     def ways(self) -> list[list[str]]:
         """The names of each fork's two links."""
-        return [[_way_name(road) for road in fork.roads] for fork in self.job.forks]
+        return [[_link_name(road) for road in fork.roads] for fork in self.job.forks]
 
     @cached_property
     def first_fork(self) -> int:
@@ -98,15 +98,15 @@ class Player:
             when += f", pass {frame.inner_pass:,}"
         texts = {
             "when": when,
-            "total": _figure(frame.total),
+            "total": _to_eight_digits(frame.total),
             "excess": self._excess(frame.total),
             "step": f"{frame.step:.4g}",
-            "story": " ".join(self._story(frame)),
+            "story": " ".join(self._explanation(frame)),
         }
         return Scene(
             texts=texts,
             switches=frame.switches,
-            links=self.map.looks(frame.state),
+            links=self.map.styles(frame.state),
             decisions=[_decision(choice) for choice in frame.choices],
         )
 
@@ -118,9 +118,11 @@ class Player:
         if share < NEGLIGIBLE:
             return "none"
         relative = f" ({percent(share)})" if share < 100 else ""
-        return f"{'+' if excess > 0 else '-'}{_figure(abs(excess), beside=total)}{relative}"
+        return (
+            f"{'+' if excess > 0 else '-'}{_to_eight_digits(abs(excess), beside=total)}{relative}"
+        )
 
-    def _story(self, frame: Frame) -> Iterator[str]:
+    def _explanation(self, frame: Frame) -> Iterator[str]:
         yield _what_happened(frame)
         if frame.next_step != frame.step:
             yield _why_the_step_changes(frame, self.program)
@@ -130,7 +132,7 @@ class Player:
             yield f"The job ends here: {result.message}."
 
 
-def _figure(value: float, beside: float | None = None) -> str:
+def _to_eight_digits(value: float, beside: float | None = None) -> str:
     """A total to the eight digits that the machines wrote, or a difference to its decimals."""
     if not math.isfinite(value):
         return "not finite"
@@ -151,7 +153,7 @@ def _what_happened(frame: Frame) -> str:
     if change == 0:
         return f"{cause}, and the total stayed the same."
     verb = "rose" if change > 0 else "fell"
-    return f"{cause}, and the total {verb} by {_figure(abs(change), beside=frame.total)}."
+    return f"{cause}, and the total {verb} by {_to_eight_digits(abs(change), beside=frame.total)}."
 
 
 def _why_the_step_changes(frame: Frame, program: Program) -> str:
@@ -164,7 +166,7 @@ def _why_the_step_changes(frame: Frame, program: Program) -> str:
     return f"After a rise, {program.step} is {verb} {change}."
 
 
-def _way_name(road: Road) -> str:
+def _link_name(road: Road) -> str:
     return f"{ARROWS[road.heading]} {'frontage' if road.frontage else road.heading}"
 
 

@@ -17,7 +17,7 @@ _LEFT, _RIGHT = 88, 486
 _TOTALS_TOP, _TOTALS_BOTTOM = 12, 190
 _STEPS_TOP, _STEPS_BOTTOM = 10, 52
 _BETWEEN_LABELS = 22
-_MOST_MOMENTS_NAMED = 7
+_MOST_ITERATION_TICKS = 7
 _RESOLUTION = 1e-7  # of a total: about the last digit that either machine kept
 
 
@@ -35,15 +35,17 @@ class Chart(NamedTuple):
     left: float = _LEFT
 
 
-def _moment(frame: Frame) -> str:
+def _iteration_label(frame: Frame) -> str:
     """As a schedule names it: ``3.2`` is the second inner pass of iteration 3."""
     return f"{frame.iteration}.{frame.inner_pass}" if frame.inner_pass > 1 else str(frame.iteration)
 
 
-def moments(frames: Sequence[Frame]) -> list[Tick]:
-    every = math.ceil(len(frames) / _MOST_MOMENTS_NAMED)
-    across = _across(len(frames))
-    return [Tick(across[at], _moment(frames[at])) for at in range(0, len(frames), every)]
+def iteration_ticks(frames: Sequence[Frame]) -> list[Tick]:
+    every = math.ceil(len(frames) / _MOST_ITERATION_TICKS)
+    positions = _x_positions(len(frames))
+    return [
+        Tick(positions[at], _iteration_label(frames[at])) for at in range(0, len(frames), every)
+    ]
 
 
 def totals_chart(frames: Sequence[Frame], optimum: float | None) -> Chart:
@@ -55,20 +57,20 @@ def totals_chart(frames: Sequence[Frame], optimum: float | None) -> Chart:
     unit = max(nearest, _RESOLUTION * abs(base))  # where the scale turns from linear to logarithmic
     first_power = math.floor(math.log10(unit))
 
-    def stretched(excess: float) -> float:
+    def scaled(excess: float) -> float:
         return math.asinh(excess / 10.0**first_power)
 
-    reach = [0.0, *filter(math.isfinite, map(stretched, excesses))]
-    height = _scale(min(reach), max(*reach, stretched(unit)), _TOTALS_BOTTOM, _TOTALS_TOP)
+    extent = [0.0, *filter(math.isfinite, map(scaled, excesses))]
+    height = _scale(min(extent), max(*extent, scaled(unit)), _TOTALS_BOTTOM, _TOTALS_TOP)
     ticks = [Tick(height(0), "lowest" if optimum is None else "optimum")]
     for sign in (1, -1):
         for power in range(first_power, 308):
-            at = height(stretched(sign * 10.0**power))
+            at = height(scaled(sign * 10.0**power))
             if not _TOTALS_TOP <= at <= _TOTALS_BOTTOM:
                 break
             if all(abs(at - tick.at) >= _BETWEEN_LABELS for tick in ticks):
                 ticks.append(Tick(at, f"{sign * 10.0**power:+,g}"))
-    return _chart([height(stretched(excess)) for excess in excesses], ticks, "L{x} {y}")
+    return _chart([height(scaled(excess)) for excess in excesses], ticks, "L{x} {y}")
 
 
 def steps_chart(frames: Sequence[Frame]) -> Chart:
@@ -83,7 +85,7 @@ def _scale(low: float, high: float, start: float, end: float) -> Callable[[float
     return lambda value: round(start + (end - start) * (value - low) / (high - low or 1.0), 1)
 
 
-def _across(count: int) -> list[float]:
+def _x_positions(count: int) -> list[float]:
     positions: list[float] = np.linspace(_LEFT + 6, _RIGHT, count).round(1).tolist()
     return positions
 
@@ -92,7 +94,7 @@ def _chart(heights: Sequence[float], ticks: list[Tick], stroke: str) -> Chart:
     """``stroke`` is the SVG that joins a point to the one before."""
     points = [
         (x, y if math.isfinite(y) else None)
-        for x, y in zip(_across(len(heights)), heights, strict=True)
+        for x, y in zip(_x_positions(len(heights)), heights, strict=True)
     ]
     path, is_joined = "", False
     for x, y in points:

@@ -19,16 +19,16 @@ _WIDER, _TALLER = 48, 30  # for a frontage road
 _WIDEST = 0.085  # of a cell, for the largest volume
 _WIDEST_UNLABELLED = 0.3
 _BAND = 0.045  # of a cell, by which the optimum's band is wider than a link of that volume
-_BOW = 16  # from a street to the middle of its frontage road
-_CLEAR = 11  # from the middle of a link to its labels
+_FRONTAGE_OFFSET = 16  # from a street to the middle of its frontage road
+_GAP = 11  # from the middle of a link to its labels
 _LINE, _TEXT_HEIGHT = 14, 9
 _NEAR_ENOUGH = 0.001  # of the largest volume: a link this near the optimum's volume is not marked
 
-Look = tuple[float, str] | tuple[float, str, str, str, str]
+LinkStyle = tuple[float, str] | tuple[float, str, str, str, str]
 """A link's width and class, then any labels: volume, investment, and volume less the optimum's."""
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     """Where a line of text goes."""
 
     x: int
@@ -42,11 +42,11 @@ class Link(NamedTuple):
     is_frontage: bool
     band: float
     """The width of the optimum's volume."""
-    labels: list[Place]
-    """In the order of a `Look`'s."""
+    labels: list[Position]
+    """In the order of a `LinkStyle`'s."""
 
 
-class Junction(NamedTuple):
+class MapNode(NamedTuple):
     name: str
     x: float
     y: float
@@ -90,36 +90,36 @@ class PlayerMap:
     def links(self) -> list[Link]:
         return [self._link(road) for road in self._job.roads]
 
-    def junctions(self) -> list[Junction]:
+    def map_nodes(self) -> list[MapNode]:
         """Every node on a link; or on a map without labels, only the destination."""
         job = self._job
         (copy,) = job.problem.copies
         nodes = {(road.row, road.column) for road in job.roads if job.labelled}
         forks = {fork.node: index for index, fork in enumerate(job.forks)}
-        junctions = []
+        map_nodes = []
         for node in sorted(nodes | {copy.destination}):
             volume = copy.origins[node[0] - 1][node[1] - 1]
             name, starting = f"({node[0]},{node[1]})", amount(volume) if volume else ""
             x, y = self._point(node)
-            junctions.append(
-                Junction(name, x, y, starting, node == copy.destination, forks.get(node))
+            map_nodes.append(
+                MapNode(name, x, y, starting, node == copy.destination, forks.get(node))
             )
-        return junctions
+        return map_nodes
 
-    def looks(self, state: OnMap) -> list[Look]:
-        return [self._look(road, state) for road in self._job.roads]
+    def styles(self, state: OnMap) -> list[LinkStyle]:
+        return [self._style(road, state) for road in self._job.roads]
 
-    def _look(self, road: Road, state: OnMap) -> Look:
+    def _style(self, road: Road, state: OnMap) -> LinkStyle:
         volume = state.flows[road]
-        surplus = volume - self._optimum.get(road, math.nan)
-        tone = ""
-        if abs(surplus) > max(_NEAR_ENOUGH * self._largest, 0.05):  # Less would print as 0.
-            tone = "over" if surplus > 0 else "under"
+        difference = volume - self._optimum.get(road, math.nan)
+        kind = ""
+        if abs(difference) > max(_NEAR_ENOUGH * self._largest, 0.05):  # Less would print as 0.
+            kind = "over" if difference > 0 else "under"
         if not self._job.labelled:
-            return self._width(volume), tone
+            return self._width(volume), kind
         built = in_brackets(chopped_to_cents(state.investments[road])) if state.investments else ""
-        off = f"{'+' if surplus > 0 else '-'}{amount(abs(surplus))}" if tone else ""
-        return self._width(volume), tone, f"{ARROWS[road.heading]} {amount(volume)}", built, off
+        off = f"{'+' if difference > 0 else '-'}{amount(abs(difference))}" if kind else ""
+        return self._width(volume), kind, f"{ARROWS[road.heading]} {amount(volume)}", built, off
 
     def _width(self, volume: float) -> float:
         share = max(volume / self._largest, 0.0) if math.isfinite(volume) else 0.0
@@ -135,28 +135,31 @@ class PlayerMap:
         (x1, y1), (x2, y2) = self._point(road[:2]), self._point(end_of(road))
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
         is_vertical = _is_vertical(road)
-        bow = min(_BOW, self.cell / 3) if road.frontage else 0
-        x, y = (x - bow, y) if is_vertical else (x, y + bow)
+        offset = min(_FRONTAGE_OFFSET, self.cell / 3) if road.frontage else 0
+        x, y = (x - offset, y) if is_vertical else (x, y + offset)
         # A quadratic curve passes halfway between its chord and its control point.
-        control = f"Q{2 * x - (x1 + x2) / 2:.1f} {2 * y - (y1 + y2) / 2:.1f}" if bow else "L"
+        control = f"Q{2 * x - (x1 + x2) / 2:.1f} {2 * y - (y1 + y2) / 2:.1f}" if offset else "L"
         path = f"M{x1:g} {y1:g}{control} {x2:g} {y2:g}"
         band = 0.0
         if self._optimum.get(road, 0.0) > _NEAR_ENOUGH * self._largest:
             band = round(self._width(self._optimum[road]) + _BAND * self.cell, 1)
-        labels = self._places(round(x), round(y), is_vertical, road.frontage)
+        labels = self._labels(round(x), round(y), is_vertical, road.frontage)
         return Link(str(road), path, road.frontage, band, labels)
 
-    def _places(self, x: int, y: int, is_vertical: bool, is_frontage: bool) -> list[Place]:
-        """Around a link's middle. The volume is nearest to it, and the surplus is furthest."""
+    def _labels(self, x: int, y: int, is_vertical: bool, is_frontage: bool) -> list[Position]:
+        """Around a link's middle. The volume is nearest to it, and the difference is furthest."""
         lines = (0, 1, 2) if self._has_investments else (0, 1, 1)
         if is_vertical:
-            x, anchor = (x - _CLEAR, "end") if is_frontage else (x + _CLEAR, "start")
+            x, anchor = (x - _GAP, "end") if is_frontage else (x + _GAP, "start")
             first = y - _LINE * lines[-1] // 2 + _TEXT_HEIGHT // 2
-            return [Place(x, first + _LINE * line, anchor) for line in lines]
+            return [Position(x, first + _LINE * line, anchor) for line in lines]
         if is_frontage:
-            return [Place(x, y + _CLEAR + _TEXT_HEIGHT + _LINE * line, "middle") for line in lines]
-        volume, surplus = Place(x, y - _CLEAR, "middle"), Place(x, y - _CLEAR - _LINE, "middle")
-        return [volume, Place(x, y + _CLEAR + _TEXT_HEIGHT, "middle"), surplus]
+            return [Position(x, y + _GAP + _TEXT_HEIGHT + _LINE * line, "middle") for line in lines]
+        volume, difference = (
+            Position(x, y - _GAP, "middle"),
+            Position(x, y - _GAP - _LINE, "middle"),
+        )
+        return [volume, Position(x, y + _GAP + _TEXT_HEIGHT, "middle"), difference]
 
 
 def _is_vertical(road: Road) -> bool:
