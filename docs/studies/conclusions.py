@@ -270,8 +270,8 @@ def optimum_under_congestion(attempts: Sequence[Attempt]) -> Finding:
     return Finding(
         "Under congestion, the 360 program reaches the optimum",
         3,
-        f"Within {AT_THE_OPTIMUM:.2%} on {score(passed)} maps. It drops {dropped} jobs at iteration "
-        f"90, and ends {len(passed) - sum(passed) - dropped} up to {worst:.2%} too high",
+        f"Within {AT_THE_OPTIMUM:.2%} on {score(passed)} maps. It drops {dropped} jobs at "
+        f"iteration 90, and ends {len(passed) - sum(passed) - dropped} up to {worst:.2%} too high",
         passed,
     )
 

@@ -24,7 +24,7 @@ class Printed:
     least: float
     """The smallest magnitude that rounds to it."""
     beyond: float
-    """The smallest magnitude that is too large to be chopped to it."""
+    """The smallest magnitude that gives larger digits even when it is chopped."""
 
     @classmethod
     def of(cls, digits: Decimal) -> "Printed":
@@ -79,7 +79,7 @@ class Published:
     value: Decimal
     place: str
     label: str
-    """Set for the headline figures."""
+    """Its name in words. Only the main figures of an example have one."""
     cause: str
     """The likely cause, should the figure not be reproduced."""
     at_least: bool
@@ -101,7 +101,7 @@ class Published:
 
     @property
     def dependent_choices(self) -> list[Choice]:
-        """The choices for which this figure cannot be evidence."""
+        """The choices that were made from this figure, or from one that it follows from."""
         return [choice for choice in choices() if self.id in choice.made_from + choice.entails]
 
 
@@ -178,7 +178,7 @@ def _figures_in(example: str, entry: Section) -> Iterator[Published]:
 
 
 def _ids(example: str, quantities: list[str]) -> tuple[str, ...]:
-    """A misspelt name raises KeyError, for it would otherwise let a figure pass as reproduced."""
+    """A misspelt name raises KeyError. If it were ignored, a fitted figure would be reproduced."""
     if quantities == ["*"]:
         return tuple(figure.id for figure in figures_of(example))
     return tuple(figures()[f"{example}.{quantity}"].id for quantity in quantities)

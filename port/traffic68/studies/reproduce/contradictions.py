@@ -59,9 +59,9 @@ def _section2_adjoints(computed: Quantities) -> Contradiction:
         f"Section 2 prints z2 at (1,1) as {printed:g}; equation 7 gives {derived:g}.",
         f"With the link times that its own states imply, {wrong_among('z')} adjoints and "
         f"{wrong_among('H')} Hamiltonians do not follow from the equations, though the routes that "
-        f"it ends with are the best. The {printed:g} is not the scan's doing, since the "
+        f"it ends with are the best. The {printed:g} is not an error of the scan, since the "
         "Hamiltonians at (1,1) are worked from it. Two others, 947.5 and 264.5, are each one digit "
-        "from the sum of their printed parts, and could be.",
+        "from the sum of their printed parts, and could be such errors.",
         {"printed": printed, "computed": derived},
     )
 
@@ -119,7 +119,7 @@ def _section3_iteration_60() -> Contradiction:
         "section3-iteration-60",
         f"Section 3's text has {text:,.0f} at iteration 60, "
         f"and its Table 2 has {table:,.0f} at iteration 70.",
-        "Both could be true of a run that had all but settled. But the rest of that paragraph is "
+        "Both could be true of a run that had almost converged. But the rest of that paragraph is "
         "about iteration 70, so 60 is probably a slip, the typist's or the scan's.",
         {"text": text, "table": table},
     )
@@ -163,7 +163,7 @@ def _figure5() -> Contradiction:
         _in_words(problem, "k2", changes, "Figure 5", ".5f"),
         f"Example 1's optimum is {by_table:,.2f} by the table and {by_figure:,.2f} by the figure, "
         f"so the published {_printed('example1.total'):,.2f} fits the table. The scan could be the "
-        "cause: it keeps only bare numbers of the figure, and this one is that of the horizontal "
+        "cause: it keeps only the numbers of the figure, and this one is that of the horizontal "
         "street at the same node.",
         {"optimum_by_table": by_table, "optimum_by_figure": by_figure},
     )
@@ -181,7 +181,7 @@ def _figure6() -> Contradiction:
         f"Existing facilities come to {by_table:g} by the table and {by_figure:g} by the figure, "
         f"so the published {_printed('example2.existing'):g} cannot tell them apart. Example 2's "
         f"optimum is {_optimum(problem).objective:,.2f} by the table and {optimum:,.2f} by the "
-        "figure. The scan could be the cause: it keeps only bare numbers of the figure, and these "
+        "figure. The scan could be the cause: it keeps only the numbers of the figure, and these "
         "two may have changed places.",
         {
             "existing_by_table": by_table,
@@ -212,7 +212,7 @@ def _below_the_optimum() -> Contradiction:
 
 
 def _differences_from_table(figure: str, problem: Problem, coefficient: str) -> Changes:
-    """The streets on which one of section 5's figures departs from Table 1, and its values."""
+    """The streets on which one of section 5's figures differs from Table 1, and its values."""
     drawn = {
         Street(row, column, axis): float(value)
         for axis in AXES

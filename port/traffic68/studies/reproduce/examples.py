@@ -1,6 +1,6 @@
 """One verdict for each of the report's examples, from its final total and the record of choices.
 
-The rule stands here twice, in words as `EXAMPLE_RULES` and in code as `example_verdict`.
+`example_verdict` judges an example, and `EXAMPLE_RULES` says the same in words.
 """
 
 from collections.abc import Iterator, Mapping

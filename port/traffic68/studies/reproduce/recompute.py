@@ -20,7 +20,7 @@ from traffic68.studies.solve import solve
 Quantities = dict[str, float]
 
 ALSO_NEEDED = {"section4-1.percent-over-no-penalty": ("section4-2",)}
-"""The figures that compare two examples whose inputs are lost, and the other example of each."""
+"""For a figure that compares two examples whose inputs are lost: the other example."""
 
 
 class Recomputed(NamedTuple):
@@ -62,7 +62,7 @@ def _numbered(letter: str, values: Iterable[float], where: str) -> Quantities:
 
 
 def example_under(source: Input, readings: Sequence[str]) -> Deck | Problem:
-    """The input, to be run under those of the readings that are its own program's."""
+    """The input, with those of the readings that apply to its program."""
     read = read_input(source)
     own = tuple(name for name in readings_of(read.program) if name in readings)
     return read.with_readings(own) if own else read

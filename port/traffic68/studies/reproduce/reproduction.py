@@ -1,6 +1,6 @@
 """The reproduction study: the report's examples and figures, recomputed where they can be.
 
-The rule that judges a figure stands here twice, in words as `RULES` and in code as `verdict`.
+`verdict` judges a figure, and `RULES` says the same in words.
 The examples are judged in ``examples.py``.
 """
 
@@ -61,7 +61,7 @@ class Reproduction(Result):
     own_inputs: tuple[str, ...]
     """The examples whose lost inputs were supplied by the caller."""
     readings: tuple[str, ...] = ()
-    """Those of the scan's own readings that the caller asked for."""
+    """The scan's readings under which the examples were run, if the caller asked for any."""
     examples: tuple[Example, ...] = ()
     """The report's eight examples, each with its verdict."""
 

@@ -1,4 +1,4 @@
-"""What a result shows in a notebook. It has no script or style, and takes on the theme."""
+"""What a result shows in a notebook. It has no script or style, so the notebook's theme applies."""
 
 from traffic68.base.numbers import number
 from traffic68.running.results import Run

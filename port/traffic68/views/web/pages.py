@@ -1,4 +1,4 @@
-"""Self-contained web pages, with nothing to fetch. They draw results, and never solve."""
+"""Self-contained web pages, with nothing to fetch. They only draw results that exist."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -36,12 +36,12 @@ class Drawing(NamedTuple):
 
 
 class Redrawn(NamedTuple):
-    """One of section 5's examples, whose figure is lost."""
+    """One of section 5's examples, drawn in place of the figure that our scan lacks."""
 
     player: Player
     drawing: Drawing
     verdict: str
-    """The example's."""
+    """The verdict on that example."""
 
 
 def replay_page(playback: Playback) -> str:

@@ -1,7 +1,7 @@
-"""Puts each frame of a job into words and widths.
+"""Formats each frame of a job for the player: its texts, and the width of each link.
 
-The template shows the last of these scenes, and the page's script swaps in any other. So every
-number is formatted here, once, and the script does no arithmetic.
+A formatted frame is a `Scene`. The template shows the last scene, and the page's script replaces
+it with any other. So every number is formatted here, once, and the script does no arithmetic.
 """
 
 import math
@@ -24,12 +24,14 @@ _SHARE_SHOWN = 0.0005  # Shares are given to a tenth of a per cent.
 
 
 class Decision(NamedTuple):
-    """The cells of a fork's two rows, which row is the cheaper if either, and what followed."""
+    """The choice between the two links that leave a node, as a table."""
 
     rows: list[list[str]]
+    """The cells of each link's row."""
     cheaper: int | None
+    """The row of the cheaper link, or None if they cost the same."""
     outcome: str
-    """The ``data-outcome`` of the sentence that says so."""
+    """What the step did to the split: the ``data-outcome`` of the template's sentence for it."""
 
 
 class Scene(TypedDict):
@@ -55,7 +57,7 @@ class Player:
 
     @cached_property
     def output(self) -> list[str]:
-        """What was written up to each frame since the one before. The last part runs to the end."""
+        """The program's output, in one part for each frame. The last part runs to the end."""
         cuts = [frame.statements for frame in self.job.frames[:-1]]
         return in_parts(self.job.run, cuts, self.job.most_statements)
 
@@ -83,7 +85,7 @@ class Player:
 
     @cached_property
     def first_fork(self) -> int:
-        """The fork to open with: the one at which the split moves most often."""
+        """The node that is selected at first: the one whose split moves most often."""
         moves = Counter(
             index
             for scene in self.scenes
@@ -133,7 +135,7 @@ class Player:
 
 
 def _to_eight_digits(value: float, beside: float | None = None) -> str:
-    """A total to the eight digits that the machines wrote, or a difference to its decimals."""
+    """A total to the machines' eight digits, or a difference to the decimals of ``beside``."""
     if not math.isfinite(value):
         return "not finite"
     if abs(value) >= 1e12:

@@ -29,9 +29,9 @@ class Tick(NamedTuple):
 class Chart(NamedTuple):
     path: str
     points: list[tuple[float, float | None]]
-    """Of each frame. A figure that is not finite has no height."""
+    """The x and y of each frame. A value that is not finite has no y."""
     ticks: list[Tick]
-    """The first is the base line."""
+    """The first is the base line: the optimum, or a step of zero."""
     left: float = _LEFT
 
 
@@ -49,7 +49,7 @@ def iteration_ticks(frames: Sequence[Frame]) -> list[Tick]:
 
 
 def totals_chart(frames: Sequence[Frame], optimum: float | None) -> Chart:
-    """Without an optimum, the lowest total stands in its place."""
+    """If no optimum is proven, the totals are measured from the lowest of them."""
     finite = [frame.total for frame in frames if math.isfinite(frame.total)]
     base = min(finite, default=0.0) if optimum is None else optimum
     excesses = [frame.total - base for frame in frames]

@@ -15,8 +15,8 @@ from traffic68.views.labels import ARROWS, by_road, chopped_to_cents
 _LABELLED_CELL = 120  # from node to node
 _UNLABELLED_SIDE = 600
 _MARGINS = (32.0, 76.0, 40.0, 28.0)  # left, right, top and bottom, with room for labels
-_WIDER, _TALLER = 48, 30  # for a frontage road
-_WIDEST = 0.085  # of a cell, for the largest volume
+_WIDER, _TALLER = 48, 30  # the extra room for a column or a row that has a frontage road
+_WIDEST = 0.085  # the width of the link with the largest volume, as a share of a cell
 _WIDEST_UNLABELLED = 0.3
 _BAND = 0.045  # of a cell, by which the optimum's band is wider than a link of that volume
 _FRONTAGE_OFFSET = 16  # from a street to the middle of its frontage road
@@ -25,7 +25,7 @@ _LINE, _TEXT_HEIGHT = 14, 9
 _NEAR_ENOUGH = 0.001  # of the largest volume: a link this near the optimum's volume is not marked
 
 LinkStyle = tuple[float, str] | tuple[float, str, str, str, str]
-"""A link's width and class, then any labels: volume, investment, and volume less the optimum's."""
+"""A link's width and CSS class, then any labels: volume, investment, volume less the optimum's."""
 
 
 class Position(NamedTuple):
@@ -41,9 +41,9 @@ class Link(NamedTuple):
     path: str
     is_frontage: bool
     band: float
-    """The width of the optimum's volume."""
+    """The width of the grey band behind the link, which shows its volume at the optimum."""
     labels: list[Position]
-    """In the order of a `LinkStyle`'s."""
+    """Where each label of its `LinkStyle` goes."""
 
 
 class MapNode(NamedTuple):
@@ -53,7 +53,7 @@ class MapNode(NamedTuple):
     starting: str
     is_destination: bool
     fork: int | None
-    """Its place among the job's forks, if it is one."""
+    """Its index in the job's ``forks``, if two different roads leave it."""
 
 
 class PlayerMap:
@@ -131,7 +131,7 @@ class PlayerMap:
         return round(self._x[column], 1), round(self._y[row], 1)
 
     def _link(self, road: Road) -> Link:
-        """A frontage road bows out below or to the left, and is labelled on that side."""
+        """A frontage road curves below or to the left, and is labelled on that side."""
         (x1, y1), (x2, y2) = self._point(road[:2]), self._point(end_of(road))
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
         is_vertical = _is_vertical(road)
@@ -147,7 +147,7 @@ class PlayerMap:
         return Link(str(road), path, road.frontage, band, labels)
 
     def _labels(self, x: int, y: int, is_vertical: bool, is_frontage: bool) -> list[Position]:
-        """Around a link's middle. The volume is nearest to it, and the difference is furthest."""
+        """Where the three labels go, around the middle of a link at ``x``, ``y``."""
         lines = (0, 1, 2) if self._has_investments else (0, 1, 1)
         if is_vertical:
             x, anchor = (x - _GAP, "end") if is_frontage else (x + _GAP, "start")

@@ -1,4 +1,4 @@
-// Brings each player to life. Its scenes are ready-made text and widths, and are only swapped in.
+// Runs each player's controls. A scene is one frame's texts and link widths, formatted by player.py.
 "use strict";
 
 const SECONDS_FOR_A_RUN = 20;
@@ -126,7 +126,7 @@ class Player {
       part.hidden = index > this.at;
       part.classList.toggle("newest", index === this.at);
     });
-    this.one(".output").scrollTop = 0; // which the style sheet makes the end of the paper
+    this.one(".output").scrollTop = 0; // The style sheet reverses the scrolling, so 0 is the end.
   }
 }
 
