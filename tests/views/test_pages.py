@@ -153,6 +153,16 @@ def test_each_stacked_job_and_each_copy_has_its_own_optimum():
         assert job.frames[-1].total == pytest.approx(job.best.objective, rel=0.005)
 
 
+def test_every_page_of_a_repaired_run_says_so(cli, tmp_path):
+    for repair in ((), ("--repair", "budget-105")):
+        for command in ("replay", "compare"):
+            cli(command, "example3", "--html", "a.html", *repair)
+            opening = Page((tmp_path / "a.html").read_text()).text.partition("Now at")[0]
+            assert ("repair budget-105 (not the 1968 program)" in opening) == bool(repair)
+    for result in (replay("example3", repair="all"), compare("example3", repair="all")):
+        assert "repair budget-105 (not the 1968 program)" in Page(html_of(result)).text
+
+
 def test_runs_that_fail():
     no_total = page_of("error-run-out")
     assert not no_total.players
@@ -196,7 +206,7 @@ def test_results_in_a_notebook():
     shown = {
         replay("example1"): ("converged in 16 iterations", "28.198623E+02"),
         solve("four-quadrants"): ("23,668.34", "(1,1) east", "and 40 more", "stand-in"),
-        compare("heavy"): ("compiler H", "passed nearer"),
+        compare("heavy"): ("compiler H", "closest iteration"),
     }
     for result, phrases in [
         *shown.items(),

@@ -7,7 +7,7 @@ from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.reproduce.reproduction import Reproduction
 from traffic68.views.tables import Table
 from traffic68.views.text import comparisons, reproduction
-from traffic68.views.text.runs import as_scanned, excerpt, jobs_table
+from traffic68.views.text.runs import changes_to, excerpt, jobs_table
 from traffic68.views.text.solutions import links_table, solution_title
 from traffic68.views.web.pages import render_template
 
@@ -20,7 +20,8 @@ def fragment(result: Run | Solution | Comparison | Reproduction) -> str:
     match result:
         case Run():
             under = f", compiler {result.compiler.title()}" if result.compiler else ""
-            under += f", {as_scanned(result.readings)}" if result.readings else ""
+            if changes := changes_to(result.readings, result.repairs):
+                under += f", {changes}"
             return _fragment(
                 f"{result.name}: {result.jobs[0].program} program, {result.arithmetic} "
                 f"arithmetic{under}",

@@ -18,7 +18,7 @@ from traffic68.studies.reproduce.reproduction import RULES, Reproduction
 from traffic68.views.labels import file_name, heading
 from traffic68.views.tables import STAND_IN
 from traffic68.views.text import comparisons, reproduction
-from traffic68.views.text.runs import as_scanned, excerpt
+from traffic68.views.text.runs import changes_to, excerpt
 from traffic68.views.web.player import Player
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def replay_page(playback: Playback) -> str:
         run=run,
         program=PROGRAMS[run.jobs[0].program],
         compiler=COMPILERS[run.compiler].title if run.compiler else None,
-        readings=as_scanned(run.readings) if run.readings else None,
+        changes=changes_to(run.readings, run.repairs),
         players=[Player(job) for job in playback.jobs],
         notes=playback.notes,
     )
