@@ -80,6 +80,12 @@ def test_the_conclusions_are_those_that_the_script_prints():
 
 
 @pytest.mark.slow
+def test_the_table_of_repairs_is_that_which_the_script_prints():
+    (table,) = printed_by("repairs.py")
+    assert f"\n\n{table}\n\n" in FINDINGS
+
+
+@pytest.mark.slow
 def test_example_2s_table_is_that_which_the_script_prints():
     table, reopening = printed_by("example2.py")
     assert f"\n\n{table}\n\n" in EXPERIMENTS
