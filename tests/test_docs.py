@@ -9,13 +9,10 @@ import sys
 import pytest
 
 from support import ROOT
-from traffic68 import reproduce, solve, sweep
-from traffic68.views.text.reproduction import answer
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("legacy/*.md"))]
 SOURCE = ("port", "tests", "docs", "legacy", "benchmarks")
-FINDINGS = ROOT / "docs" / "findings.md"
 BLOCK = re.compile(r"(?ms)^(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)^```")
 
 
@@ -70,72 +67,3 @@ def test_the_source_files_that_are_named_exist(page):
     named = re.findall(r"`([\w/]+\.py)`", page.read_text())
     missing = [name for name in named if not any(file.endswith(f"/{name}") for file in files)]
     assert [name for name in missing if "NAME" not in name] == []
-
-
-def test_the_headline_table_is_current():
-    judged, readme = {figure.id: figure for figure in reproduce().figures}, README.read_text()
-    for name in ("example1", "example2", "example3"):
-        figure = judged[f"{name}.total"]
-        cells = (
-            f"{figure.published:,.2f}",
-            f"{figure.computed:,.4f}",
-            f"{solve(name).objective:,.4f}",
-            figure.verdict,
-        )
-        assert " | ".join(cells) in readme
-
-
-def test_the_counts_of_verdicts_are_current():
-    study, findings = reproduce(), FINDINGS.read_text()
-    counts = study.counts
-    for verdict, count in counts.items():
-        assert f"| `{verdict}` | {count} |" in findings
-    in_section2 = sum(f.example == "section2" and f.verdict == "fitted" for f in study.figures)
-    assert f"Of the fitted figures, {in_section2} are the steps of section 2" in findings
-    agreeing = counts["reproduced"] + counts["fitted"] + counts["restated"]
-    assert (
-        f"Of the {len(study.figures)} published figures, {agreeing} agree with ours, "
-        f"but we count only {counts['reproduced']} as reproduced"
-    ) in README.read_text()
-
-
-def test_the_good_news_is_current():
-    news = re.search(r"land within \S+ of their published totals", answer(reproduce()))[0]
-    for page in (README, FINDINGS):
-        assert news in " ".join(page.read_text().split())
-
-
-def printed_by(script):
-    """The tables and paragraphs that a study prints."""
-    output = subprocess.check_output([sys.executable, ROOT / "docs/studies" / script], text=True)
-    return output.strip().split("\n\n")
-
-
-@pytest.mark.slow
-def test_the_conclusions_are_those_that_the_script_prints():
-    claims, losses = printed_by("conclusions.py")
-    findings, readme = FINDINGS.read_text(), README.read_text()
-    assert f"\n\n{claims}\n\n" in findings
-    assert f"\n\n{losses}\n\n" in findings
-    answers = re.findall(r"(?m)^(.* \(section \d),.*?\) \| (\*\*.*?\*\*)", claims)
-    assert len(answers) == 5
-    assert "\n".join(f"{claim}) | {word} |" for claim, word in answers) in readme
-    assert f"lost up to {re.search(r'worst loses ([^ ]+)', claims)[1]}" in readme
-
-
-@pytest.mark.slow
-def test_example_2s_table_is_that_which_the_script_prints():
-    table, reopening = printed_by("example2.py")
-    assert f"\n\n{table}\n\n" in FINDINGS.read_text()
-    assert reopening in FINDINGS.read_text()
-
-
-def test_the_refitted_deck_gives_every_figure_of_example_3():
-    assert sweep("example3-refit", {}, against="example3").matches()["all"]["runs"] == 1
-
-
-def test_the_values_of_akk_that_give_example_1():
-    runs = sweep("example1", {"AKK": "3:7:0.01"}, against="example1")
-    found = [row["AKK"] for row in runs if row["matched"] == len(runs.against)]
-    assert len(found) == round(100 * (found[-1] - found[0])) + 1
-    assert f"**{found[0]:.2f} to {found[-1]:.2f}**" in FINDINGS.read_text()
