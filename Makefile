@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test slow lint external
+.PHONY: run test slow lint docs external
 
 run: .venv/ready
 	$(BIN)/traffic68 reproduce --html reproduction.html
@@ -19,6 +19,10 @@ lint: .venv/ready-to-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+docs: .venv/ready-to-test
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
+	cp site/README.html site/index.html
+
 # Needs gfortran and Chromium, and the listings and public networks in $TRAFFIC68_SHARED (../shared).
 external: .venv/ready-to-test
 	$(BIN)/pytest -n auto -m external
@@ -29,5 +33,5 @@ external: .venv/ready-to-test
 	touch $@
 
 .venv/ready-to-test: .venv/ready
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint,docs]'
 	touch $@

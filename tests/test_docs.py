@@ -57,7 +57,7 @@ def test_the_examples_run(page, cli, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text())
+    targets = re.findall(r'(?:\]\(|src=")(?!https://)([^)#"]+)', page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
