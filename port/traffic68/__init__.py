@@ -1,4 +1,4 @@
-"""M. A. Shaikh's 1968 traffic programs, replayed and compared with a proven optimum.
+"""The 1968 traffic programs of M. A. Shaikh, replayed and compared with a proven optimum.
 
 The names in ``__all__`` are the public API; modules below this one may change. They load on first
 use, so that importing the package does not import numba.

@@ -131,8 +131,11 @@ class Network:
         nodes: The nodes' labels. By default, those that the links name.
         tail, head: Each link's ends, by label or by index into ``nodes``. The attributes of these
             names are always indices.
-        k0, k1, k2, capacity, power: As above. The last two may be empty (None or NaN) where k2 is
-            zero or the link is closed. A capacity may be infinite. An infinite k0 closes a link.
+        k0: The free-flow time. An infinite k0 closes a link.
+        k1: The coefficient of the linear term.
+        k2: The coefficient of congestion. In BPR it is the free-flow time times B.
+        capacity: May be infinite. It may be None or NaN where k2 is zero or the link is closed.
+        power: The exponent. It may be None or NaN on the same links.
         background: Vehicles that are fixed on each link, and count in v.
         trips: One `Trips` for each destination.
         name: What messages and results call the network.
@@ -263,6 +266,7 @@ class Network:
         return len(self.roads) or len(self.tail)
 
     def link_name(self, link: int) -> str:
+        """What messages call the link with the index ``link``."""
         if link < len(self.roads):
             return str(self.roads[link])
         return f"{self.nodes[self.tail[link]]} to {self.nodes[self.head[link]]}"

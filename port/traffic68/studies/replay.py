@@ -65,7 +65,7 @@ def replay(
         program, as_punched, redimension: As for `read_deck`.
 
     Returns:
-        The run, with totals in the deck's own units: vehicles times time on the 360, and money on
+        The run. Its totals are in the deck's own units, vehicles times time on the 360 and money on
         the 1620. A job that fails is a result too, with its ``status``.
 
     Raises:

@@ -93,8 +93,8 @@ def solve(
         progress: Called with the iteration and the gap, as the solve goes on.
 
     Returns:
-        The solution, in the input's own units. Look at ``converged``: a gap that is not reached
-        does not raise.
+        The solution, in the input's own units. Look at ``converged``, since a gap that is not
+        reached does not raise an error.
 
     Raises:
         InputError: The input or an argument is refused, or some trips have no route.
