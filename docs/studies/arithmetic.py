@@ -12,7 +12,7 @@ import numpy as np
 
 import traffic68
 from traffic68.programs import assignment
-from traffic68.running.runner import run_job, switch_on
+from traffic68.running.runner import make_computer, run_job
 
 STAND_INS = ("one-quadrant", "two-quadrants", "four-quadrants", "heavy", "second-copy")
 OTHERS = {
@@ -32,7 +32,7 @@ def second_derivatives(name: str) -> np.ndarray:
     Statement 930's sums are kept only for the last node revised, so each in turn is moved there.
     """
     deck = traffic68.read_deck(name)
-    finished, _ = switch_on(deck, "period")
+    finished, _ = make_computer(deck, "period")
     finished.load(deck.jobs[0].words(finished.arithmetic), (), 1)
     run_job(finished, "assignment")
     ratios = []
@@ -40,7 +40,7 @@ def second_derivatives(name: str) -> np.ndarray:
         for i, j in list(np.ndindex(rows, columns))[:-1]:
             found = []
             for arithmetic in ("period", "double"):
-                ibm, _ = switch_on(deck, arithmetic)
+                ibm, _ = make_computer(deck, arithmetic)
                 core = ibm.core
                 core.K, core.LN, core.LM = 1, 1, 2
                 for table in ("AK0", "AK", "AK1"):

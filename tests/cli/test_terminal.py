@@ -9,7 +9,7 @@ import pytest
 
 from support import COMMAND, cards_of, deck
 from traffic68 import replay
-from traffic68.cli.compiling import PARTNER_SCRIPT
+from traffic68.cli.compiling import COMPILING_SCRIPT
 
 
 def start(*words):
@@ -121,10 +121,10 @@ def test_a_first_run_shows_its_progress_and_leaves_no_process(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_partner_of_a_first_run_leaves_nothing_to_compile(tmp_path):
+def test_the_second_process_of_a_first_run_leaves_nothing_to_compile(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    partner = [sys.executable, "-c", PARTNER_SCRIPT, "investment:double:4"]
-    with subprocess.Popen(partner, env=environment, stdin=subprocess.PIPE) as process:
+    second_process = [sys.executable, "-c", COMPILING_SCRIPT, "investment:double:4"]
+    with subprocess.Popen(second_process, env=environment, stdin=subprocess.PIPE) as process:
         assert process.wait() == 0
     words = [*COMMAND, "replay", "example1", "--arithmetic", "double"]
     done = subprocess.run(words, env=environment, capture_output=True, text=True, check=True)

@@ -51,7 +51,9 @@ def run(arithmetic, block, a=0, b=0, engine="numba", compiler="g"):
     registers, address = layout.allocate()
     registers.A, registers.B = a, b
     with indicators.reserved():
-        s360.adopt(COMPILERS[compiler].powers_from_high_bit, COMPILERS[compiler].long_billionth)
+        s360.use_compiler(
+            COMPILERS[compiler].powers_from_high_bit, COMPILERS[compiler].long_billionth
+        )
         if engine == "numba":
             layout.entry(block)(address)
         else:

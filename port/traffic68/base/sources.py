@@ -42,7 +42,7 @@ _TOML_KEY = re.compile(r"(?m)^[ \t]*+(version[ \t]*=|\[++(map|classes|investment
 _SIZE_CARD = re.compile(r"(?= *\d)[ \d]{1,12} *")
 # A deck's first card of sizes, whatever remark it has, and the real that starts its next card.
 _SIZES_THEN_A_REAL = re.compile(r"(?:(?:  [ \d]\d){2}|(?: [ \d]{2}){3} [ \d]\d).*\n *\d*\.")
-_TELLING_START = 65536  # A file's kind is told from this many characters at its start.
+_SAMPLE_LENGTH = 65536  # A file's kind is told from this many characters at its start.
 _EBCDIC_BLANK = b"\x40"
 _EBCDIC_TEXT = string.printable.encode("cp037")
 _PADDING = b"\x00\x1a\x20\x3f\xff"  # NUL, Ctrl-Z, ASCII's blank, EBCDIC's Ctrl-Z, and all ones
@@ -105,7 +105,7 @@ class Source:
     @cached_property
     def kind(self) -> str:
         """``deck``, ``problem`` (TOML) or ``tntp``, told from the text before the name."""
-        start = self.text[:_TELLING_START]
+        start = self.text[:_SAMPLE_LENGTH]
         if self.from_holes or _is_assignment_deck(start):
             return "deck"
         if "<" in start and _TNTP_TAG.search(start):

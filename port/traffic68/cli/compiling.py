@@ -19,7 +19,7 @@ from contextvars import ContextVar
 from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import say
 
-PARTNER_SCRIPT = f"from {__name__} import be_the_partner; be_the_partner()"
+COMPILING_SCRIPT = f"from {__name__} import compile_in_background; compile_in_background()"
 
 _NOTICE = "compiling what this needs, which takes some seconds; later runs start at once"
 _NO_CACHE = "compiling; no cache folder is writable, so set NUMBA_CACHE_DIR to keep the code"
@@ -31,7 +31,7 @@ class _FirstRun(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.tasks: list[str] = []
-        self.partner: subprocess.Popen[bytes] | None = None
+        self.second_process: subprocess.Popen[bytes] | None = None
         self._has_spoken = False
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -41,7 +41,7 @@ class _FirstRun(logging.Handler):
             self._has_spoken = True
             say(_NOTICE if is_kept else _NO_CACHE)
         if is_starting and is_kept and self.tasks:
-            self.partner, self.tasks = _start_partner(self.tasks), []
+            self.second_process, self.tasks = _start_second_process(self.tasks), []
         if sys.stderr.isatty():
             line = record.getMessage() if is_starting else ""
             width = shutil.get_terminal_size().columns
@@ -64,9 +64,9 @@ def watching_the_compiler() -> Iterator[None]:
         log.removeHandler(first_run)
         log.setLevel(level)
         _first_run.reset(token)
-        if first_run.partner:
-            first_run.partner.kill()  # What it has not finished by now was not needed.
-            first_run.partner.communicate()
+        if first_run.second_process:
+            first_run.second_process.kill()  # What it has not finished by now was not needed.
+            first_run.second_process.communicate()
 
 
 def expect(program: str, arithmetics: Sequence[str], largest_side: int = 1) -> None:
@@ -74,12 +74,12 @@ def expect(program: str, arithmetics: Sequence[str], largest_side: int = 1) -> N
     _first_run.get().tasks += [f"{program}:{each}:{largest_side}" for each in arithmetics]
 
 
-def _start_partner(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:
+def _start_second_process(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if cores != 1:
         with suppress(OSError):  # The command can do it all alone.
             return subprocess.Popen(
-                [sys.executable, "-P", "-c", PARTNER_SCRIPT, *reversed(tasks)],
+                [sys.executable, "-P", "-c", COMPILING_SCRIPT, *reversed(tasks)],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
@@ -88,7 +88,7 @@ def _start_partner(tasks: Sequence[str]) -> subprocess.Popen[bytes] | None:
     return None
 
 
-def be_the_partner() -> None:
+def compile_in_background() -> None:
     """Fill the cache. Each argument is a program, an arithmetic and a side: ``budget:period:4``."""
     gc.disable()
     threading.Thread(target=_end_with_the_command, daemon=True).start()

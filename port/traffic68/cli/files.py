@@ -39,7 +39,7 @@ Identity = tuple[int, int] | str
 """A file's device and inode, which all its names share; or the real path of one not yet made."""
 
 
-class _Ledger:
+class _FilesInUse:
     """The files that the running command reads and writes, so that none is both."""
 
     def __init__(self) -> None:
@@ -73,7 +73,7 @@ class _Ledger:
             raise InputError(f"{path}: {writer} would write over an input that is bundled")
 
 
-_ledger: ContextVar[_Ledger] = ContextVar("ledger")
+_files_in_use: ContextVar[_FilesInUse] = ContextVar("files_in_use")
 
 
 @contextmanager
@@ -81,23 +81,23 @@ def guarded(arguments: Namespace) -> Iterator[None]:
     """Surrounds a command. If an option names ``-``, what is printed moves to standard error."""
     given = vars(arguments)
     dashes = [name for name in (*_FILE_OPTIONS, "keep") if given.get(name) == STANDARD_OUTPUT]
-    rivals = dashes + [name for name in _STANDARD_OUTPUT_OPTIONS if given.get(name)]
-    if dashes and len(rivals) > 1:
-        first, second = (f"--{name.replace('_', '-')}" for name in rivals[:2])
+    to_standard_output = dashes + [name for name in _STANDARD_OUTPUT_OPTIONS if given.get(name)]
+    if dashes and len(to_standard_output) > 1:
+        first, second = (f"--{name.replace('_', '-')}" for name in to_standard_output[:2])
         raise InputError(f"{first} and {second} both ask for standard output; give one a file")
-    ledger = _Ledger()
-    token = _ledger.set(ledger)
+    files = _FilesInUse()
+    token = _files_in_use.set(files)
     try:
         paths = [given[name] for name in (*_FILE_OPTIONS, "keep") if given.get(name)]
         if all(_standard_stream(path) for path in paths):
             stop_when_it_fails(sys.stdout)
         with (
-            watching_reads(ledger.note_input),
+            watching_reads(files.note_input),
             redirect_stdout(sys.stderr if dashes else sys.stdout),
         ):
             yield
     finally:
-        _ledger.reset(token)
+        _files_in_use.reset(token)
 
 
 def check_outputs(arguments: Namespace, *more_inputs: str) -> None:
@@ -106,10 +106,10 @@ def check_outputs(arguments: Namespace, *more_inputs: str) -> None:
     An input that is not named here, such as a trips file found beside its network, is refused at
     the moment when it is read.
     """
-    given, ledger = vars(arguments), _ledger.get()
+    given, files = vars(arguments), _files_in_use.get()
     for name in (given.get("input"), given.get("trips"), given.get("schedule"), *more_inputs):
         if name and name != "-" and os.path.isfile(name):
-            ledger.note_input(name, Path(name).stat())
+            files.note_input(name, Path(name).stat())
     for name in _FILE_OPTIONS:
         path = given.get(name)
         if path is None or path == STANDARD_OUTPUT:
@@ -117,7 +117,7 @@ def check_outputs(arguments: Namespace, *more_inputs: str) -> None:
         if name == "plot" and path.suffix.lower() not in _PICTURES:
             raise InputError(f"{path}: a picture's name must end in {', '.join(_PICTURES)}")
         _check_writable(path)
-        ledger.note_output(path, f"--{name}")
+        files.note_output(path, f"--{name}")
 
 
 def check_folder(folder: Path, names: Iterable[str], option: str) -> None:
@@ -132,7 +132,7 @@ def check_folder(folder: Path, names: Iterable[str], option: str) -> None:
     for name in names:
         if folder.is_dir():
             _check_writable(folder / name)
-        _ledger.get().note_output(folder / name, option)
+        _files_in_use.get().note_output(folder / name, option)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -192,9 +192,9 @@ def _opened(path: Path, in_parts: bool) -> Iterator[BinaryIO]:
         yield stream.buffer
         stream.flush()
         return
-    _ledger.get().refuse_input(path, "this")
+    _files_in_use.get().refuse_input(path, "this")
     try:
-        with path.open("wb") if _is_conduit(path) else replacing(path, in_parts) as file:
+        with path.open("wb") if _is_pipe_or_device(path) else replacing(path, in_parts) as file:
             yield file
     except OSError as error:
         error.filename = str(path)  # A failed write names no file, or else the temporary one.
@@ -203,7 +203,7 @@ def _opened(path: Path, in_parts: bool) -> Iterator[BinaryIO]:
 
 def _standard_stream(path: Path) -> TextIO | None:
     """The stream that ``-`` or a name such as /dev/stdout stands for."""
-    standard_output = _ledger.get().standard_output
+    standard_output = _files_in_use.get().standard_output
     if path == STANDARD_OUTPUT:
         return standard_output
     streams = (standard_output, sys.stderr) if path.exists() else ()
@@ -216,7 +216,7 @@ def _is_open_on(stream: TextIO, status: os.stat_result) -> bool:
     return False
 
 
-def _is_conduit(path: Path) -> bool:
+def _is_pipe_or_device(path: Path) -> bool:
     """A pipe, a device or an open descriptor, which is written to and cannot be replaced."""
     return path.parent in _DESCRIPTOR_FOLDERS or (path.exists() and not path.is_file())
 
@@ -228,7 +228,7 @@ def _check_writable(path: Path) -> None:
         return
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"{path}: cannot be written")
-    if _is_conduit(path):
+    if _is_pipe_or_device(path):
         return
     target = Path(os.path.realpath(path))
     if target.is_symlink():
@@ -265,11 +265,11 @@ def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
         with target.open("xb") as file:
             yield file
         return
-    draft = target.with_name(f"{target.name[:_NAME_KEPT]}.{os.urandom(4).hex()}.part")
+    temporary = target.with_name(f"{target.name[:_NAME_KEPT]}.{os.urandom(4).hex()}.part")
     interruption = None
     try:
-        with draft.open("xb") as file:
-            _copy_permissions(target, draft)
+        with temporary.open("xb") as file:
+            _copy_permissions(target, temporary)
             try:
                 yield file
             except KeyboardInterrupt as error:
@@ -280,13 +280,13 @@ def replacing(path: Path, in_parts: bool = False) -> Iterator[BinaryIO]:
                 file.flush()
                 os.fsync(file.fileno())
                 file.close()  # Windows cannot rename an open file.
-                if not in_parts or draft.stat().st_size:
-                    draft.replace(target)
+                if not in_parts or temporary.stat().st_size:
+                    temporary.replace(target)
     finally:
-        if in_parts and draft.exists() and draft.stat().st_size:
-            say(f"{path} is as it was; the finished rows are in {draft}")
+        if in_parts and temporary.exists() and temporary.stat().st_size:
+            say(f"{path} is as it was; the finished rows are in {temporary}")
         else:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     if interruption:
         raise interruption
 

@@ -36,7 +36,7 @@ def handling_signals() -> Iterator[None]:
     with ExitStack() as on_exit:
         on_exit.callback(_finish)
         if threading.current_thread() is threading.main_thread():
-            on_exit.enter_context(_hiding_debris())
+            on_exit.enter_context(_suppress_unraisable())
             for number, usual in _USUAL_HANDLERS.items():
                 if signal.getsignal(number) == usual:
                     on_exit.callback(signal.signal, number, usual)
@@ -88,7 +88,7 @@ def _on_signal(number: int, _: object) -> None:
 
 
 @contextmanager
-def _hiding_debris() -> Iterator[None]:
+def _suppress_unraisable() -> Iterator[None]:
     """After a signal, hide Python's "Exception ignored" reports, which the interruption causes."""
     report = sys.unraisablehook
 

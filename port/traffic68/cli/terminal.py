@@ -97,7 +97,7 @@ class _Closed(io.RawIOBase):
         raise OSError(errno.EBADF, "it is closed")
 
 
-class _Outlet(io.RawIOBase):
+class _GuardedStream(io.RawIOBase):
     """Passes bytes on to a stream. An error is raised later, so that files are still written."""
 
     def __init__(self, stream: BinaryIO, name: str) -> None:
@@ -145,9 +145,9 @@ class _Outlet(io.RawIOBase):
 def standard_streams() -> Iterator[None]:
     """Surrounds the whole program, and gives the streams back as it found them."""
     found = sys.stdin, sys.stdout, sys.stderr
-    sys.stdin, output, errors = map(_or_stand_in, found)
-    sys.stdout = _with_outlet(output, "standard output")
-    sys.stderr = _with_outlet(errors, "standard error")
+    sys.stdin, output, errors = map(_or_closed, found)
+    sys.stdout = _guard(output, "standard output")
+    sys.stderr = _guard(errors, "standard error")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
     try:
@@ -159,15 +159,15 @@ def standard_streams() -> Iterator[None]:
 
 def stop_when_it_fails(stream: TextIO) -> None:
     """Make a failed write raise at once. It suits a command whose only output is this stream."""
-    if outlet := _outlet_of(stream):
-        outlet.raises_at_once = True
+    if guard := _guard_of(stream):
+        guard.raises_at_once = True
 
 
 def finish_output() -> None:
     """Raise an OSError if anything that was printed did not arrive."""
     sys.stdout.flush()
-    if (outlet := _outlet_of(sys.stdout)) and outlet.failure:
-        raise outlet.failure
+    if (guard := _guard_of(sys.stdout)) and guard.failure:
+        raise guard.failure
 
 
 def flush_quietly() -> None:
@@ -176,19 +176,19 @@ def flush_quietly() -> None:
             stream.flush()
 
 
-def _or_stand_in(stream: TextIO | None) -> TextIO:
+def _or_closed(stream: TextIO | None) -> TextIO:
     if stream is None or getattr(stream, "closed", False):
         return io.TextIOWrapper(_Closed(), "utf-8", "replace")
     return stream
 
 
-def _with_outlet(stream: TextIO, name: str) -> TextIO:
+def _guard(stream: TextIO, name: str) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper):  # Such as a caller's StringIO, which cannot fail.
         return stream
     with suppress(OSError):
         stream.flush()
     return io.TextIOWrapper(
-        _Outlet(stream.buffer, name),
+        _GuardedStream(stream.buffer, name),
         stream.encoding,
         stream.errors,
         line_buffering=bool(stream.line_buffering),
@@ -196,6 +196,6 @@ def _with_outlet(stream: TextIO, name: str) -> TextIO:
     )
 
 
-def _outlet_of(stream: TextIO) -> _Outlet | None:
+def _guard_of(stream: TextIO) -> _GuardedStream | None:
     behind = getattr(stream, "buffer", None)
-    return behind if isinstance(behind, _Outlet) else None
+    return behind if isinstance(behind, _GuardedStream) else None

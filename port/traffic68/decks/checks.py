@@ -12,7 +12,7 @@ SHARE_A_COLUMN = ((1, 2), (3, 4))
 SHARE_A_ROW = ((1, 4), (2, 3))
 
 
-class Objection(NamedTuple):
+class FieldProblem(NamedTuple):
     card: Card
     field: str
     cause: str
@@ -23,22 +23,22 @@ class Objection(NamedTuple):
         return Finding(field.start, field.end, field, self.cause)
 
 
-def refusals(cards: Sequence[Card], redimension: bool) -> Iterator[Objection]:
+def refusals(cards: Sequence[Card], redimension: bool) -> Iterator[FieldProblem]:
     """Objections to the newest card, given the job's cards so far."""
     card = cards[-1]
     if card.form is layout.QUADRANT_NODE:
         for name in ("LCH", "LCV"):
             if not 1 <= card[name] <= layout.ROAD_CLASSES:
                 cause = f"road class {card[name]} is out of range; the classes are 1 to 5"
-                yield Objection(card, name, cause)
+                yield FieldProblem(card, name, cause)
     elif card.form is layout.KEYS:
         for k, key in enumerate(card.values, 1):
             if key < 0:
                 cause = "a negative KEY makes the program take its node cards for the next job"
-                yield Objection(card, f"KEY({k})", cause)
+                yield FieldProblem(card, f"KEY({k})", cause)
         if card["KEY(4)"] == 0:
             cause = "no quadrant 4; only quadrant 4 adds up the total and tests convergence"
-            yield Objection(card, "KEY(4)", cause)
+            yield FieldProblem(card, "KEY(4)", cause)
     elif card.form in (layout.ROWS, layout.COLUMNS):
         keys = next(each for each in cards if each.form is layout.KEYS)
         yield from _quadrant_sizes(card, keys, redimension)
@@ -52,20 +52,22 @@ def refusals(cards: Sequence[Card], redimension: bool) -> Iterator[Objection]:
 
 def _size(
     card: Card, name: str, least: int, program: layout.Program, redimension: bool
-) -> Iterator[Objection]:
+) -> Iterator[FieldProblem]:
     size = card[name]
     if size < least:
         cause = f"{size} is too small: below {least} the program reads outside its arrays"
-        yield Objection(card, name, cause)
+        yield FieldProblem(card, name, cause)
     elif size > layout.REDIMENSIONED:
         cause = f"{size} is beyond {layout.REDIMENSIONED}, the limit even with --redimension"
-        yield Objection(card, name, cause)
+        yield FieldProblem(card, name, cause)
     elif size > program.dimension and not redimension:
         cause = f"{size} is beyond the program's DIMENSION of {program.dimension}"
-        yield Objection(card, name, f"{cause}; --redimension lifts that to {layout.REDIMENSIONED}")
+        yield FieldProblem(
+            card, name, f"{cause}; --redimension lifts that to {layout.REDIMENSIONED}"
+        )
 
 
-def _quadrant_sizes(card: Card, keys: Card, redimension: bool) -> Iterator[Objection]:
+def _quadrant_sizes(card: Card, keys: Card, redimension: bool) -> Iterator[FieldProblem]:
     present = {k for k, key in enumerate(keys.values, 1) if key}
     for k in sorted(present):
         yield from _size(card, card.form.fields[k - 1].name, 2, layout.ASSIGNMENT, redimension)
@@ -77,27 +79,27 @@ def _quadrant_sizes(card: Card, keys: Card, redimension: bool) -> Iterator[Objec
                 f"quadrants {a} and {b} do not fit together: they share their last "
                 f"{'column' if rows else 'row'} but have {first} and {second} {card.form.role}"
             )
-            yield Objection(card, card.form.fields[a - 1].name, cause)
+            yield FieldProblem(card, card.form.fields[a - 1].name, cause)
 
 
-def doubts(job: Job) -> Iterator[Objection]:
+def doubts(job: Job) -> Iterator[FieldProblem]:
     """Values that the program accepts and that are probably mistakes."""
     for card in job.cards:
         if card.form is layout.QUADRANT_NODE:
             at_destination = card.subscripts[1:] == job.quadrants[card.subscripts[0]]
             if card.values[0] > 0 and not at_destination:
                 cause = f"{shown(card['V'])} takes vehicles away: origins are punched negative"
-                yield Objection(card, "V", cause)
+                yield FieldProblem(card, "V", cause)
         elif card.form in (layout.INVESTMENT_NODE, layout.BUDGET_NODE) and card.values[0] < 0:
             cause = f"{shown(card['V'])} takes vehicles away: origins are punched positive"
-            yield Objection(card, "V", cause)
+            yield FieldProblem(card, "V", cause)
         elif card.form is layout.LINEAR and card["LIN"] > 1:
-            yield Objection(card, "LIN", f"{card['LIN']} drops the job; LIN is 0 or 1")
+            yield FieldProblem(card, "LIN", f"{card['LIN']} drops the job; LIN is 0 or 1")
         elif card.form is layout.KEYS:
             yield from _boundaries(job, card)
 
 
-def _boundaries(job: Job, keys: Card) -> Iterator[Objection]:
+def _boundaries(job: Job, keys: Card) -> Iterator[FieldProblem]:
     cards, sizes = job.of(layout.QUADRANT_NODE), job.quadrants
     for a, b in SHARE_A_COLUMN + SHARE_A_ROW:
         if a not in sizes:
@@ -106,7 +108,7 @@ def _boundaries(job: Job, keys: Card) -> Iterator[Objection]:
         if b not in sizes:
             side = "column" if is_column else "row"
             cause = f"without quadrant {b}, the total leaves out quadrant {a}'s last {side}"
-            yield Objection(keys, f"KEY({b})", cause)
+            yield FieldProblem(keys, f"KEY({b})", cause)
             continue
         for step in range(1, sizes[a][0 if is_column else 1]):
             first, second = (
@@ -119,4 +121,4 @@ def _boundaries(job: Job, keys: Card) -> Iterator[Objection]:
                         f"{shown(first[name])} disagrees with {shown(second[name])} on card "
                         f"{second.number}, which describes the same link and is the one counted"
                     )
-                    yield Objection(first, name, cause)
+                    yield FieldProblem(first, name, cause)

@@ -36,14 +36,14 @@ class Finding(NamedTuple):
     """Whether it is words to the right of a card's numbers, which do no harm."""
 
 
-class CardReading(NamedTuple):
+class ParsedCard(NamedTuple):
     values: tuple[Any, ...]
     errors: tuple[str, ...]
     findings: tuple[Finding, ...]
 
 
 @lru_cache(maxsize=4096)
-def read_card(text: str, form: Form, library: Library = G.library) -> CardReading:
+def read_card(text: str, form: Form, library: Library = G.library) -> ParsedCard:
     """Read every field as the machine did. Findings marked ``refuse`` need ``--as-punched``."""
     text = text[:DATA_COLUMNS].ljust(DATA_COLUMNS)
     if form.model is IBM_360:
@@ -71,15 +71,15 @@ def read_card(text: str, form: Form, library: Library = G.library) -> CardReadin
         spelt = _D_EXPONENT.sub("E", punched) if form.model is IBM_360 else punched
         if field.edit.kind == "I" or not _EXPONENTIAL.fullmatch(spelt):
             spelt = punched
-        fault, straddle = _fault(spelt, field, form, reported), _straddle(numeric, field, form)
+        fault, straddle = _fault(spelt, field, form, reported), _overrun(numeric, field, form)
         # A number that spills over from another field may bring a second point with it.
         if fault and not (straddle and re.fullmatch("[0-9 .+-]*", punched)):
             findings.append(Finding(field.start, field.end, field, fault, refuse=True))
-        elif doubt := straddle or _surprise(spelt, field, value):
+        elif doubt := straddle or _misreading(spelt, field, value):
             cause = f"{punched!r} is read as {shown(value)}: {doubt}"
             findings.append(Finding(field.start, field.end, field, cause))
     findings += _unread(text, form)
-    return CardReading(tuple(values), tuple(errors), tuple(findings))
+    return ParsedCard(tuple(values), tuple(errors), tuple(findings))
 
 
 _CAPITALS = str.maketrans("abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
@@ -134,7 +134,7 @@ def _fault(punched: str, field: Field, form: Form, errors: tuple[str, ...]) -> s
     return f"{punched!r} is not {'a whole number' if field.edit.kind == 'I' else 'a number'}"
 
 
-def _straddle(text: str, field: Field, form: Form) -> str:
+def _overrun(text: str, field: Field, form: Form) -> str:
     """A number that runs over an edge of the field, unless it is two full fields that touch."""
     for edge in (field.start, field.end):
         if edge == 0 or " " in text[edge - 1 : edge + 1]:
@@ -151,7 +151,7 @@ def _is_exponent(text: str) -> bool:
     return bool(re.fullmatch(r"[DE][+&-]?\d*", text))
 
 
-def _surprise(punched: str, field: Field, value: Any) -> str:
+def _misreading(punched: str, field: Field, value: Any) -> str:
     """Why the value differs from the number that a person would see in the field."""
     if not punched.strip():
         return ""

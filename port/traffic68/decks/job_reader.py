@@ -174,13 +174,13 @@ class JobReader:
     def _read_job(self) -> Job:
         cards: list[Card] = []
         order = self.program.order()
-        slot = next(order)
+        wanted = next(order)
         while True:
-            cards.append(self._read_card(*slot))
+            cards.append(self._read_card(*wanted))
             for objection in checks.refusals(cards, self.redimension):
                 raise self._refusal(objection.card, objection.finding)
             try:
-                slot = order.send(cards[-1].values)
+                wanted = order.send(cards[-1].values)
             except StopIteration:
                 break
         if self.position > self.last_punched and control_role(cards[-1].text) == BLANK:

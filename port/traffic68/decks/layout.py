@@ -39,8 +39,8 @@ class Form(Constant):
     fields: tuple[Field, ...]
 
 
-Slot = tuple[Form, tuple[int, ...]]
-CardOrder = Generator[Slot, tuple[Any, ...], None]
+NextCard = tuple[Form, tuple[int, ...]]
+CardOrder = Generator[NextCard, tuple[Any, ...], None]
 """Yields each card's form and subscripts in turn, and is sent the values on that card."""
 
 

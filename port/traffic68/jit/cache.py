@@ -53,15 +53,15 @@ def load(path: Path, digest: bytes) -> bytes | None:
 
 def save(path: Path, digest: bytes, code: bytes) -> None:
     """Replace the file in one step. If that fails, the next run compiles again."""
-    draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    temporary = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
     try:
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_header(path, digest, code) + code)
-            draft.replace(path)
+            temporary.write_bytes(_header(path, digest, code) + code)
+            temporary.replace(path)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
 def _header(path: Path, digest: bytes, code: bytes) -> bytes:

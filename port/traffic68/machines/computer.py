@@ -80,7 +80,7 @@ class Computer(Generic[Core]):
         self.spare_cards = deque(spare)
         self.job = job
         self.writes: list[Write] = []
-        self._write = self._write_aloud if self._listener else self.writes.append
+        self._write = self._write_and_notify if self._listener else self.writes.append
         self.totals: list[Word] = []
         self.total_iterations: list[int] = []
         self.faults: Counter[str] = Counter()
@@ -99,7 +99,7 @@ class Computer(Generic[Core]):
         """Run a main program on the job in the reader."""
         with reserved():
             if self.compiler:
-                s360.adopt(self.compiler.powers_from_high_bit, self.compiler.long_billionth)
+                s360.use_compiler(self.compiler.powers_from_high_bit, self.compiler.long_billionth)
             return main(self)
 
     def run(self, block: Callable[[Core], Returned]) -> Returned:
@@ -195,9 +195,9 @@ class Computer(Generic[Core]):
             self.writes += writes
             return
         for write in writes:
-            self._write_aloud(write)
+            self._write_and_notify(write)
 
-    def _write_aloud(self, write: Write) -> None:
+    def _write_and_notify(self, write: Write) -> None:
         assert self._listener
         self.writes.append(write)
         self._listener(write)

@@ -1,7 +1,7 @@
 """Finds the nodes that a caller names, by label or by index.
 
 Anything but a whole number is a label. A whole number is an index into the list of nodes, unless
-the labels are whole numbers too. Then it could be either, and `reading_of` looks at all the numbers
+the labels are whole numbers too. Then it could be either, and `meaning_of` looks at all the numbers
 to see which readings fit.
 """
 
@@ -101,7 +101,7 @@ class Numbering:
     def __contains__(self, label: object) -> bool:
         return label in self._index_of
 
-    def text_twin(self, columns: Iterable[Names]) -> Label | None:
+    def text_lookalike(self, columns: Iterable[Names]) -> Label | None:
         """A label of text that spells a number in these columns, but is another node than that."""
         for names in columns if self._text_for else ():
             for name in names.tolist():
@@ -110,7 +110,7 @@ class Numbering:
                     return twin
         return None
 
-    def reading_of(self, columns: Iterable[Names]) -> By | Literal["either"]:
+    def meaning_of(self, columns: Iterable[Names]) -> By | Literal["either"]:
         """What these columns' whole numbers are. ``either`` means that both fit, and differ."""
         whole = [names for names in columns if names.dtype == np.int64]
         numbers = np.unique(np.concatenate(whole)).tolist() if whole else []

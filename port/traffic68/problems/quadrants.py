@@ -22,7 +22,7 @@ _OPPOSITE = {"east": "west", "west": "east", "south": "north", "north": "south"}
 _MIRRORED = list(product(("east", "west"), ("south", "north")))
 _TRANSPOSED = [(down, across) for across, down in _MIRRORED]
 
-Cell = tuple[int, int, int]
+Subscripts = tuple[int, int, int]
 """K, I and J."""
 
 
@@ -44,15 +44,15 @@ class Placement:
             self.down if k in (3, 4) else _OPPOSITE[self.down],
         )
 
-    def cells(self) -> Iterator[Cell]:
+    def all_subscripts(self) -> Iterator[Subscripts]:
         """Of two quadrants that share a node, the one whose time counts it comes later."""
         for k, size in sorted(self.sizes.items()):
             for i, j in nodes(*size):
                 yield k, i, j
 
-    def counted_cells(self) -> dict[Node, Cell]:
+    def counted_subscripts(self) -> dict[Node, Subscripts]:
         """For each node of the map, its place in the quadrant whose time counts it."""
-        return {self.node(*cell): cell for cell in self.cells()}
+        return {self.node(*subscripts): subscripts for subscripts in self.all_subscripts()}
 
     def node(self, k: int, i: int, j: int) -> Node:
         across, down = (HEADINGS[heading] for heading in self.headings(k))
@@ -135,24 +135,26 @@ def _cut(problem: Problem, copy: Copy, across: str, down: str) -> Placement:
     return Placement(copy.destination, present, across, down)
 
 
-def links_of(problem: Problem, placement: Placement, cell: Cell) -> list[tuple[Road, float]]:
+def links_of(
+    problem: Problem, placement: Placement, subscripts: Subscripts
+) -> list[tuple[Road, float]]:
     """The map's road behind each link of an assignment node, and the share of it that the link is.
 
     The listing needs two links along a boundary. A street there with no frontage road is punched
     as two identical halves, which carry any volume in the same time as the whole.
     """
-    roads = [road for road in placement.roads(*cell) if road]
+    roads = [road for road in placement.roads(*subscripts) if road]
     if any(road.frontage and problem.roads_in(street_of(road)) == 1 for road in roads):
         return [(road._replace(frontage=False), 0.5) for road in roads]
     return [(road, 1.0) for road in roads]
 
 
-def links_on_map(problem: Problem, copy: Copy) -> list[tuple[Cell, int, Road]]:
+def links_on_map(problem: Problem, copy: Copy) -> list[tuple[Subscripts, int, Road]]:
     """Each link that a copy's job counts: its node, 0 if horizontal or else 1, and its road."""
     placement, found = place(problem, copy), []
-    for cell in placement.counted_cells().values():
-        roads: Sequence[Road | None] = placement.roads(*cell)
+    for subscripts in placement.counted_subscripts().values():
+        roads: Sequence[Road | None] = placement.roads(*subscripts)
         if placement.frontage_roads:
-            roads = [road for road, _ in links_of(problem, placement, cell)]
-        found += [(cell, side, road) for side, road in enumerate(roads) if road]
+            roads = [road for road, _ in links_of(problem, placement, subscripts)]
+        found += [(subscripts, side, road) for side, road in enumerate(roads) if road]
     return found

@@ -135,10 +135,10 @@ def find_nodes(nodes: object, tail: object, head: object, given: object, by: By 
     doubts: tuple[str, ...] = ()
     if by is None:
         unsaid = [tails, heads, *unsaid]
-        reading = numbering.reading_of(unsaid)
-        by = "label" if reading == "label" else "index"
+        meaning = numbering.meaning_of(unsaid)
+        by = "label" if meaning == "label" else "index"
         arguments = "tail, head, origins and destination"
-        if reading == "either" and not (_is_index_array(tail) and _is_index_array(head)):
+        if meaning == "either" and not (_is_index_array(tail) and _is_index_array(head)):
             raise InputError(f"{_EITHER.format(arguments)}; {_SAY_WHICH}")
         if by == "index":
             doubts = _doubts(numbering, unsaid, arguments, _SAY_WHICH)
@@ -173,7 +173,7 @@ def _tuple_that_is_a_node(numbering: Numbering, argument: str, given: object) ->
 
 
 def _text_and_numbers(numbering: Numbering, columns: list[Names]) -> tuple[str, ...]:
-    if (twin := numbering.text_twin(columns)) is None:
+    if (twin := numbering.text_lookalike(columns)) is None:
         return ()
     return (
         f"the node {twin!r} is labelled with text, and a table names it by a number, which is "
@@ -185,7 +185,7 @@ def _doubts(
     numbering: Numbering, columns: list[Names], arguments: str, advice: str
 ) -> tuple[str, ...]:
     """A warning, if numbers that are taken as indices may have been meant as labels."""
-    if numbering.reading_of(columns) == "either":
+    if numbering.meaning_of(columns) == "either":
         return (f"{_EITHER.format(arguments)}. They are taken as indices; {advice}",)
     if (missing := numbering.missing_label(columns)) is None:
         return ()

@@ -170,7 +170,7 @@ def share_out_budget(ibm: Computer[Core], watchdog: Watchdog) -> None:
         if core.budget_105:
             # repair: budget-105 shortens the step on each pass, as the operator had to
             ibm.run(shorten_step)
-        watchdog.go_round(ibm.operator, core.D1, core.D2, core.Z5P, core.AKK2, core.S2)
+        watchdog.start_pass(ibm.operator, core.D1, core.D2, core.Z5P, core.AKK2, core.S2)
         ibm.attend(core.ITER, watchdog.inner_pass)
 
 

@@ -25,7 +25,7 @@ class Watchdog:
         self.inner_pass = 1
         self._kept: tuple[int, Any] = (0, None)
 
-    def go_round(
+    def start_pass(
         self, operator: Operator, first: NDArray[Any], second: NDArray[Any], *words: Word
     ) -> None:
         """Note the state that the next pass starts from."""

@@ -19,7 +19,7 @@ from traffic68.machines.faults import Status
 from traffic68.running.grids import quadrant_of, words_of
 from traffic68.running.listings import LISTINGS, choose_branches, variables_named
 from traffic68.running.results import JobResult, Run
-from traffic68.running.snapshots import MAX_NUMBERS, Keeper, Snapshots
+from traffic68.running.snapshots import MAX_NUMBERS, SnapshotRecorder, Snapshots
 
 ENGINES = ("numba", "python")
 
@@ -52,7 +52,9 @@ def run_deck(
 
     The jobs are numbered from ``first_job``, in messages and in the operator's schedule.
     """
-    ibm, devices = switch_on(deck, arithmetic, operator, listener, compiler=compiler, engine=engine)
+    ibm, devices = make_computer(
+        deck, arithmetic, operator, listener, compiler=compiler, engine=engine
+    )
     deck = as_read_by(deck, compiler)
     program = PROGRAMS[deck.program]
     operator.look = lambda names: [each.shown(ibm) for each in variables_named(names, deck)]
@@ -70,12 +72,14 @@ def run_deck(
             warnings += _inherited_switches(operator, number)
         spare = [card.words(ibm.arithmetic) for card in job.spare_cards]
         ibm.load(job.words(ibm.arithmetic), spare, number)
-        keeper = Keeper(ibm, program, job.quadrants, room) if snapshots else None
+        recorder = SnapshotRecorder(ibm, program, job.quadrants, room) if snapshots else None
         if observer:
             ibm.observers.append(partial(observer, ibm))
         ending = run_job(ibm, deck.program, job.readings + job.repairs)
-        results.append(_collect(ibm, program, job, ending, keeper.snapshots() if keeper else None))
-        room = keeper.room if keeper else room
+        results.append(
+            _collect(ibm, program, job, ending, recorder.snapshots() if recorder else None)
+        )
+        room = recorder.room if recorder else room
         writes.append(tuple(ibm.writes))
         warnings += _warnings_on_job(ibm, deck.name, job, results[-1])
         if left := last_job - number:
@@ -131,7 +135,7 @@ def _warnings_on_job(ibm: Computer[Any], name: str, job: Job, result: JobResult)
         )
 
 
-def switch_on(
+def make_computer(
     deck: Deck,
     arithmetic: str,
     operator: Operator | None = None,

@@ -57,7 +57,7 @@ class Snapshots:
         )
 
 
-class Keeper:
+class SnapshotRecorder:
     """Observes one job, and copies its storage at each total while there is room."""
 
     def __init__(self, ibm: Computer[Any], program: Program, sizes: Sizes, room: int) -> None:

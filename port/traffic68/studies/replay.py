@@ -18,7 +18,7 @@ from traffic68.machines.console import Operator, Schedule, parse_switches
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.inputs import Input, read_input
 from traffic68.problems.problem import Copy, Problem, Road, check_order_of_one, street_of
-from traffic68.problems.quadrants import Cell, links_on_map
+from traffic68.problems.quadrants import Subscripts, links_on_map
 from traffic68.running.grids import Quadrant
 from traffic68.running.results import JobResult, Run
 from traffic68.running.runner import Listener, Observer, run_deck
@@ -178,7 +178,7 @@ def on_map(problem: Problem, copies: Sequence[Copy], jobs: Sequence[JobResult]) 
 
 def quadrants_on_map(
     problem: Problem,
-    links_by_copy: Iterable[list[tuple[Cell, int, Road]]],
+    links_by_copy: Iterable[list[tuple[Subscripts, int, Road]]],
     quadrants_by_copy: Iterable[Sequence[Quadrant]],
 ) -> OnMap:
     """`on_map`, for a caller that works out `links_on_map` once and uses it at every iteration."""

@@ -17,10 +17,10 @@ def heading(problem: Problem | Network) -> str:
     text = file_name(problem.name)
     if isinstance(problem, Problem) and problem.title:
         text += f", “{problem.title}”"
-    return with_standing(text, problem.stand_in)
+    return with_stand_in_label(text, problem.stand_in)
 
 
-def with_standing(name: str, stand_in: bool) -> str:
+def with_stand_in_label(name: str, stand_in: bool) -> str:
     return f"{name} (a stand-in)" if stand_in else name
 
 

@@ -7,7 +7,7 @@ from traffic68.solvers.solution import Solution
 from traffic68.studies.compare.comparison import Comparison
 from traffic68.studies.reproduce.reproduction import Reproduction
 from traffic68.studies.sweep.sweep import Sweep
-from traffic68.views.labels import with_standing
+from traffic68.views.labels import with_stand_in_label
 from traffic68.views.text import comparisons, reproduction, runs, solutions, verdicts
 
 if TYPE_CHECKING:
@@ -52,5 +52,5 @@ def figure_of(result: AnyResult | Sweep, rows: Any = None) -> "Figure":
         case Reproduction():
             return results.verdicts_picture(result)
         case Sweep():
-            title = with_standing(result.name, result.stand_in)
+            title = with_stand_in_label(result.name, result.stand_in)
             return sweeps.sweep_picture(title, result.fields, rows)

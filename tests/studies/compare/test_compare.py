@@ -69,12 +69,12 @@ def test_a_later_decay_is_a_finding_of_its_own(cli, tmp_path):
 
     longer = replay(with_no_tolerance(source.read_text().splitlines()), arithmetic="double")
     history, page = longer.jobs[0].history, tmp_path / "page.html"
-    ran_on = json.loads(cli("compare", str(source), "--json", "--html", str(page)).out)["run_on"]
-    assert ran_on["held"] == pytest.approx(history[ran_on["held_at"] - 1], abs=0.005)
-    assert ran_on["decay"] == pytest.approx(history[-1] - history.min(), abs=0.01)
+    continued = json.loads(cli("compare", str(source), "--json", "--html", str(page)).out)["run_on"]
+    assert continued["held"] == pytest.approx(history[continued["held_at"] - 1], abs=0.005)
+    assert continued["decay"] == pytest.approx(history[-1] - history.min(), abs=0.01)
     for shown in (str(comparison), comparison._repr_html_(), page.read_text()):
         assert "the best level that it holds" in shown
-        assert f"{ran_on['cost']:,.4f}" in shown
+        assert f"{continued['cost']:,.4f}" in shown
     assert "rises again" not in str(compare("heavy"))
 
 

@@ -9,7 +9,7 @@ import pytest
 from support import altered, deck, problem_text
 from support.random_decks import random_deck
 from traffic68 import compare, punch, replay
-from traffic68.studies.compare.levels import best_held
+from traffic68.studies.compare.iteration_costs import best_sustained
 
 NOTHING = dict.fromkeys(("arithmetic", "different_problem", "stopping_early", "method"), 0.0)
 
@@ -189,7 +189,7 @@ def test_a_run_that_gets_worse_lost_nothing_by_stopping():
     ],
 )
 def test_what_counts_as_held(costs, level):
-    assert costs[best_held(costs)] == level
+    assert costs[best_sustained(costs)] == level
 
 
 def test_a_run_that_passed_nearer_than_it_ended():

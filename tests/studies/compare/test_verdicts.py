@@ -7,8 +7,8 @@ import pytest
 from support import CASES, DECKS, observed_deck
 from support.random_decks import random_deck
 from traffic68 import compare, read_deck, replay
+from traffic68.studies.compare.iteration_costs import run_with_costs
 from traffic68.studies.compare.legacy_runs import JobInput
-from traffic68.studies.compare.levels import priced_run
 from traffic68.studies.replay import run_input
 
 
@@ -78,7 +78,7 @@ def test_an_iteration_that_overflowed_is_not_priced(monkeypatch):
     source = random_deck("investment", 0, limits=[9])
     comparison, deck = compare(source), read_deck(source)
     given = JobInput(deck, 0, comparison.problem, comparison.solution)
-    _, costs = priced_run(given, deck)
+    _, costs = run_with_costs(given, deck)
     assert len(costs) >= 4
 
     def overflowing_at_iteration_4(*arguments, **options):
@@ -86,5 +86,7 @@ def test_an_iteration_that_overflowed_is_not_priced(monkeypatch):
         run.jobs[-1].history[3:] = float("inf")
         return run
 
-    monkeypatch.setattr("traffic68.studies.compare.levels.run_input", overflowing_at_iteration_4)
-    assert priced_run(given, deck)[1] == costs[:3]
+    monkeypatch.setattr(
+        "traffic68.studies.compare.iteration_costs.run_input", overflowing_at_iteration_4
+    )
+    assert run_with_costs(given, deck)[1] == costs[:3]

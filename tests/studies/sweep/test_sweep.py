@@ -132,7 +132,7 @@ def test_an_option_that_cannot_apply_is_refused(name, options, cause):
 
 def test_the_python_engine_gives_the_same_rows(monkeypatch):
     compiled = list(sweep("example1", {"IC1": 2}, against="example1"))
-    monkeypatch.setattr(sweep_runs, "switch_on", spy := Mock(wraps=sweep_runs.switch_on))
+    monkeypatch.setattr(sweep_runs, "make_computer", spy := Mock(wraps=sweep_runs.make_computer))
     assert list(sweep("example1", {"IC1": 2}, against="example1", engine="python")) == compiled
     assert spy.call_args.kwargs["engine"] == "python"
 

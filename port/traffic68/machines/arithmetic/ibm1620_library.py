@@ -23,8 +23,8 @@ _TEN_TO_THE_POINT_34 = 2187761623
 
 # The investment program takes the same roots at every iteration, and they are a third of its work.
 # So a base, an exponent and their result are remembered, unless working it out raised a fault.
-_SLOTS = 1021
-_recent_powers = linked_buffer("traffic68_recent_powers", 3 * _SLOTS)
+_CACHE_ENTRIES = 1021
+_recent_powers = linked_buffer("traffic68_recent_powers", 3 * _CACHE_ENTRIES)
 
 
 @inlined
@@ -100,13 +100,13 @@ def power_real(a: int, b: int) -> int:
         return 0
     if a < 0:
         signal(F6)
-    recent, slot = _recent_powers(), 3 * (a % _SLOTS)
-    if recent[slot] == a and recent[slot + 1] == b:
-        return int(recent[slot + 2])
+    recent, entry = _recent_powers(), 3 * (a % _CACHE_ENTRIES)
+    if recent[entry] == a and recent[entry + 1] == b:
+        return int(recent[entry + 2])
     faults = fault_count()
     result = expf(multiply(b, logf(a & ~SIGN)))
     if fault_count() == faults:
-        recent[slot], recent[slot + 1], recent[slot + 2] = a, b, result
+        recent[entry], recent[entry + 1], recent[entry + 2] = a, b, result
     return result
 
 

@@ -32,7 +32,7 @@ _settings = linked_buffer("traffic68_compiler", 2)
 _POWERS_FROM_HIGH_BIT, _LONG_BILLIONTH = range(2)
 
 
-def adopt(powers_from_high_bit: bool, long_billionth: bool) -> None:
+def use_compiler(powers_from_high_bit: bool, long_billionth: bool) -> None:
     """Evaluate as a `Compiler` with these traits did. Call it within `indicators.reserved`."""
     _settings()[_POWERS_FROM_HIGH_BIT] = powers_from_high_bit
     _settings()[_LONG_BILLIONTH] = long_billionth

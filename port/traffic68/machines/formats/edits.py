@@ -21,14 +21,14 @@ class Edit(NamedTuple):
 Format = tuple[Edit, ...]
 
 
-class FieldReading(NamedTuple):
+class ParsedField(NamedTuple):
     """What a machine made of a field, and each error that it reported."""
 
     value: Decimal | int | str
     errors: tuple[str, ...] = ()
 
 
-FieldReader = Callable[[str, Edit, str], FieldReading]
+FieldReader = Callable[[str, Edit, str], ParsedField]
 """Takes a field's columns, its descriptor, and the column that follows it."""
 
 

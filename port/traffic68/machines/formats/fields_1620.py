@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 
 from traffic68.machines.arithmetic.words import decimal_digits
-from traffic68.machines.formats.edits import Edit, FieldReading, not_a_number, scaled
+from traffic68.machines.formats.edits import Edit, ParsedField, not_a_number, scaled
 
 _NUMBER = re.compile(r" *([+-]?)([0-9 ]*(?:\.[0-9 ]*)?)(.*)", re.DOTALL)
 
@@ -17,17 +17,17 @@ _STRAY_DIGITS = {
         for digit, character in enumerate(row)
     },
 }
-_BAD_REAL = FieldReading(Decimal(0), ("F7",))
+_BAD_REAL = ParsedField(Decimal(0), ("F7",))
 
 
-def read(field: str, edit: Edit, following: str = " ") -> FieldReading:
+def read(field: str, edit: Edit, following: str = " ") -> ParsedField:
     """Read a numeric field. ``following`` is the next column, which a lone sign reaches into."""
     if edit.kind == "I":
         digits = re.split("[+-]", field)[-1]
         if not re.fullmatch("[0-9 ]*", digits):
-            return FieldReading(0, ("F7",))
+            return ParsedField(0, ("F7",))
         sign = field[: len(field) - len(digits)][-1:]
-        return FieldReading(int(f"{sign}0{digits.replace(' ', '0')}"))
+        return ParsedField(int(f"{sign}0{digits.replace(' ', '0')}"))
 
     if field.lstrip(" ") in ("+", "-") and following in "0123456789":
         field += following  # Observed to pick the digit up; the place it gets is assumed.
@@ -38,7 +38,7 @@ def read(field: str, edit: Edit, following: str = " ") -> FieldReading:
     if exponent is None:
         return _BAD_REAL
     value = scaled(sign, digits, edit, exponent)
-    return FieldReading(value) if abs(decimal_digits(value)[1]) <= 99 else _BAD_REAL
+    return ParsedField(value) if abs(decimal_digits(value)[1]) <= 99 else _BAD_REAL
 
 
 def _exponent(text: str) -> int | None:

@@ -8,7 +8,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from traffic68.base.contexts import context_of
 from traffic68.machines.faults import EXPONENT_IN_F, ILLEGAL, OUT_OF_RANGE
-from traffic68.machines.formats.edits import Edit, FieldReading, not_a_number, scaled
+from traffic68.machines.formats.edits import Edit, ParsedField, not_a_number, scaled
 
 _LARGEST = Decimal(16**63 - 16**57)
 _TOO_LARGE = Decimal(16**63)
@@ -21,35 +21,35 @@ _EXPONENT = re.compile(r"([^ED+&-]*)([ED]?[+&-]*)(.*)", re.DOTALL)
 _NOT_A_DIGIT = re.compile("[^0-9 ]")
 
 
-def read(field: str, edit: Edit, following: str = " ") -> FieldReading:
+def read(field: str, edit: Edit, following: str = " ") -> ParsedField:
     """G and H. Blanks are zeros, and so is each character that has no place in the number."""
     sign, rest = _split_sign(field)
     if edit.kind == "I":
         digits, bad = _zeroed(rest)
-        return FieldReading(int(f"{sign}0{digits}"), (ILLEGAL,) * bad)
+        return ParsedField(int(f"{sign}0{digits}"), (ILLEGAL,) * bad)
     value, bad = _real(sign, rest, edit)
     errors = [ILLEGAL] * bad
     if _is_out_of_range(value):
         value = _LARGEST.copy_sign(value) if value.adjusted() > 0 else Decimal(0)
         errors.append(OUT_OF_RANGE)
-    return FieldReading(value, tuple(errors))
+    return ParsedField(value, tuple(errors))
 
 
-def read_basic(field: str, edit: Edit, following: str = " ") -> FieldReading:
+def read_basic(field: str, edit: Edit, following: str = " ") -> ParsedField:
     """Basic. In a whole number it passes over a point and an exponent; an F field may have none."""
     sign, rest = _split_sign(field)
     digits, marker, _ = _split_exponent(rest)
     value, bad = _real(sign, rest, edit)
     if edit.kind == "I":
         whole, _ = _zeroed(digits.replace(".", ""))
-        return FieldReading(int(f"{sign}0{whole}"), (ILLEGAL,) if bad else ())
+        return ParsedField(int(f"{sign}0{whole}"), (ILLEGAL,) if bad else ())
     is_out_of_range = _is_out_of_range(value)
     value = Decimal(0) if is_out_of_range else value
     if bad:
-        return FieldReading(value, (ILLEGAL,))
+        return ParsedField(value, (ILLEGAL,))
     if marker and edit.kind == "F":
-        return FieldReading(value, (EXPONENT_IN_F,))
-    return FieldReading(value, (OUT_OF_RANGE,) if is_out_of_range else ())
+        return ParsedField(value, (EXPONENT_IN_F,))
+    return ParsedField(value, (OUT_OF_RANGE,) if is_out_of_range else ())
 
 
 def _split_sign(field: str) -> tuple[str, str]:

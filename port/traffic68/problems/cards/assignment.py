@@ -14,7 +14,7 @@ from traffic68.decks.keypunch import Draft, FieldValue, exact
 from traffic68.decks.layout import ROAD_CLASSES
 from traffic68.problems.cards.controls import controls_of
 from traffic68.problems.problem import Copy, Problem, RoadClass
-from traffic68.problems.quadrants import Cell, Placement, links_of
+from traffic68.problems.quadrants import Placement, Subscripts, links_of
 
 _POWER = 10  # of volume over capacity, in the listing
 _NO_CAPACITY = 9_999_999  # So large that the tenth power vanishes.
@@ -48,8 +48,8 @@ class _Kind(NamedTuple):
 def assignment_cards(problem: Problem, copy: Copy, placement: Placement) -> Iterator[Draft]:
     used = {
         _Kind(problem.class_name(road), share)
-        for cell in placement.cells()
-        for road, share in links_of(problem, placement, cell)
+        for subscripts in placement.all_subscripts()
+        for road, share in links_of(problem, placement, subscripts)
     }
     classes = _classes(problem, used)
     table = [*classes.values(), *[_NO_ROAD] * (ROAD_CLASSES - len(classes))]
@@ -101,19 +101,21 @@ def _node_cards(
 ) -> Iterator[Draft]:
     """``free`` is the class for the destination's own links, which should cost nothing."""
     # A node that quadrants share has its volume on the card of the last, whose time counts it.
-    counted_in = placement.counted_cells()
-    for cell in sorted(placement.cells(), key=_column_by_column):
-        row, column = node = placement.node(*cell)
-        volume = copy.origins[row - 1][column - 1] if counted_in[node] == cell else 0
+    counted_in = placement.counted_subscripts()
+    for subscripts in sorted(placement.all_subscripts(), key=_column_by_column):
+        row, column = node = placement.node(*subscripts)
+        volume = copy.origins[row - 1][column - 1] if counted_in[node] == subscripts else 0
         fields = {"V": -volume, "LCH": free, "LCV": free, "AHV": 0, "AVV": 0}
-        for (road, share), side in zip(links_of(problem, placement, cell), "HV", strict=False):
+        for (road, share), side in zip(
+            links_of(problem, placement, subscripts), "HV", strict=False
+        ):
             fields[f"LC{side}"] = numbers[_Kind(problem.class_name(road), share)]
             fields[f"A{side}V"] = problem.background.get(road, 0.0) * share
-        yield Draft(layout.QUADRANT_NODE, cell, fields)
+        yield Draft(layout.QUADRANT_NODE, subscripts, fields)
 
 
-def _column_by_column(cell: Cell) -> Cell:
-    k, i, j = cell
+def _column_by_column(subscripts: Subscripts) -> Subscripts:
+    k, i, j = subscripts
     return k, j, i
 
 

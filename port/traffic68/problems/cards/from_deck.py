@@ -63,8 +63,8 @@ def problem_of(deck: Deck, job: Job) -> Problem:
 def _volumes(job: Job, placement: Placement) -> dict[Node, Decimal]:
     """The vehicles that start at each node. The 360 adds up a node's cards, negated."""
     volumes: dict[Node, Decimal] = defaultdict(Decimal)
-    for cell, card in job.of(layout.QUADRANT_NODE).items():
-        volumes[placement.node(*cell)] -= card["V"]
+    for subscripts, card in job.of(layout.QUADRANT_NODE).items():
+        volumes[placement.node(*subscripts)] -= card["V"]
     for (i, j), card in (job.of(layout.INVESTMENT_NODE) | job.of(layout.BUDGET_NODE)).items():
         volumes[i, j] = card["V"]
     return volumes
@@ -77,10 +77,10 @@ def _with_streets(problem: Problem, job: Job, placement: Placement) -> Problem:
         for (number,), card in job.of(layout.ROAD_CLASS).items()
     }
     cards, names, background = job.of(layout.QUADRANT_NODE), {}, {}
-    for cell in placement.cells():
-        _, lch, lcv, ahv, avv = cards[cell].values
+    for subscripts in placement.all_subscripts():
+        _, lch, lcv, ahv, avv = cards[subscripts].values
         for road, number, volume in zip(
-            placement.roads(*cell), (lch, lcv), (ahv, avv), strict=True
+            placement.roads(*subscripts), (lch, lcv), (ahv, avv), strict=True
         ):
             if road:
                 names[road], background[road] = str(number), float(volume)
@@ -96,7 +96,7 @@ def _with_investments(problem: Problem, job: Job, placement: Placement) -> Probl
     for card in job.cards:
         fields[card.subscripts].update((field.name, value) for field, value in card.items())
     improvable = {}
-    for k, i, j in placement.cells():
+    for k, i, j in placement.all_subscripts():
         node = fields[i, j]
         for road, side, length in zip(placement.roads(k, i, j), "HV", ("AL1", "AL2"), strict=True):
             if road:

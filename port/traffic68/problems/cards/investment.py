@@ -33,7 +33,7 @@ def investment_cards(problem: Problem, copy: Copy, placement: Placement) -> Iter
 
 def _node_fields(problem: Problem, copy: Copy, placement: Placement) -> _NodeFields:
     nodes: _NodeFields = {}
-    for k, i, j in placement.cells():
+    for k, i, j in placement.all_subscripts():
         row, column = placement.node(k, i, j)
         nodes[i, j] = {"V": copy.origins[row - 1][column - 1]}
         spare = _AT_DESTINATION if (row, column) == copy.destination else _OFF_THE_MAP

@@ -35,11 +35,11 @@ def deck_of(problem: Problem, copy: Copy | None = None) -> Deck:
     deck = _punched(problem, edited)
     # The edited deck must state the same problem. Punching can itself round values and renumber
     # classes, so it is also enough to agree with the deck that is punched without the edits.
-    found = _substance(problem_of(deck, deck.jobs[0]))
-    if found == _substance(problem):
+    found = _without_labels_and_controls(problem_of(deck, deck.jobs[0]))
+    if found == _without_labels_and_controls(problem):
         return deck
     plain = _punched(problem, list(map(_rounded_alike, drafts, edited)))
-    if found != _substance(problem_of(plain, plain.jobs[0])):
+    if found != _without_labels_and_controls(problem_of(plain, plain.jobs[0])):
         raise InputError(
             f"{problem.name}: [cards] contradicts the rest of the file. It only keeps what the map "
             "leaves open, so after changing the map, delete the lines that it makes out of date"
@@ -85,7 +85,7 @@ def _rounded_alike(draft: Draft, edited: Draft) -> Draft:
     return draft._replace(values={**draft.values, **alike})
 
 
-def _substance(problem: Problem) -> Problem:
+def _without_labels_and_controls(problem: Problem) -> Problem:
     """A problem without its labels and its control constants."""
     copies = tuple(replace(copy, name="") for copy in problem.copies)
     return replace(problem, copies=copies, title="", stand_in=False, control={}, cards={})
@@ -141,7 +141,12 @@ def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:
 
 def _check_coverage(problem: Problem, copy: Copy, placement: Placement) -> None:
     """A deck has every link of its quadrants, and no other."""
-    punched = {road for cell in placement.cells() for road in placement.roads(*cell) if road}
+    punched = {
+        road
+        for subscripts in placement.all_subscripts()
+        for road in placement.roads(*subscripts)
+        if road
+    }
     usable = {road for road in problem.roads() if problem.may_use(copy, road)}
     if missing := [road for road in punched - usable if not road.frontage]:
         street = street_of(min(missing))
@@ -152,7 +157,7 @@ def _check_coverage(problem: Problem, copy: Copy, placement: Placement) -> None:
             "quadrants, with frontage roads on the destination's row and column only; "
             'map.frontage = "boundary" states that rule'
         )
-    on_cards = placement.counted_cells()
+    on_cards = placement.counted_subscripts()
     for (row, column), _ in copy.travellers():
         if (row, column) not in on_cards:
             raise InputError(f"{problem.name}: origins: no street leaves node ({row},{column})")

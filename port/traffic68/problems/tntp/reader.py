@@ -15,7 +15,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.sources import Location, Source, read_source
 from traffic68.base.validators import Flags, Integers
 from traffic68.problems.network import Factor, Network, TntpSummary
-from traffic68.problems.tntp.beside import beside, read_positions
+from traffic68.problems.tntp.companions import beside, read_positions
 from traffic68.problems.tntp.file import END, TntpFile, to_float
 from traffic68.problems.tntp.links import LARGEST_NODE, Links
 from traffic68.problems.tntp.rows import MAX_LINKS
@@ -85,7 +85,7 @@ def _read(
     if toll["source"] == "default" and (tolled := links.count_tolled()):
         net.warn(None, f"{tolled:,} link(s) have a toll, which is not used without a toll factor")
 
-    reading = TntpSummary(
+    summary = TntpSummary(
         network_file=net.name,
         trips_file=demand.name,
         zones=zones,
@@ -109,7 +109,7 @@ def _read(
         name=net.name,
         through=labels >= (first_thru or 0),
         notes=warnings,
-        read=reading,
+        read=summary,
         locate=partial(read_positions, net.name, net.path and net.path.absolute(), labels.tolist()),
     )
 

@@ -22,9 +22,9 @@ from traffic68.problems.problem import (
 )
 from traffic68.problems.toml import tables as values
 from traffic68.problems.toml.tables import (
+    BadValue,
     Reader,
     TomlTable,
-    Unfit,
     grid,
     number,
     parse_toml,
@@ -56,7 +56,7 @@ class _Outline(NamedTuple):
     """A problem's tables and its size, before any grid is filled in."""
 
     top: TomlTable
-    chart: TomlTable
+    map_table: TomlTable
     copies: list[TomlTable]
     rows: int
     columns: int
@@ -84,10 +84,10 @@ def _outline(top: TomlTable) -> _Outline:
     if "investment" in top and "classes" in top:
         raise top.error("classes", "a problem has either road classes or [investment], not both")
     street_keys = () if "investment" in top else (*AXES, "frontage")
-    chart = top.table("map", ("rows", "columns", *street_keys), required=True)
-    rows, columns = (chart.require(key, whole(1, MAX_SIDE)) for key in ("rows", "columns"))
+    map_table = top.table("map", ("rows", "columns", *street_keys), required=True)
+    rows, columns = (map_table.require(key, whole(1, MAX_SIDE)) for key in ("rows", "columns"))
     copies = top.tables("copy", ("name", "destination", "origins"))
-    return _Outline(top, chart, copies, rows, columns)
+    return _Outline(top, map_table, copies, rows, columns)
 
 
 def _problem(outline: _Outline) -> Problem:
@@ -111,11 +111,11 @@ def _problem(outline: _Outline) -> Problem:
     if "investment" in top:
         problem = _with_investment(problem, top.table("investment", ("time_cost", "budget", *AXES)))
     else:
-        problem = _with_streets(problem, outline.chart, top.table("classes", None))
+        problem = _with_streets(problem, outline.map_table, top.table("classes", None))
     return replace(problem, background=_background(top, problem), control=_control(top, problem))
 
 
-def _with_streets(problem: Problem, chart: TomlTable, declared: TomlTable) -> Problem:
+def _with_streets(problem: Problem, map_table: TomlTable, declared: TomlTable) -> Problem:
     classes = {name: _road_class(declared, name) for name in declared.content}
 
     def street(value: object) -> tuple[str, ...]:
@@ -127,20 +127,20 @@ def _with_streets(problem: Problem, chart: TomlTable, declared: TomlTable) -> Pr
             return (name,)
         names = () if value == NO_STREET else tuple(name.strip() for name in value.split("+"))
         if len(names) > 2:
-            raise Unfit(f"{value!r}: a street has at most one frontage road")
+            raise BadValue(f"{value!r}: a street has at most one frontage road")
         if unknown := [name for name in names if name not in declared]:
             if not declared.content:
-                raise Unfit(f"no class {unknown[0]!r}. There is no [classes].")
-            raise Unfit(f"no class {unknown[0]!r}. {suggestion(unknown[0], declared.content)}")
+                raise BadValue(f"no class {unknown[0]!r}. There is no [classes].")
+            raise BadValue(f"no class {unknown[0]!r}. {suggestion(unknown[0], declared.content)}")
         return names
 
     streets = {
         Street(*node, axis): names
         for axis in _axes_with_streets(problem)
-        for node, names in chart.require(axis, grid(*problem.street_grid(axis), street)).items()
+        for node, names in map_table.require(axis, grid(*problem.street_grid(axis), street)).items()
         if names
     }
-    frontage = chart.get("frontage", values.one_of("anywhere", "boundary"), "anywhere")
+    frontage = map_table.get("frontage", values.one_of("anywhere", "boundary"), "anywhere")
     unused = tuple(
         f"{problem.name}: classes.{name}: {key} has no effect without k2, since a road's time is "
         "k0 + k1 v + k2 (v / capacity)^power. Give k2, or write k2 = 0 if that is meant"
@@ -174,8 +174,10 @@ def _with_investment(problem: Problem, plan: TomlTable) -> Problem:
         grids = {}
         for each in fields(Improvable):
             if each.name in table or each.default is MISSING:
-                cell = values.limit if each.name == "maximum" else number
-                grids[each.name] = table.require(each.name, grid(*problem.street_grid(axis), cell))
+                read_entry = values.limit if each.name == "maximum" else number
+                grids[each.name] = table.require(
+                    each.name, grid(*problem.street_grid(axis), read_entry)
+                )
         for node in grids["k1"]:
             at_node = {name: by_node[node] for name, by_node in grids.items()}
             improvable[Street(*node, axis)] = Improvable(**at_node)
@@ -217,7 +219,7 @@ def _copies(outline: _Outline) -> tuple[tuple[Copy, ...], dict[int, str]]:
 def _copy(table: TomlTable, rows: int, columns: int) -> Copy:
     def node(value: object) -> Node:
         if not isinstance(value, list) or len(value) != 2:
-            raise Unfit("expected [row, column]")
+            raise BadValue("expected [row, column]")
         return whole(1, rows)(value[0]), whole(1, columns)(value[1])
 
     volumes = list(table.require("origins", grid(rows, columns, number)).values())
@@ -261,7 +263,7 @@ def _spare_cards(most: int) -> Reader[list[list[float]]]:
             cards = [card if isinstance(card, list) else [card] for card in value]
             if all(1 <= len(card) <= most for card in cards):
                 return [list(map(number, card)) for card in cards]
-        raise Unfit(f"expected a list of cards, each of up to {most} number(s)")
+        raise BadValue(f"expected a list of cards, each of up to {most} number(s)")
 
     return read
 

@@ -13,7 +13,7 @@ from traffic68.base.validators import LARGEST
 Value = TypeVar("Value")
 Default = TypeVar("Default")
 Reader = Callable[[object], Value]
-"""Converts a TOML value, or raises `Unfit`."""
+"""Converts a TOML value, or raises `BadValue`."""
 
 _LONGEST_SHOWN = 40  # characters of a key or a value in a message
 
@@ -51,7 +51,7 @@ def parse_toml(source: Source) -> dict[str, object]:
         raise InputError(f"{source.name}: not valid TOML: {error}") from None
 
 
-class Unfit(Exception):
+class BadValue(Exception):
     """A value is not what its key needs. The table that holds it adds the place."""
 
 
@@ -79,19 +79,19 @@ class TomlTable:
             raise self.error(key, "this key is required")
         try:
             return read(self.content[key])
-        except Unfit as unfit:
+        except BadValue as unfit:
             raise self.error(key, str(unfit)) from None
 
     def get(self, key: str, read: Reader[Value], default: Default) -> Value | Default:
         return self.require(key, read) if key in self.content else default
 
     def table(self, key: str, keys: Iterable[str] | None, required: bool = False) -> "TomlTable":
-        content = self.require(key, _as_it_is) if required else self.content.get(key, {})
+        content = self.require(key, _identity) if required else self.content.get(key, {})
         return TomlTable(content, self.file, f"{self.path}{key}.", keys)
 
     def tables(self, key: str, keys: Iterable[str]) -> list["TomlTable"]:
         """``[[key]]``, once or several times; a plain ``[key]`` counts as once."""
-        found = self.require(key, _as_it_is)
+        found = self.require(key, _identity)
         contents = found if isinstance(found, list) and found else [found]
         return [
             TomlTable(content, self.file, f"{self.path}{key}[{position}].", keys)
@@ -99,7 +99,7 @@ class TomlTable:
         ]
 
 
-def _as_it_is(value: object) -> object:
+def _identity(value: object) -> object:
     return value
 
 
@@ -116,7 +116,7 @@ def _shortened(shown: str) -> str:
 
 def number(value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < LARGEST:
-        raise Unfit(f"expected a finite number, not {brief(value)}")
+        raise BadValue(f"expected a finite number, not {brief(value)}")
     return float(value)
 
 
@@ -127,13 +127,13 @@ def limit(value: object) -> float:
 
 def positive(value: object) -> float:
     if number(value) <= 0:
-        raise Unfit(f"expected more than 0, not {value}")
+        raise BadValue(f"expected more than 0, not {value}")
     return number(value)
 
 
 def not_negative(value: object) -> float:
     if number(value) < 0:
-        raise Unfit(f"expected 0 or more, not {value}")
+        raise BadValue(f"expected 0 or more, not {value}")
     return number(value)
 
 
@@ -141,7 +141,7 @@ def whole(least: int, most: int) -> Reader[int]:
     def read(value: object) -> int:
         found = number(value)
         if not (found.is_integer() and least <= found <= most):
-            raise Unfit(f"expected a whole number from {least} to {most}, not {brief(value)}")
+            raise BadValue(f"expected a whole number from {least} to {most}, not {brief(value)}")
         return int(found)
 
     return read
@@ -149,44 +149,48 @@ def whole(least: int, most: int) -> Reader[int]:
 
 def text(value: object) -> str:
     if not isinstance(value, str) or CONTROL_CHARACTER.search(value):
-        raise Unfit(f"expected one line of text in quotes, not {brief(value)}")
+        raise BadValue(f"expected one line of text in quotes, not {brief(value)}")
     return value
 
 
 def flag(value: object) -> bool:
     if not isinstance(value, bool):
-        raise Unfit(f"expected true or false, not {brief(value)}")
+        raise BadValue(f"expected true or false, not {brief(value)}")
     return value
 
 
 def one_of(*choices: str) -> Reader[str]:
     def read(value: object) -> str:
         if (word := text(value)) not in choices:
-            raise Unfit(f"{brief(word)} is not known. {suggestion(word, choices)}")
+            raise BadValue(f"{brief(word)} is not known. {suggestion(word, choices)}")
         return word
 
     return read
 
 
-def grid(rows: int, columns: int, cell: Reader[Value]) -> Reader[dict[tuple[int, int], Value]]:
+def grid(
+    rows: int, columns: int, read_entry: Reader[Value]
+) -> Reader[dict[tuple[int, int], Value]]:
     """A list of rows, or one value that stands for all. The result is by (row, column), from 1."""
 
     def read(value: object) -> dict[tuple[int, int], Value]:
         if not isinstance(value, list):
-            cell(value)
+            read_entry(value)
             value = [[value] * columns] * rows
         if len(value) != rows:
-            raise Unfit(f"expected {rows} rows of {columns}, but there are {len(value)} rows")
+            raise BadValue(f"expected {rows} rows of {columns}, but there are {len(value)} rows")
         cells = {}
         for row, entries in enumerate(value, 1):
             if not isinstance(entries, list) or len(entries) != columns:
                 found = len(entries) if isinstance(entries, list) else brief(entries)
-                raise Unfit(f"row {row}: expected a list of {columns} entries, but found {found}")
+                raise BadValue(
+                    f"row {row}: expected a list of {columns} entries, but found {found}"
+                )
             for column, entry in enumerate(entries, 1):
                 try:
-                    cells[row, column] = cell(entry)
-                except Unfit as unfit:
-                    raise Unfit(f"row {row}, column {column}: {unfit}") from None
+                    cells[row, column] = read_entry(entry)
+                except BadValue as unfit:
+                    raise BadValue(f"row {row}, column {column}: {unfit}") from None
         return cells
 
     return read

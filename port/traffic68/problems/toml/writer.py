@@ -28,7 +28,7 @@ _PLAIN_EXPONENTS = range(-6, 15)  # Numbers of other sizes are written with an e
 @own_context()
 def unpunched(deck: Deck) -> str:
     """A file that punches back to the same value in every field of every card."""
-    problems = [_with_leftovers(problem_of(deck, job), job) for job in deck.jobs]
+    problems = [_with_card_overrides(problem_of(deck, job), job) for job in deck.jobs]
     lines = [f"version = {VERSION}"]
     if len(problems) == 1:
         lines += _problem_lines(problems[0], "")
@@ -38,16 +38,16 @@ def unpunched(deck: Deck) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _with_leftovers(problem: Problem, job: Job) -> Problem:
+def _with_card_overrides(problem: Problem, job: Job) -> Problem:
     """Keep, as ``cards``, each number that punching the map alone would not give back."""
-    leftovers: dict[str, dict[str, float]] = {}
+    overrides: dict[str, dict[str, float]] = {}
     drafts = drafts_of(problem, problem.copies[0])
     for card, draft in zip(job.all_cards, drafts, strict=True):
         for field, value in card.items():
             drafted = draft.values[field.name]
             if not isinstance(drafted, str) and value != exact(drafted):
-                leftovers.setdefault(card.role, {})[field.name] = float(value)
-    return replace(problem, cards=leftovers)
+                overrides.setdefault(card.role, {})[field.name] = float(value)
+    return replace(problem, cards=overrides)
 
 
 def _problem_lines(problem: Problem, within: str) -> Iterator[str]:

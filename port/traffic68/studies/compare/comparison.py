@@ -23,10 +23,10 @@ from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Problem
 from traffic68.running.runner import engine_named
 from traffic68.solvers.solution import Solution
+from traffic68.studies.compare.continuation import Continuation, continue_run
 from traffic68.studies.compare.departures import cost_of_s4, departures
 from traffic68.studies.compare.legacy_runs import NOT_RUN, JobInput, LegacyRun
 from traffic68.studies.compare.repair_trials import RepairTrial, repair_trials
-from traffic68.studies.compare.running_on import RunOn, run_on
 from traffic68.studies.solve import solve
 
 _LINKS_SHOWN = 5
@@ -67,7 +67,7 @@ class Comparison(Result):
     notes: tuple[str, ...] = ()
     compilers: dict[str, LegacyRun] = field(default_factory=dict)
     """On the 360, the period run under each compiler whose result differs from G's."""
-    run_on: RunOn | None = None
+    run_on: Continuation | None = None
     """The double run continued past convergence, which measures what stopping early cost."""
     trials: tuple[RepairTrial, ...] = ()
     """The period run under each repair, if it fails or ends more than 0.01% above the optimum."""
@@ -187,11 +187,11 @@ def compare(
     if period.status == NOT_RUN:
         raise InputError(f"{problem.name}: {period.message}")
 
-    causes, ran_on = _causes(given, period, runs["double"], orders)
+    causes, continued = _causes(given, period, runs["double"], orders)
     differing = tuple(departures(given, period.state))
     notes += (*period.run.warnings, *solution.network.notes, *differing)
-    if ran_on and ran_on.failure and period.status == "converged":
-        notes += (f"continued, the double run can go no further: {ran_on.failure}",)
+    if continued and continued.failure and period.status == "converged":
+        notes += (f"continued, the double run can go no further: {continued.failure}",)
     if math.isfinite(period.objective) and not causes:
         notes += ("the excess is not split into causes, since the double run cannot be priced",)
     return Comparison(
@@ -203,7 +203,7 @@ def compare(
         orders=orders,
         notes=tuple(dict.fromkeys(notes)),
         compilers=_other_compilers(given, period),
-        run_on=ran_on,
+        run_on=continued,
         trials=repair_trials(given, period),
         departures=differing,
     )
@@ -211,7 +211,7 @@ def compare(
 
 def _causes(
     given: JobInput, period: LegacyRun, double: LegacyRun, orders: tuple[LoadingOrder, ...]
-) -> tuple[dict[str, float], RunOn | None]:
+) -> tuple[dict[str, float], Continuation | None]:
     """There are no causes if any experiment gives no finite total."""
     stopped = given.cost_as_stated(double.state)
     if not math.isfinite(period.objective + double.objective + stopped):
@@ -220,21 +220,21 @@ def _causes(
     best_in_sequence = orders[0]["objective"] if orders else optimum
     limited_by_s4 = cost_of_s4(given, double.state)
     within_reach = best_in_sequence + limited_by_s4
-    ran_on = run_on(given, double, within_reach, keeps_s4=bool(limited_by_s4))
-    if not math.isfinite(ran_on.held + within_reach):
+    continued = continue_run(given, double, within_reach, keeps_s4=bool(limited_by_s4))
+    if not math.isfinite(continued.held + within_reach):
         return {}, None
-    by_limits = sum(ran_on.limits.values())
+    by_limits = sum(continued.limits.values())
     causes = {
         "arithmetic": period.objective - double.objective,
         "different_problem": double.objective - stopped + limited_by_s4,
-        "stopping_early": stopped - (ran_on.held + by_limits),
+        "stopping_early": stopped - (continued.held + by_limits),
     }
     if by_limits:
         causes["limits"] = by_limits
-    causes["method"] = ran_on.held - within_reach
+    causes["method"] = continued.held - within_reach
     if orders:
         causes["sequence"] = best_in_sequence - optimum
-    return causes, ran_on
+    return causes, continued
 
 
 def _other_compilers(given: JobInput, period: LegacyRun) -> dict[str, LegacyRun]:

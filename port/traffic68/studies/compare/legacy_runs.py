@@ -20,7 +20,7 @@ from traffic68.machines.faults import Status
 from traffic68.machines.models import IBM_360
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.problems.problem import Problem, Road
-from traffic68.problems.quadrants import Cell, links_on_map
+from traffic68.problems.quadrants import Subscripts, links_on_map
 from traffic68.running.grids import Quadrant, Sizes, quadrant_of, words_of
 from traffic68.running.results import JobResult, Run
 from traffic68.solvers.certificate import certify
@@ -196,7 +196,7 @@ class JobInput:
         return State(np.array([flows[road] for road in roads]), investment)
 
     @cached_property
-    def _links_by_copy(self) -> list[list[tuple[Cell, int, Road]]]:
+    def _links_by_copy(self) -> list[list[tuple[Subscripts, int, Road]]]:
         return [links_on_map(self.problem, copy) for copy in self.problem.copies]
 
     @silent_overflow()  # An overflow shows in the result.

@@ -13,7 +13,7 @@ import numpy as np
 from traffic68.base.contexts import silent_overflow
 from traffic68.problems.network import Network
 from traffic68.problems.problem import Node, Problem, Road
-from traffic68.problems.quadrants import Cell, links_of, place
+from traffic68.problems.quadrants import Subscripts, links_of, place
 from traffic68.running.snapshots import Snapshots
 from traffic68.solvers.costs import Costs
 from traffic68.studies.replay import OnMap
@@ -24,7 +24,7 @@ _LAST_QUADRANT = 4
 class Fork(NamedTuple):
     """A node with two different roads out: its horizontal link's, and its vertical link's."""
 
-    cell: Cell
+    subscripts: Subscripts
     roads: tuple[Road, Road]
 
     @property
@@ -56,13 +56,13 @@ def forks_of(problem: Problem) -> list[Fork]:
     """Row by row. A node that two quadrants share is taken from the one whose total counts it."""
     placement = place(problem, problem.copies[0])
     forks = []
-    for _, cell in sorted(placement.counted_cells().items()):
-        horizontal, vertical = placement.roads(*cell)
+    for _, subscripts in sorted(placement.counted_subscripts().items()):
+        horizontal, vertical = placement.roads(*subscripts)
         if horizontal and vertical:
             has_frontage = horizontal.frontage or vertical.frontage
-            is_one_street = has_frontage and links_of(problem, placement, cell)[0][1] < 1
+            is_one_street = has_frontage and links_of(problem, placement, subscripts)[0][1] < 1
             if not is_one_street:
-                forks.append(Fork(cell, (horizontal, vertical)))
+                forks.append(Fork(subscripts, (horizontal, vertical)))
     return forks
 
 
@@ -78,7 +78,7 @@ def choices_at(
     quadrants = {quadrant.number: quadrant for quadrant in kept.quadrants}
 
     def way(fork: Fork, side: int) -> Way:
-        k, i, j = fork.cell
+        k, i, j = fork.subscripts
         volumes, next_volumes = quadrants[k].flows[at : at + 2, :, i - 1, j - 1]
         # The total is written before the last quadrant's adjoints are swept, and after the others'.
         swept = at + 1 if k == _LAST_QUADRANT else at

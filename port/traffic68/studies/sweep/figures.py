@@ -130,10 +130,10 @@ def rank(rows: Iterable[Row], count: int = 10) -> list[Row]:
         The rows, best first. Runs that converged lead. Then come those nearest to the costs of
         ``against``, and to its count of iterations; or with no such figures, the lowest totals.
     """
-    return nsmallest(count, rows, key=_demerits)
+    return nsmallest(count, rows, key=_sort_key)
 
 
-def _demerits(row: Row) -> tuple[bool, float, int, int, int]:
+def _sort_key(row: Row) -> tuple[bool, float, int, int, int]:
     if "distance" in row:
         # The report prints cents, so misses are told apart only to the cent.
         cost = math.inf if row["distance"] is None else (100 * row["distance"]) // 1

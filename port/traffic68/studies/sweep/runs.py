@@ -18,7 +18,7 @@ from traffic68.machines.console import Moment, Operator, Order, Schedule
 from traffic68.machines.models import IBM_360, IBM_1620
 from traffic68.problems.cards.from_deck import problem_of
 from traffic68.problems.map_network import network_of
-from traffic68.running.runner import run_job, switch_on
+from traffic68.running.runner import make_computer, run_job
 from traffic68.studies.solve import solve
 from traffic68.studies.sweep.axes import Axis
 from traffic68.studies.sweep.figures import COSTS, FIRST_LINK, Row, Targets, matched, misses
@@ -56,29 +56,29 @@ class Plan:
     optimum: float | None = None
 
     @cached_property
-    def _wheels(self) -> list[tuple[int, list[Axis]]]:
+    def _dimensions(self) -> list[tuple[int, list[Axis]]]:
         """The dimensions of the grid of runs: each one's size, and the axes that vary along it.
 
         A list of values is a dimension. The random fields share one, in the place of the first.
         """
         drawn = [axis for axis in self.axes if not isinstance(axis.values, Listed)]
-        wheels = []
+        dimensions = []
         for axis in self.axes:
             if isinstance(axis.values, Listed):
-                wheels.append((len(axis.values), [axis]))
+                dimensions.append((len(axis.values), [axis]))
             elif self.sample and axis is drawn[0]:
-                wheels.append((self.sample, drawn))
-        return wheels
+                dimensions.append((self.sample, drawn))
+        return dimensions
 
     @property
     def runs(self) -> int:
-        return math.prod(size for size, _ in self._wheels) * len(self.machines)
+        return math.prod(size for size, _ in self._dimensions) * len(self.machines)
 
     def settings(self, index: int) -> tuple[FieldValues, Machine]:
         """Run number ``index``: the first axis changes slowest, and the machine fastest."""
         index, machine = divmod(index, len(self.machines))
         positions: dict[Axis, int] = {}
-        for size, axes in reversed(self._wheels):
+        for size, axes in reversed(self._dimensions):
             index, position = divmod(index, size)
             positions |= dict.fromkeys(axes, position)
         settings = {axis: axis.value(positions[axis], self.seed) for axis in self.axes}
@@ -103,7 +103,7 @@ def run_part(plan: Plan, first: int, last: int) -> list[Row]:
             settings, machine = plan.settings(index)
             if machine not in computers:
                 deck = as_read_by(plan.deck, machine.compiler)
-                ibm, _ = switch_on(
+                ibm, _ = make_computer(
                     deck, machine.arithmetic, compiler=machine.compiler, engine=plan.engine
                 )
                 ibm.keeps_tables = False
@@ -115,7 +115,7 @@ def run_part(plan: Plan, first: int, last: int) -> list[Row]:
 def _row(plan: Plan, settings: FieldValues, machine: Machine, ibm: Computer[Any], job: Job) -> Row:
     arithmetic, compiler, readings, repairs = machine
     program = PROGRAMS[plan.deck.program]
-    ibm.clear(Operator(plan.switches, _feeding(settings)))
+    ibm.clear(Operator(plan.switches, _card_schedule(settings)))
     _load(ibm, job, settings)
     ending = run_job(ibm, program.name, readings + repairs)
 
@@ -168,7 +168,7 @@ def _load(ibm: Computer[Any], job: Job, settings: FieldValues) -> None:
     ibm.load(cards, [card.words(ibm.arithmetic) for card in job.spare_cards], 1)
 
 
-def _feeding(settings: FieldValues) -> Schedule | None:
+def _card_schedule(settings: FieldValues) -> Schedule | None:
     """Switch 1 is on just for the iterations at which there is a card."""
     cards = {axis.iteration: Decimal(value) for axis, value in settings.items() if axis.iteration}
     if not cards:

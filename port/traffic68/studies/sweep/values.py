@@ -125,13 +125,13 @@ def _interval(name: str, item: str) -> Interval:
     ends = item.strip().removesuffix(":log")
     logarithmic = ends != item.strip()
     # A number may begin or end with its point, so three points can be split in two ways.
-    partings = [(ends[:at], ends[at + 2 :]) for at in range(len(ends)) if ends[at : at + 2] == ".."]
-    readings = [parts for parts in partings if _are_numbers(parts)]
-    if not readings:
+    splits = [(ends[:at], ends[at + 2 :]) for at in range(len(ends)) if ends[at : at + 2] == ".."]
+    number_pairs = [parts for parts in splits if _are_numbers(parts)]
+    if not number_pairs:
         raise InputError(f"{name}: {item!r} is neither LOW..HIGH nor LOW..HIGH:log")
-    if len(readings) > 1:
+    if len(number_pairs) > 1:
         raise InputError(f"{name}: {item!r} can be read in two ways; write 0.5 for .5, 5 for 5.")
-    low, high = _decimals(name, item, readings[0])
+    low, high = _decimals(name, item, number_pairs[0])
     if low > high:
         raise InputError(f"{name}: in {item}, LOW is above HIGH")
     if logarithmic and low <= 0:

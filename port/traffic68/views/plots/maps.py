@@ -59,7 +59,7 @@ class MapPicture:
         return any(road.frontage for road in self.flows)
 
     @cached_property
-    def cell(self) -> float:
+    def spacing(self) -> float:
         """Inches from node to node: enough for the tallest stack of labels on either side."""
         if not self.labelled:
             return _UNLABELLED_SIDE / max(self.problem.rows, self.problem.columns)
@@ -72,16 +72,16 @@ class MapPicture:
     @property
     def size(self) -> tuple[float, float]:
         """Width and height, in inches."""
-        width = (self.problem.columns - 1) * self.cell + 2 * _MARGIN
-        height = (self.problem.rows - 1) * self.cell + 1.4 * _MARGIN + _KEY_HEIGHT
+        width = (self.problem.columns - 1) * self.spacing + 2 * _MARGIN
+        height = (self.problem.rows - 1) * self.spacing + 1.4 * _MARGIN + _KEY_HEIGHT
         return max(width, _LEAST_WIDTH), height
 
     def draw(self, figure: Figure, left: float, bottom: float) -> None:
         width, height = self.size
         axes = panel(figure, left, bottom + _KEY_HEIGHT, width, height - _KEY_HEIGHT)
         axes.set_axis_off()
-        middle, half_width = (self.problem.columns + 1) / 2, width / self.cell / 2
-        margin = _MARGIN / self.cell
+        middle, half_width = (self.problem.columns + 1) / 2, width / self.spacing / 2
+        margin = _MARGIN / self.spacing
         axes.set_xlim(middle - half_width, middle + half_width)
         axes.set_ylim(self.problem.rows + 0.6 * margin, 1 - 0.8 * margin)
         self._draw_links(axes)
@@ -109,18 +109,18 @@ class MapPicture:
             points += _BETWEEN_DIRECTIONS
             if road.heading in ("west", "north"):
                 points = -points
-        return points * min(self.cell, 1)
+        return points * min(self.spacing, 1)
 
     def _segment(self, road: Road) -> tuple[Point, Point]:
         down, right = HEADINGS[road.heading]
-        shift = self._aside(road) / _POINTS_PER_INCH / self.cell
+        shift = self._aside(road) / _POINTS_PER_INCH / self.spacing
         x, y = (road.column + shift, road.row) if down else (road.column, road.row - shift)
         return (x, y), (x + right, y + down)
 
     def _draw_links(self, axes: Axes) -> None:
         volumes = (*self.flows.values(), *self.optimum.values())
         largest = max(filter(math.isfinite, volumes), default=0.0) or 1.0
-        thinning = min(2 * self.cell, 1)  # for a map whose nodes are close together
+        thinning = min(2 * self.spacing, 1)  # for a map whose nodes are close together
 
         def width(volume: float, extra: float = 0.0) -> float:
             share = max(volume / largest, 0.0) if math.isfinite(volume) else 0.0

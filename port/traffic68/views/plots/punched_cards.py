@@ -10,7 +10,7 @@ from matplotlib.patches import Polygon
 from traffic68.base.punches import ROWS
 from traffic68.decks.deck import Card, Deck
 from traffic68.decks.fields import holes
-from traffic68.views.labels import with_standing
+from traffic68.views.labels import with_stand_in_label
 from traffic68.views.plots.canvas import GREY, INK, Picture, caption, own_style, panel, printable
 
 MAX_CARDS = 60
@@ -41,7 +41,7 @@ def deck_picture(deck: Deck) -> Figure:
     for index, card in enumerate(cards):
         row, column = divmod(index, across)
         _draw_card(axes, card, _MARGIN + column * _STEP_ACROSS, _MARGIN + row * _STEP_DOWN)
-    name = with_standing(deck.name, deck.stand_in)
+    name = with_stand_in_label(deck.name, deck.stand_in)
     extent = f"{len(every):,} cards"
     if len(cards) < len(every):
         extent = f"the first {len(cards)} of {extent}"

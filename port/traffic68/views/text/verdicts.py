@@ -8,8 +8,8 @@ from traffic68.decks.repairs import REPAIRS
 from traffic68.machines.faults import Status
 from traffic68.problems.cards.to_deck import OUR_EXPONENT
 from traffic68.studies.compare.comparison import Comparison
+from traffic68.studies.compare.continuation import Continuation
 from traffic68.studies.compare.repair_trials import RepairTrial, most_helpful
-from traffic68.studies.compare.running_on import RunOn
 
 _MOST_SENTENCES = 4
 _ROUNDING = 1e-5  # of a total, on machines that keep six to eight digits
@@ -54,7 +54,7 @@ def name_of_cause(cause: str, comparison: Comparison) -> str:
     return _CAUSES[cause].format(limits=" and ".join(name for name in gains if gains[name]))
 
 
-def later_rise(comparison: Comparison) -> RunOn | None:
+def later_rise(comparison: Comparison) -> Continuation | None:
     """The run continued past convergence, if it ends enough above its best level to matter."""
     continued = comparison.run_on
     if continued is None:

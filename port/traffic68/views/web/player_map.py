@@ -12,13 +12,13 @@ from traffic68.studies.playback.frames import JobPlayback
 from traffic68.studies.replay import OnMap
 from traffic68.views.labels import ARROWS, by_road, chopped_to_cents
 
-_LABELLED_CELL = 120  # from node to node
+_LABELLED_SPACING = 120  # from node to node
 _UNLABELLED_SIDE = 600
 _MARGINS = (32.0, 76.0, 40.0, 28.0)  # left, right, top and bottom, with room for labels
 _WIDER, _TALLER = 48, 30  # the extra room for a column or a row that has a frontage road
-_WIDEST = 0.085  # the width of the link with the largest volume, as a share of a cell
+_WIDEST = 0.085  # the width of the link with the largest volume, as a share of the spacing
 _WIDEST_UNLABELLED = 0.3
-_BAND = 0.045  # of a cell, by which the optimum's band is wider than a link of that volume
+_BAND = 0.045  # of the spacing, by which the optimum's band is wider than a link of that volume
 _FRONTAGE_OFFSET = 16  # from a street to the middle of its frontage road
 _GAP = 11  # from the middle of a link to its labels
 _LINE, _TEXT_HEIGHT = 14, 9
@@ -60,20 +60,20 @@ class PlayerMap:
     def __init__(self, job: JobPlayback) -> None:
         self._job, problem = job, job.problem
         side = max(problem.rows, problem.columns)
-        self.cell = _LABELLED_CELL if job.labelled else _UNLABELLED_SIDE / side
-        left, right, top, bottom = _MARGINS if job.labelled else (self.cell,) * 4
+        self.spacing = _LABELLED_SPACING if job.labelled else _UNLABELLED_SIDE / side
+        left, right, top, bottom = _MARGINS if job.labelled else (self.spacing,) * 4
         # The labels of a frontage road need more room, to the left of its column or below its row.
         frontage = [road for road in job.roads if road.frontage and job.labelled]
         wide_columns = {road.column for road in frontage if _is_vertical(road)}
         tall_rows = {road.row for road in frontage if not _is_vertical(road)}
         self._x = {
             column: left
-            + (column - 1) * self.cell
+            + (column - 1) * self.spacing
             + _WIDER * sum(c <= column for c in wide_columns)
             for column in range(1, problem.columns + 1)
         }
         self._y = {
-            row: top + (row - 1) * self.cell + _TALLER * sum(r < row for r in tall_rows)
+            row: top + (row - 1) * self.spacing + _TALLER * sum(r < row for r in tall_rows)
             for row in range(1, problem.rows + 1)
         }
         self.width = round(self._x[problem.columns] + right)
@@ -124,7 +124,7 @@ class PlayerMap:
     def _width(self, volume: float) -> float:
         share = max(volume / self._largest, 0.0) if math.isfinite(volume) else 0.0
         widest = _WIDEST if self._job.labelled else _WIDEST_UNLABELLED
-        return round(0.7 + share * widest * self.cell, 1)
+        return round(0.7 + share * widest * self.spacing, 1)
 
     def _point(self, node: Node) -> tuple[float, float]:
         row, column = node
@@ -135,14 +135,14 @@ class PlayerMap:
         (x1, y1), (x2, y2) = self._point(road[:2]), self._point(end_of(road))
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
         is_vertical = _is_vertical(road)
-        offset = min(_FRONTAGE_OFFSET, self.cell / 3) if road.frontage else 0
+        offset = min(_FRONTAGE_OFFSET, self.spacing / 3) if road.frontage else 0
         x, y = (x - offset, y) if is_vertical else (x, y + offset)
         # A quadratic curve passes halfway between its chord and its control point.
         control = f"Q{2 * x - (x1 + x2) / 2:.1f} {2 * y - (y1 + y2) / 2:.1f}" if offset else "L"
         path = f"M{x1:g} {y1:g}{control} {x2:g} {y2:g}"
         band = 0.0
         if self._optimum.get(road, 0.0) > _NEAR_ENOUGH * self._largest:
-            band = round(self._width(self._optimum[road]) + _BAND * self.cell, 1)
+            band = round(self._width(self._optimum[road]) + _BAND * self.spacing, 1)
         labels = self._labels(round(x), round(y), is_vertical, road.frontage)
         return Link(str(road), path, road.frontage, band, labels)
 

@@ -27,7 +27,7 @@ def is_out_of_iterations(job: JobResult) -> bool:
     return job.status is Status.ITERATION_LIMIT or is_dropped_at_limit
 
 
-def priced_run(
+def run_with_costs(
     given: JobInput, deck: Deck, earlier: Sequence[JobResult] = ()
 ) -> tuple[JobResult, list[float]]:
     """The deck's last job in double precision, and the cost of each iteration before any overflow.
@@ -38,14 +38,14 @@ def priced_run(
     loaded = [job.quadrants for job in earlier]
     costs: list[float] = []
 
-    def price_last_total() -> None:
+    def record_cost() -> None:
         costs.append(given.cost_as_stated(given.state_of([*loaded, storage.quadrants(sizes)])))
 
     def at_each_total(ibm: Computer[Any]) -> None:
         # The budget program writes a total for each inner pass, and the last of them counts.
         if ibm.job == len(deck.jobs):
             if ibm.total_iterations[-1] > len(costs) + 1:
-                price_last_total()
+                record_cost()
             storage.keep(ibm)
 
     job = run_input(
@@ -56,12 +56,12 @@ def priced_run(
         snapshots=given.has_several_copies,  # The next copy may be loaded on any iteration.
     ).jobs[-1]
     if is_out_of_iterations(job):  # After a failure, the last iteration is incomplete.
-        price_last_total()
+        record_cost()
     overflowed = job.history_iterations[~np.isfinite(job.history)]
     return job, costs[: overflowed.min(initial=len(costs) + 1) - 1]
 
 
-def best_held(costs: Sequence[float]) -> int:
+def best_sustained(costs: Sequence[float]) -> int:
     """The index of the best level held, among the costs from a run's stopping point on.
 
     A level is held if the run stays at or below it for several iterations running. The stopping

@@ -20,8 +20,12 @@ from traffic68.machines.faults import Status
 from traffic68.problems.cards.to_deck import deck_of
 from traffic68.running.grids import Quadrant
 from traffic68.running.results import JobResult
+from traffic68.studies.compare.iteration_costs import (
+    best_sustained,
+    is_out_of_iterations,
+    run_with_costs,
+)
 from traffic68.studies.compare.legacy_runs import JobInput, LegacyRun
-from traffic68.studies.compare.levels import best_held, is_out_of_iterations, priced_run
 from traffic68.studies.replay import copy_alone
 
 _Fields = Mapping[str, Decimal | int]
@@ -48,7 +52,7 @@ _VOLUMES_WANDER = 0.5  # Volumes can swing from one side to the other at the sam
 
 
 @dataclass(frozen=True)
-class RunOn:
+class Continuation:
     """The double run, continued past convergence. Costs are under the report's equations."""
 
     iterations: int
@@ -71,7 +75,7 @@ class RunOn:
         return max(self.cost - self.held, 0.0)
 
 
-def run_on(given: JobInput, double: LegacyRun, best: float, keeps_s4: bool) -> RunOn:
+def continue_run(given: JobInput, double: LegacyRun, best: float, keeps_s4: bool) -> Continuation:
     """Continue the double run, and then lift the limits.
 
     ``best`` is the least cost that the program could reach. ``keeps_s4`` says that ``best`` is
@@ -81,22 +85,22 @@ def run_on(given: JobInput, double: LegacyRun, best: float, keeps_s4: bool) -> R
     if last_job.status is not Status.CONVERGED and not is_out_of_iterations(last_job):
         # No stopping rule ended it, so it would end in just the same place.
         cost, at = given.cost_as_stated(double.state), double.iterations
-        return RunOn(at, cost, "fails", double.message, held=cost, held_at=at)
+        return Continuation(at, cost, "fails", double.message, held=cost, held_at=at)
 
     experiment = _every_copy if given.has_several_copies else _one_job
     longer = dict.fromkeys(_ITERATION_LIMITS, _longer_limit(given.cards, double.iterations))
     fields: _Fields = {"DELTA": _NO_TOLERANCE, **longer}
     result = experiment(given, double, fields, best)
     gains: dict[str, float] = {}
-    for name, value in _trials(given.cards, keeps_s4):
+    for name, value in _limits_to_lift(given.cards, keeps_s4):
         shortfall = result.held - best
         if not shortfall > NEGLIGIBLE * best:
             break
-        freer = experiment(given, double, {**fields, name: value}, best)
+        relaxed = experiment(given, double, {**fields, name: value}, best)
         gains.setdefault(name, 0.0)
-        if result.held - freer.held > _WORTH_NAMING * shortfall:
-            gains[name] += result.held - freer.held
-            result, fields = freer, {**fields, name: value}
+        if result.held - relaxed.held > _WORTH_NAMING * shortfall:
+            gains[name] += result.held - relaxed.held
+            result, fields = relaxed, {**fields, name: value}
     return replace(result, limits=gains)
 
 
@@ -105,7 +109,7 @@ def _longer_limit(cards: Job, iterations: int) -> int:
     return min(max(own_limit, _TIMES_AS_LONG * iterations, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
 
 
-def _trials(cards: Job, keeps_s4: bool) -> Iterator[tuple[str, Decimal]]:
+def _limits_to_lift(cards: Job, keeps_s4: bool) -> Iterator[tuple[str, Decimal]]:
     """Each of the job's limits, with each value that goes further than the job's own."""
     for trials, goes_further in ((_LOWERED, operator.lt), (_RAISED, operator.gt)):
         for name, value in trials:
@@ -114,15 +118,15 @@ def _trials(cards: Job, keeps_s4: bool) -> Iterator[tuple[str, Decimal]]:
                 yield name, Decimal(value)
 
 
-def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> RunOn:
+def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> Continuation:
     """The jobs stacked in front run unchanged, since this one finds the storage that they leave."""
     stack = replace(given.deck, jobs=given.deck.jobs[: given.index + 1])
-    job, costs = priced_run(given, _with_fields(stack, fields))
+    job, costs = run_with_costs(given, _with_fields(stack, fields))
     stop = double.iterations
     from_stop = [given.cost_as_stated(double.state), *costs[stop:]]
-    level, cost = best_held(from_stop), from_stop[-1]
+    level, cost = best_sustained(from_stop), from_stop[-1]
     has_failed = not is_out_of_iterations(job)
-    return RunOn(
+    return Continuation(
         iterations=stop + len(from_stop) - 1,
         cost=cost,
         behaviour="fails" if has_failed else _behaviour(given, [job], abs(cost - best)),
@@ -132,7 +136,7 @@ def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -
     )
 
 
-def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> RunOn:
+def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -> Continuation:
     """Load the copies twice: each on the last flows of those before, and each on their best flows.
 
     With no tolerance, each copy is dropped at iteration 90. Unlike a replay, this goes on to the
@@ -142,21 +146,21 @@ def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float
 
     def next_copy(earlier: list[JobResult]) -> tuple[JobResult, list[float]]:
         deck = deck_of(copy_alone(problem, problem.copies, earlier))
-        return priced_run(given, _with_fields(deck, fields), earlier)
+        return run_with_costs(given, _with_fields(deck, fields), earlier)
 
     at_end: list[JobResult] = []
     at_best: list[JobResult] = []
     for stopped in double.run.jobs:
         at_end.append(next_copy(at_end)[0])
         job, costs = next_copy(at_best)
-        level = stopped.iterations + best_held(costs[stopped.iterations - 1 :])
+        level = stopped.iterations + best_sustained(costs[stopped.iterations - 1 :])
         assert job.snapshots
         at_best.append(replace(job, iterations=level, quadrants=job.snapshots.at(level - 1)))
     cost, held = (
         given.cost_as_stated(given.state_of([job.quadrants for job in jobs]))
         for jobs in (at_end, at_best)
     )
-    return RunOn(
+    return Continuation(
         iterations=sum(job.iterations for job in at_end),
         cost=cost,
         behaviour=_behaviour(given, at_end, abs(cost - best)),
