@@ -264,7 +264,7 @@ def pass_on_boundaries(core: Core) -> None:
     """Tell the two neighbouring quadrants what this one brings to the links that they share."""
     K, LN, LM, V, VH, VV = core.K, core.LN, core.LM, core.V, core.VH, core.VV
     # quirk: a shared node's V is added from both of its cards
-    # quirk: a neighbour earlier in the order gets these an iteration late
+    # quirk: a quadrant that was computed earlier gets the boundary's volumes an iteration late
     L = (4, 3, 2, 1)[K - 1]  # 677, 678, 679, 680
     for J in range(1, LM + 1):  # 681, 689
         core.VVS[L, J] = VV[K, LN - 1, J] - V[K, LN, J]
