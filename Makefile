@@ -9,9 +9,9 @@ run: .venv/ready
 test: .venv/ready-to-test
 	$(BIN)/pytest -n auto
 
-# The study scripts, the cold compiles and the full counts of seeds.
+# The study scripts, the cold compiles, the full counts of seeds, and the tests that wait on processes.
 slow: .venv/ready-to-test
-	$(BIN)/pytest -n auto -m 'slow and not external'
+	$(BIN)/pytest -n auto -m '(slow or hypothesis) and not external' --hypothesis-profile full
 
 lint: .venv/ready-to-test
 	$(BIN)/ruff check .

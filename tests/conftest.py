@@ -8,9 +8,10 @@ from traffic68.cli import main
 
 # The first example of a test may compile, so no time limit applies.
 settings.register_profile(
-    "suite", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+    "quick", max_examples=30, deadline=None, derandomize=True, suppress_health_check=[*HealthCheck]
 )
-settings.load_profile("suite")
+settings.register_profile("full", settings.get_profile("quick"), max_examples=500)  # make slow
+settings.load_profile("quick")
 
 # A shell starts a background job with Ctrl-C ignored, which our commands would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)

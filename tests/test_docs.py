@@ -27,7 +27,9 @@ def with_its_mark(page):
 
 
 @pytest.mark.parametrize("page", [with_its_mark(page) for page in PAGES if runnable(page)])
-def test_the_examples_run(page, cli, tmp_path):
+def test_the_examples_run(page, cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+
     def output_of(line):
         program, *words = shlex.split(line, comments=True)
         if program == "python":

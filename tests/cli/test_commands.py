@@ -84,6 +84,7 @@ def test_exit_status_and_message(cli, words, status, message):
     assert message in outcome.err
 
 
+@pytest.mark.slow
 def test_the_endless_deck_keeps_its_output(cli):
     status, out, err = cli("replay", "endless")
     assert (status, out.count("\n") > 1000) == (1, True)

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from support import COMMAND, ROOT, cards_of, deck, problem_text
+from support.slow import slow
 from traffic68 import InputError, unpunch
 from traffic68.cli import files, main
 
@@ -242,14 +243,14 @@ def test_a_command_with_no_file_to_write_stops_quietly_without_a_reader(tmp_path
 @pytest.mark.parametrize(
     "line",
     [
-        "reproduce --html made.html",
-        "compare example1 --html made.html",
+        slow("reproduce --html made.html"),
+        slow("compare example1 --html made.html"),
         "replay example1 --typewriter made.txt",
-        "solve example1 --csv - --plot made.svg",
+        slow("solve example1 --csv - --plot made.svg"),
         "solve example1 --csv made.csv",
-        "cards example1 --plot made.svg",
+        slow("cards example1 --plot made.svg"),
         "sweep example1 AKK=4,5 --json --csv made.csv",
-        "sweep example1 AKK=4,5 --plot made.svg",
+        slow("sweep example1 AKK=4,5 --plot made.svg"),
     ],
 )
 def test_files_are_written_without_a_reader(tmp_path, line):

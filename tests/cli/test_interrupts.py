@@ -75,6 +75,7 @@ def test_a_sweep_runs_off_the_main_thread(cli):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+@pytest.mark.slow
 def test_an_ignored_ctrl_c_stays_ignored():
     words = [*COMMAND, "sweep", "example1", "AKK=4.001:6:0.001", "--workers", "1"]
     ignoring = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *words]
@@ -108,7 +109,8 @@ def assert_rows_were_kept(folder, out):
 
 
 @needs_proc
-def test_kill_keeps_the_rows_and_leaves_no_worker_and_no_draft(tmp_path):
+@pytest.mark.slow
+def test_kill_keeps_the_rows_and_leaves_no_worker_and_no_temporary_file(tmp_path):
     with long_sweep(tmp_path) as (process, workers, start):
         process.terminate()
         out, err = process.communicate(timeout=60)
@@ -131,6 +133,7 @@ def test_kill_ends_a_sweep_whose_reader_has_stalled(tmp_path):
 
 
 @needs_proc
+@pytest.mark.slow
 def test_no_worker_holds_the_callers_pipes(tmp_path):
     with long_sweep(tmp_path) as (process, workers, _):
         ours = {Path(f"/proc/{process.pid}/fd/{number}").readlink() for number in (1, 2)}
@@ -139,6 +142,7 @@ def test_no_worker_holds_the_callers_pipes(tmp_path):
 
 
 @needs_proc
+@pytest.mark.slow
 def test_a_worker_that_dies_is_reported_and_the_rows_are_kept(tmp_path):
     with long_sweep(tmp_path) as (process, workers, start):
         os.kill(workers[0], signal.SIGKILL)

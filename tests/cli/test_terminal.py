@@ -90,6 +90,7 @@ def test_the_end_of_input_lets_the_run_finish():
     assert (result.returncode, result.stdout) == (0, replay("example1").punched)
 
 
+@pytest.mark.slow
 def test_a_long_sweep_shows_progress(tmp_path):
     terminal = start("sweep", "example1", "AKK=1:9:0.00001", "--csv", tmp_path / "rows.csv")
     terminal.expect(r"[\d,]+ of 800,001 runs")
@@ -97,6 +98,7 @@ def test_a_long_sweep_shows_progress(tmp_path):
     assert "rows are kept" in talk(terminal)
 
 
+@pytest.mark.slow
 def test_a_long_solve_shows_progress(tmp_path):
     grid = "version = 1\n[map]\nrows = 120\ncolumns = 120\nhorizontal = 'A'\nvertical = 'A'\n"
     grid += "[classes]\nA = { k0 = 1, k1 = 1 }\n[[copy]]\ndestination = [120, 120]\norigins = 1\n"

@@ -1,7 +1,7 @@
 """Decks as people really have them: the same result, a warning, or a refusal."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from support import DECKS, altered, cards_of, deck
@@ -175,7 +175,6 @@ def test_a_punched_value_reads_back_or_is_refused(form, value):
     assert all(abs(read - exact(value)) <= TOLERANCE * abs(exact(value)) for read in values)
 
 
-@settings(max_examples=500)
 @given(
     st.sampled_from(["example1", "example3-switches-234", "two-quadrants"]),
     st.lists(

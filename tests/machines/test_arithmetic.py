@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from support.calculator import calculate, run, tiny
@@ -47,7 +47,6 @@ def chopped(x, place):
 
 @pytest.mark.parametrize("machine", MACHINES)
 @pytest.mark.parametrize("name", ["add", "sub", "mul", "div"])
-@settings(max_examples=400)
 @given(data=st.data())
 def test_an_operation_is_the_exact_result_chopped(machine, name, data):
     arithmetic, base, digits, guard = MACHINES[machine]

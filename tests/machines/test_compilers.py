@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from support import observed, vectors
@@ -117,7 +117,6 @@ words = st.builds(
 
 
 @each_engine
-@settings(max_examples=500)
 @given(a=words | st.just(0.0), b=words | st.just(0.0))
 def test_basics_statement_357_against_exact_fractions(engine, a, b):
     billionth = Fraction(0x44B82FA09B5A52, 16**21)

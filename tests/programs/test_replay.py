@@ -80,6 +80,7 @@ def test_how_a_job_ends(source, options, status, words):
     assert run.output
 
 
+@pytest.mark.slow
 def test_the_watchdog_limits_output_too():
     text = random_deck("investment", 2, largest=30).decode().splitlines()
     text[0], text[1] = text[0][:8] + "9999", "       -1." + text[1][10:]

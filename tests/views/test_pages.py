@@ -218,6 +218,7 @@ def test_results_in_a_notebook():
         assert [phrase for phrase in phrases if phrase not in page.text] == []
 
 
+@pytest.mark.slow
 def test_what_is_loaded_and_when():
     """The player needs no matplotlib, and a Figure shows in a notebook without pyplot."""
     program = """if True:

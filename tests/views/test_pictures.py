@@ -168,6 +168,7 @@ def saved_by_the_caller(figure):
     ],
     ids=["run", "solution", "comparison", "sweep", "cards", "reproduction", "page"],
 )
+@pytest.mark.slow
 def test_the_callers_style_neither_gets_in_nor_is_changed(draw):
     plain = draw()
     with matplotlib.rc_context(CALLERS_STYLE):

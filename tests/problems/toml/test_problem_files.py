@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from support import DECKS, altered, cards_of, deck, problem_text
@@ -25,7 +25,6 @@ def test_a_bundled_deck_survives_the_round_trip(name):
     assert values(punch(unpunch(name).encode())) == values(read_deck(name))
 
 
-@settings(max_examples=200)
 @given(st.sampled_from(list(JOBS)), st.integers(0, 10**6), st.integers(1, 2))
 def test_any_deck_survives_the_round_trip(program, seed, jobs):
     data = random_deck(program, seed, jobs)
@@ -40,7 +39,6 @@ def test_any_deck_survives_the_round_trip(program, seed, jobs):
     )
 
 
-@settings(max_examples=100)
 @given(
     st.sampled_from(["nonlinear", "bounds"]),
     st.integers(0, 10**6),
@@ -129,6 +127,7 @@ def test_a_dropped_copy_ends_the_sequence():
         punch(text)
 
 
+@pytest.mark.slow
 def test_a_map_beyond_the_dimensions_replays_with_a_note():
     problem = random_map("bounds", 0, (6, 7))
     run = run_input(

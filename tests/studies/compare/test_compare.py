@@ -98,6 +98,7 @@ def test_a_dead_band_is_named():
 @pytest.mark.parametrize(
     ("program", "typical"), [("assignment", 1e-4), ("investment", 1e-4), ("budget", 1e-2)]
 )
+@pytest.mark.slow
 def test_random_decks_end_near_the_optimum_and_never_truly_below(program, typical):
     options = {"quadrants": (1, 2, 3, 4)} if program == "assignment" else {"limits": [99]}
     shortfalls = []

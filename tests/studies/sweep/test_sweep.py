@@ -84,6 +84,7 @@ def test_a_card_fed_at_an_iteration():
     )
 
 
+@pytest.mark.slow
 def test_the_same_rows_however_it_is_run():
     fields = {"AKK": "0.2:6:0.2", "DELTA": "1e-6..1e-4:log", "DASM3": [0.5, 0.7]}
     planned = partial(sweep, "example1", fields, sample=10, seed=3, against="example1")
@@ -228,6 +229,7 @@ def test_a_bad_sweep_is_refused_before_it_starts(name, fields, cause):
         sweep(name, fields)
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_rows(tmp_path):
     command = [
         *COMMAND,

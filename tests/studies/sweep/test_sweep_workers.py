@@ -55,6 +55,7 @@ def run_script(folder, *words):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the script watches for a fork")
 @pytest.mark.parametrize("company", ["none", "thread"])
+@pytest.mark.slow
 def test_a_script_without_a_guard_sweeps_with_or_without_other_threads(company, tmp_path):
     assert run_script(tmp_path, "1000", company) == ["started", "same", "1"]
 
@@ -109,6 +110,7 @@ def test_a_worker_that_dies_is_an_error_and_not_a_wait():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a named pipe")
+@pytest.mark.slow
 def test_a_worker_ends_in_the_middle_of_a_run_when_its_parent_is_killed(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     long_run = "import time\nwith open('pipe', 'w') as pipe: time.sleep(60); pipe.write('alive')"
