@@ -24,9 +24,8 @@ LAST_ITERATION = 19  # The program runs one more than the count.
 
 STARTS = 40
 NEWTON_STEPS = 8
-PERTURBATION = (
-    0.002  # For slopes: well above the 1620's rounding, and seldom changing the inner passes.
-)
+# For slopes: well above the 1620's rounding, and seldom enough to change the inner passes.
+PERTURBATION = 0.002
 LARGEST_STEP = 0.1
 VEHICLES_A_DOLLAR = 20  # How an error on the first link is weighed against one in the total.
 
