@@ -63,7 +63,7 @@ def test_raw_cards_among_text():
     cards = cards_of("linear")
     read = read_deck(deck(["~Raw4400", "~raw" + "4200" * 80 + "junk", *cards[2:], "~EOF"]))
     assert read.text.splitlines() == ["A", "B" * 80, *cards[2:]]
-    with pytest.raises(InputError, match="card 1, column 2: '8' after ~raw is no octal digit"):
+    with pytest.raises(InputError, match="card 1, column 2: '8' after ~raw is not an octal digit"):
         read_deck(deck(["~raw44004800", *cards[1:]]))
 
 

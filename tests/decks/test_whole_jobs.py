@@ -116,13 +116,13 @@ def test_a_slip_is_reported_by_the_files_own_card_number(system, name, number, c
 @pytest.mark.parametrize("as_punched", [False, True])
 @pytest.mark.parametrize(("name", "system"), [("linear", "os360"), ("example1", "1620|")])
 def test_data_that_is_cut_short_by_an_end_card(name, system, as_punched):
-    with pytest.raises(InputError, match=r"ends early.*no data \(end card\)"):
+    with pytest.raises(InputError, match=r"ends early.*not data \(end card\)"):
         read_deck(whole_job(SOURCE, cards_of(name)[:-1], system), as_punched=as_punched)
 
 
 def test_a_short_job_does_not_borrow_from_the_next():
     short, whole = (whole_job([], cards_of("example1")[:n], "1620|") for n in (50, 51))
-    with pytest.raises(InputError, match=r"ends early: after card 54.*card 55 is no data"):
+    with pytest.raises(InputError, match=r"ends early: after card 54.*card 55 is not data"):
         read_deck(short + whole)
 
 

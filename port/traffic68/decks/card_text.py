@@ -43,7 +43,7 @@ def _text_of_octal(digits: str, place: str) -> str:
     digits = digits[: 4 * CARD_COLUMNS]  # SIMH reads no further.
     if stray := re.search("[^0-7]", digits):
         column = stray.start() // 4 + 1
-        raise InputError(f"{place}, column {column}: {stray[0]!r} after ~raw is no octal digit")
+        raise InputError(f"{place}, column {column}: {stray[0]!r} after ~raw is not an octal digit")
     return text_of_card(int(digits[at : at + 4], 8) for at in range(0, len(digits), 4))
 
 

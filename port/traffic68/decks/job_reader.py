@@ -224,7 +224,7 @@ class JobReader:
         text = self.lines[self.position]
         values, errors, findings = read_card(text, form, self.library)
         if findings and (role := self._interruption(form, findings)):
-            raise self._early_end(form, subscripts, f", and card {number} is no data ({role})")
+            raise self._early_end(form, subscripts, f", and card {number} is not data ({role})")
         self.position += 1
         card = Card(number, text, form, subscripts, values, errors)
         if len(text) > CARD_COLUMNS:

@@ -49,7 +49,7 @@ def read_deck(
         the cards that were set aside, and how any source compares with the restored listing.
 
     Raises:
-        InputError: The source is no deck, or a card is refused. The message shows its columns.
+        InputError: The source is not a deck, or a card is refused. The message shows its columns.
     """
     deck = read_deck_or_listing(read_source(source), program, as_punched, redimension, compiler)
     if not deck.jobs:

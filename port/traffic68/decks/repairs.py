@@ -30,7 +30,7 @@ REPAIRS = {
         ),
         Repair(
             "assignment-835",
-            "moves a split in to .01 or .99 before each step, which leaves vehicles on links "
+            "starts a step from .01 or .99 in place of 0 or 1, which leaves vehicles on links "
             "that should be empty",
         ),
         Repair(

@@ -76,7 +76,7 @@ def on_unknown(card: SetAside) -> str:
     text = card.text[:DATA_COLUMNS].rstrip()
     if NO_CHARACTER in text:
         column = text.index(NO_CHARACTER) + 1
-        return f"card {card.number} has unreadable holes in column {column}: they are no character"
+        return f"card {card.number} has unreadable holes in column {column}: no character has them"
     return f"card {card.number}, '{visible(text)}', is no control card, source or data that we know"
 
 

@@ -122,7 +122,7 @@ def groups_between(lines: Sequence[str], start: int, stop: int) -> list[CardGrou
 
 
 def start_of_data(lines: Sequence[str], position: int) -> int:
-    """The position of the next job's first card that is no control card or source.
+    """The position of the next job's first card that is not a control card or source.
 
     Unknown cards are passed over on the way to a job whose start is certain, unless so many of
     them hold numbers that they may be a job themselves. With no job left, this is the end.

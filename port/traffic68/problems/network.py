@@ -177,7 +177,7 @@ class Network:
     problem: Problem | None
     """The map that the network was made from, if any."""
     locate: Callable[[], Floats] | None
-    """For a network that is no map: gives a row of x and y for each node, NaN where unknown."""
+    """For a network that is not a map, gives a row of x and y for each node, NaN where unknown."""
     _substitutions: dict[str, _Substitution]
 
     def __init__(

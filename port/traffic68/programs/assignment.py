@@ -473,7 +473,7 @@ def revise_splits(core: Core) -> bool:
             DOLD = D[K, N, M]  # Only the repair assignment-835 uses it.
             for L in range(1, 4):  # 372, 376
                 core.BK = L
-                # quirk: the step starts from a split pulled in to .01 or .99, not the one loaded
+                # quirk: the step starts from .01 or .99, though a split of 0 or 1 was loaded
                 if D[K, N, M] - 0.01 < 0:
                     D[K, N, M] = 0.01  # 835
                 elif not D[K, N, M] - 0.99 <= 0:  # 836

@@ -73,7 +73,7 @@ def test_a_later_decay_is_a_finding_of_its_own(cli, tmp_path):
     assert continued["held"] == pytest.approx(history[continued["held_at"] - 1], abs=0.005)
     assert continued["decay"] == pytest.approx(history[-1] - history.min(), abs=0.01)
     for shown in (str(comparison), comparison._repr_html_(), page.read_text()):
-        assert "the best level that it holds" in shown
+        assert "lowest sustained cost" in shown
         assert f"{continued['cost']:,.4f}" in shown
     assert "rises again" not in str(compare("heavy"))
 

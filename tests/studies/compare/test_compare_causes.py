@@ -166,7 +166,7 @@ def test_a_method_that_is_too_slow_even_when_run_on():
     comparison = compare(two_routes(AKK=0.001, IC1=20))
     stopped, run_on = (excess(0.5 + 0.2 * 0.999**steps) for steps in (19, 199))
     assert comparison.causes == only(stopping_early=stopped - run_on, method=run_on)
-    assert "still creeping down" in comparison.verdict
+    assert "is still falling" in comparison.verdict
 
 
 def test_a_run_that_gets_worse_lost_nothing_by_stopping():
@@ -174,7 +174,7 @@ def test_a_run_that_gets_worse_lost_nothing_by_stopping():
     comparison = compare(two_routes(AKK=3, IC1=2))
     assert comparison.causes == only(method=excess(0.1))
     assert comparison.run_on.decay == pytest.approx(excess(1) - excess(0.1))
-    assert re.search(r"holds +2 +9,200.0000.*\nwhere it ends +100 +11,000.0000", str(comparison))
+    assert re.search(r"cost +2 +9,200.0000.*\nwhere it ends +100 +11,000.0000", str(comparison))
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_a_repaired_run_tries_the_repairs_that_are_left():
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
-        ("rose-again", "came within 3.8852 at iteration 32, and rose once AKK .* 835", "creeping"),
+        ("rose-again", "came within 3.8852 at iteration 32, and rose once AKK .* 835", "falling"),
         ("cancelling", "it stopped at iteration 31, before the rise", "mostly"),
         ("below-optimum", "another problem: .* 1.0549 .* above the optimum", "arithmetic"),
     ],

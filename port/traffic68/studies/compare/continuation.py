@@ -1,8 +1,8 @@
 """Reruns a job in double precision with its stopping tests off, to see what they cost it.
 
-The tolerance is switched off, and a 1620 deck's limit on iterations is raised. The best level that
-the run then holds shows what stopping early cost. The deck's other limits are lifted in turn, and
-what each gains is counted as its cost. Whatever excess remains is put down to the method.
+The tolerance is switched off, and a 1620 deck's limit on iterations is raised. The lowest cost
+that the run then sustains shows what stopping early lost. The deck's other limits are lifted in
+turn, and what each gains is counted against it. Any excess that remains is put down to the method.
 """
 
 import operator
@@ -40,7 +40,7 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 100, 9999  # The limit's field has four c
 _LOWERED = (("AFK", "0"), ("DDZ", ".01"), ("DDZ", "1E-6"), ("S3", "0"))
 _RAISED = (("S1", ".1"), ("S1", "1E30"), ("SS2", "1E30"), ("S4", "1E30"))
 # A limit counts as a cause if lifting it gains this share of the remaining excess. Any change at
-# all moves a slow run's level a little, so a smaller gain means nothing.
+# all moves a slow run's cost a little, so a smaller gain means nothing.
 _WORTH_NAMING = 0.1
 
 # How the run behaves at its end is judged from its last iterations. Each threshold is a movement
@@ -63,15 +63,15 @@ class Continuation:
     failure: str = ""
     """Why it could go no further, if it ``fails``."""
     held: float = field(kw_only=True)
-    """The best level that it holds, from where the double run stopped on."""
+    """The lowest cost that it sustains, after the point at which the double run stopped."""
     held_at: int = field(kw_only=True)
-    """The iteration of that level. Like ``iterations``, it is summed over the copies."""
+    """The iteration of that cost. Like ``iterations``, it is summed over the copies."""
     limits: dict[str, float] = field(default_factory=dict, kw_only=True)
     """What switching off each of the deck's other limits gained. One at 0 was left on."""
 
     @property
     def decay(self) -> float:
-        """How far above its best level it ends."""
+        """How far above its lowest sustained cost it ends."""
         return max(self.cost - self.held, 0.0)
 
 
@@ -124,15 +124,15 @@ def _one_job(given: JobInput, double: LegacyRun, fields: _Fields, best: float) -
     job, costs = run_with_costs(given, _with_fields(stack, fields))
     stop = double.iterations
     from_stop = [given.cost_as_stated(double.state), *costs[stop:]]
-    level, cost = best_sustained(from_stop), from_stop[-1]
+    best_index, cost = best_sustained(from_stop), from_stop[-1]
     has_failed = not is_out_of_iterations(job)
     return Continuation(
         iterations=stop + len(from_stop) - 1,
         cost=cost,
         behaviour="fails" if has_failed else _behaviour(given, [job], abs(cost - best)),
         failure=job.message if has_failed else "",
-        held=from_stop[level],
-        held_at=stop + level,
+        held=from_stop[best_index],
+        held_at=stop + best_index,
     )
 
 
@@ -153,9 +153,9 @@ def _every_copy(given: JobInput, double: LegacyRun, fields: _Fields, best: float
     for stopped in double.run.jobs:
         at_end.append(next_copy(at_end)[0])
         job, costs = next_copy(at_best)
-        level = stopped.iterations + best_sustained(costs[stopped.iterations - 1 :])
+        count = stopped.iterations + best_sustained(costs[stopped.iterations - 1 :])
         assert job.snapshots
-        at_best.append(replace(job, iterations=level, quadrants=job.snapshots.at(level - 1)))
+        at_best.append(replace(job, iterations=count, quadrants=job.snapshots.at(count - 1)))
     cost, held = (
         given.cost_as_stated(given.state_of([job.quadrants for job in jobs]))
         for jobs in (at_end, at_best)

@@ -1,4 +1,4 @@
-"""Prices every iteration of a run, and finds the best level that the run holds.
+"""Prices every iteration of a run, and finds the lowest cost that the run sustains.
 
 The program's own totals will not do for this. They can leave out a boundary or a minimum
 investment, so each iteration's flows are laid on the map and priced by the report's equations.
@@ -19,7 +19,7 @@ from traffic68.studies.compare.legacy_runs import JobInput, StorageAtLastTotal
 from traffic68.studies.replay import run_input
 
 _LIMIT_OF_THE_360 = 90  # iterations
-_ITERATIONS_HELD = 5  # A run that swings through the optimum is near it for only one or two.
+_ITERATIONS_SUSTAINED = 5  # A run that swings through the optimum is near it for only one or two.
 
 
 def is_out_of_iterations(job: JobResult) -> bool:
@@ -62,17 +62,17 @@ def run_with_costs(
 
 
 def best_sustained(costs: Sequence[float]) -> int:
-    """The index of the best level held, among the costs from a run's stopping point on.
+    """The index of the lowest sustained cost, among the costs from a run's stopping point on.
 
-    A level is held if the run stays at or below it for several iterations running. The stopping
-    point counts as held, and so does the end of a run that is still falling.
+    A cost is sustained if the run stays at or below it for several iterations in a row. The
+    stopping point counts as sustained, and so does the end of a run that is still falling.
     """
     series = np.nan_to_num(costs, nan=math.inf)
-    levels = [0]
-    if len(series) >= _ITERATIONS_HELD:
-        stretches = np.lib.stride_tricks.sliding_window_view(series, _ITERATIONS_HELD)
-        start = int(stretches.max(axis=1).argmin())
-        levels.append(start + int(stretches[start].argmax()))
-    if (np.diff(series[-_ITERATIONS_HELD:]) <= 0).all():
-        levels.append(len(series) - 1)
-    return min(levels, key=lambda index: series[index])
+    candidates = [0]
+    if len(series) >= _ITERATIONS_SUSTAINED:
+        windows = np.lib.stride_tricks.sliding_window_view(series, _ITERATIONS_SUSTAINED)
+        start = int(windows.max(axis=1).argmin())
+        candidates.append(start + int(windows[start].argmax()))
+    if (np.diff(series[-_ITERATIONS_SUSTAINED:]) <= 0).all():
+        candidates.append(len(series) - 1)
+    return min(candidates, key=lambda index: series[index])

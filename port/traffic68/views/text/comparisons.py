@@ -105,7 +105,7 @@ def _later_rise(comparison: Comparison) -> Table:
         rows = [
             (name, str(iteration), number(cost), number(cost - comparison.optimum, "+,.4f"))
             for name, iteration, cost in (
-                ("the best level that it holds", continued.held_at, continued.held),
+                ("lowest sustained cost", continued.held_at, continued.held),
                 ("where it ends", continued.iterations, continued.cost),
             )
         ]

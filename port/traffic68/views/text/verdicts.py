@@ -26,7 +26,7 @@ _CAUSES = {
 _THE_METHOD = {
     "settles": "settles in the wrong place",
     "wanders": "wanders",
-    "creeps": "is slow, and is still creeping down",
+    "creeps": "is slow, and is still falling",
     "fails": "breaks down before it gets there",
 }
 
@@ -55,7 +55,7 @@ def name_of_cause(cause: str, comparison: Comparison) -> str:
 
 
 def later_rise(comparison: Comparison) -> Continuation | None:
-    """The run continued past convergence, if it ends enough above its best level to matter."""
+    """The run continued past convergence, if it ends enough above its lowest cost to matter."""
     continued = comparison.run_on
     if continued is None:
         return None
@@ -129,7 +129,7 @@ def _on_cancelling(comparison: Comparison, largest: str) -> str:
 
 
 def _on_the_method(comparison: Comparison) -> str:
-    """How a run ends says nothing of a shortfall that it had all but closed before."""
+    """If the run came near the optimum and then rose, say that, and not how it behaves later."""
     period, double, continued = (
         comparison.runs["period"],
         comparison.runs["double"],
@@ -149,7 +149,7 @@ def _on_the_method(comparison: Comparison) -> str:
         double.passed_nearer and abs(double.passed_nearer.excess) < double.excess / 2
     )
     if has_risen and continued.behaviour in ("settles", "creeps"):
-        return ", mostly because the method turns away before it gets there"
+        return ", mostly because the method starts to rise again before it gets there"
     return f", mostly because the method {_THE_METHOD[continued.behaviour]}"
 
 
