@@ -12,7 +12,7 @@ from traffic68 import Network, Trips, read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.feasibility import CopyFlow
+from traffic68.solvers.feasibility import CommodityFlow
 from traffic68.solvers.graph import graph_of
 
 LINKS = ["AC", "BD", "AD", "BC", "AB", "CA"]
@@ -26,10 +26,10 @@ def crossing(**changes):
     return Network(list("ABCD"), tail, head, [2, 2, 1, 1, 1, 1], trips=trips, **changes)
 
 
-def proof_of(network, by_copy, total=None):
+def proof_of(network, by_commodity, total=None):
     own = [
-        CopyFlow(np.array([*map(LINKS.index, flows)], int), np.array([*flows.values()], float))
-        for flows in by_copy
+        CommodityFlow(np.array([*map(LINKS.index, flows)], int), np.array([*flows.values()], float))
+        for flows in by_commodity
     ]
     summed = sum(np.bincount(link, flow, len(LINKS)) for link, flow in own)
     flow = np.array(summed if total is None else total, float)
@@ -42,7 +42,7 @@ def test_the_right_flows_are_proved():
 
 
 @pytest.mark.parametrize(
-    ("changes", "by_copy", "fault"),
+    ("changes", "by_commodity", "fault"),
     [
         ({}, [{"AD": 10}, {"BC": 10}], "to node C is not conserved at node C"),
         ({}, [{"BC": 10}, {"AD": 10}], "to node C is not conserved at node A"),
@@ -57,8 +57,8 @@ def test_the_right_flows_are_proved():
         ({}, [{"AC": 10}], "flows for 1 destinations, not 2"),
     ],
 )
-def test_wrong_flows_of_each_kind(changes, by_copy, fault):
-    assert fault in proof_of(crossing(**changes), by_copy).fault
+def test_wrong_flows_of_each_kind(changes, by_commodity, fault):
+    assert fault in proof_of(crossing(**changes), by_commodity).fault
 
 
 def test_the_totals_must_be_the_destinations_own():

@@ -48,8 +48,8 @@ def boasts(honest, costs, paths, progress):
 
 def loses_its_vehicles(honest, *arguments):
     """The totals are optimal, so only the destinations' own flows can give it away."""
-    total, by_copy = honest(*arguments)
-    return Routing(total, [each._replace(flow=0.5 * each.flow) for each in by_copy])
+    total, by_commodity = honest(*arguments)
+    return Routing(total, [each._replace(flow=0.5 * each.flow) for each in by_commodity])
 
 
 def gives_up_at_the_optimum(honest, costs, paths, progress):

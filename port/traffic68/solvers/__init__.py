@@ -1,5 +1,7 @@
-"""The modern solver, and the report's methods in clean form. Nothing here imports ``programs``.
+"""The modern solver, and the report's method in clean form. Nothing here imports ``programs``.
 
-Start at ``driver``, which runs a method and has ``certificate`` judge the result. The methods are
-``modern`` and ``maximum_principle``, and each opens with a guide to the files that it uses.
+Start at ``driver``, which runs a method and has ``certificate`` check the result. The two methods
+are in ``modern/`` and ``principle/``. In each, ``method`` opens with a guide to the other files.
+
+A *commodity* is all the trips to one destination. The report, and so our messages, call it a copy.
 """

@@ -16,9 +16,9 @@ import numpy as np
 from traffic68.base.contexts import silent_overflow
 from traffic68.base.validators import Floats
 from traffic68.solvers.costs import Costs, dot
-from traffic68.solvers.feasibility import CopyFlow, Routing, check_routing
+from traffic68.solvers.feasibility import CommodityFlow, Routing, check_routing
 from traffic68.solvers.graph import Graph, require_routes
-from traffic68.solvers.long_routes import least_cost
+from traffic68.solvers.long_routes import shortest_path_cost
 from traffic68.solvers.shortest_paths import ShortestPaths
 
 
@@ -43,10 +43,10 @@ def certify(
     costs: Costs,
     graph: Graph,
     flow: Floats,
-    by_copy: Sequence[CopyFlow] | None = None,
+    by_commodity: Sequence[CommodityFlow] | None = None,
     paths: ShortestPaths | None = None,
 ) -> Certificate:
-    """Check link flows from scratch. Without ``by_copy``, only the lower bound is proved.
+    """Check link flows from scratch. Without ``by_commodity``, only the lower bound is proved.
 
     Passing the ``paths`` that a solver used saves time, and cannot change a distance.
     """
@@ -54,33 +54,33 @@ def certify(
     trip_cost = (paths or ShortestPaths(graph)).trip_costs(gradient)
     if np.isfinite(gradient).all() and np.isinf(trip_cost).any():
         require_routes(costs.network, graph, trip_cost)
-    paid = dot(gradient, flow)
-    excess = paid - least_cost(graph, gradient, flow, trip_cost)
+    current_cost = dot(gradient, flow)
+    excess = current_cost - shortest_path_cost(graph, gradient, flow, trip_cost)
     objective = costs.value(flow)
 
     missing = _missing_at_nodes(graph, flow)
     fault: str | None
-    if by_copy is None:
+    if by_commodity is None:
         fault = "each destination's own flows were not given"
         imbalance = float(np.abs(missing).max(initial=0.0))
     else:
-        fault, imbalance = check_routing(costs.network, Routing(flow, by_copy))
+        fault, imbalance = check_routing(costs.network, Routing(flow, by_commodity))
     return Certificate(
         objective=objective,
         lower_bound=objective - max(excess, 0.0),
-        gap=relative_gap(excess, paid),
+        gap=relative_gap(excess, current_cost),
         conservation_error=imbalance,
         lost_vehicles=0.0 - float(missing[np.unique(graph.destination)].sum()),
         fault=fault,
     )
 
 
-def relative_gap(excess: float, paid: float) -> float:
-    return excess / paid if paid else 0.0
+def relative_gap(excess: float, current_cost: float) -> float:
+    return excess / current_cost if current_cost else 0.0
 
 
 def _missing_at_nodes(graph: Graph, flow: Floats) -> Floats:
-    """What starts or arrives at each node, less what ends or leaves there, over all the copies."""
+    """By node: the flow that starts or arrives there, minus the flow that ends or leaves."""
     nodes = len(graph.through)
     ends = np.repeat(graph.destination, np.diff(graph.first_trip))
     supply = np.bincount(graph.origin, graph.volume, nodes) - np.bincount(ends, graph.volume, nodes)

@@ -22,9 +22,10 @@ from traffic68.solvers.loops import loop
 from traffic68.solvers.memory import has_budget
 
 LEAST_PRICE = 1e-200
-"""Stands for a price of nothing, by which one could not divide."""
+"""Replaces a price of zero, which would cause a division by zero."""
 _LEAST_LOAD = 1e-30
-"""Below power 1 the slope at zero flow is infinite, and a Newton step could never leave it."""
+"""The least volume-to-capacity ratio at which a slope is evaluated. For a power below 1 the slope
+at zero flow is infinite, so a Newton step could never add flow to an empty link."""
 
 
 class Term(Protocol):
@@ -58,11 +59,14 @@ class Loads(NamedTuple):
 
 
 class Expansion(NamedTuple):
-    """By link. A change d in the flows adds ``slope d + rivalry (rivalry . d)`` to the cost."""
+    """The gradient and the Hessian, by link.
+
+    The Hessian is ``diag(slope) + u u'``, where u is ``budget_rank_one``.
+    """
 
     cost: Floats  # marginal
     slope: Floats
-    rivalry: Floats | None  # under a budget, flow on one link takes investment from all the others
+    budget_rank_one: Floats | None  # None without a budget, which is what couples the links
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +80,13 @@ class Costs:
         """The gradient's coefficients when a dollar of investment counts as ``price`` dollars."""
         plan = self.network.investment
         if plan is None or price == 1.0:
-            return self._terms_at_par
-        terms = self._terms_at_par.copy()
+            return self._terms_at_unit_price
+        terms = self._terms_at_unit_price.copy()
         terms["build"] = _build(plan, price)
         return terms
 
     @cached_property
-    def _terms_at_par(self) -> Terms:
+    def _terms_at_unit_price(self) -> Terms:
         net, system = self.network, self.objective == "system"
         flat = net.power == 0
         terms = np.zeros(len(net.tail), _TERM)
@@ -104,9 +108,9 @@ class Costs:
     def expansion(self, flow: Floats, smoothing: float) -> Expansion:
         """The gradient at these flows, and how it changes with them.
 
-        Where an investment meets a bound the slope jumps, and Newton steps would go to and fro
-        across that corner. So the flat side gets the slope that it would have if the investment
-        were kept from its bounds by a logarithmic barrier, of weight ``smoothing``.
+        Where an investment reaches a bound the slope jumps, and Newton steps would oscillate across
+        that point. So the flat side gets the slope that it would have if a logarithmic barrier of
+        weight ``smoothing`` kept the investment away from its bounds.
         """
         terms, plan = self.terms(self.price(flow)), self.network.investment
         _, _, cost, slope = loads_at(terms, flow)
@@ -114,11 +118,11 @@ class Costs:
             return Expansion(cost, slope, None)
         volume = flow + self.network.background
         weight, build, wanted = terms["weight"], terms["build"], terms["build"] * volume
-        room = _ratio(np.minimum(wanted - terms["low"], terms["high"] - wanted), build)
+        slack = _ratio(np.minimum(wanted - terms["low"], terms["high"] - wanted), build)
         # 1 far inside the bounds, and 0 at them and outside.
-        inside = weight * np.maximum(room, 0.0) ** 2
+        inside = weight * np.maximum(slack, 0.0) ** 2
         freedom = _ratio(inside, inside + smoothing * wanted)
-        slope += np.where(room >= 0, _ratio(weight * (1 - freedom), wanted), 0.0)
+        slope += np.where(slack >= 0, _ratio(weight * (1 - freedom), wanted), 0.0)
         free_cost = freedom * _ratio(weight, build)
         if not has_budget(self.network) or not free_cost.any():
             return Expansion(cost, slope, None)
@@ -132,11 +136,14 @@ class Costs:
         return price if price > LEAST_PRICE else 0.0
 
     def price(self, flow: Floats) -> float:
-        """The multiplier at which these flows call for just the budget: the report's z7."""
+        """The shadow price at which the best investments for these flows cost exactly the budget.
+
+        This is the report's z7. Without a budget it is 1.
+        """
         plan = self.network.investment
         if plan is None or plan.budget is None:
             return 1.0
-        # Spending is piecewise linear in price ** -0.5, with a corner where a link meets a bound.
+        # Spending is piecewise linear in price ** -0.5, with a breakpoint at each link's bounds.
         rate = _build(plan, 1.0) * (flow + self.network.background)
         grows = (rate > 0) & (plan.most > plan.least)
         rate, length, existing = rate[grows], plan.length[grows], plan.existing[grows]
@@ -149,14 +156,14 @@ class Costs:
         def spent(at: float) -> float:
             return dot(length, np.clip(rate * at - existing, least, most) - least)
 
-        corners = np.unique(np.concatenate([starts, stops[np.isfinite(stops)]]))
-        low, high = 0, len(corners)
+        breakpoints = np.unique(np.concatenate([starts, stops[np.isfinite(stops)]]))
+        low, high = 0, len(breakpoints)
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if spent(corners[middle]) <= spare else (low, middle)
-        corner = corners[low]
-        growth = dot(length, rate * ((starts <= corner) & (corner < stops)))
-        return float(corner + (spare - spent(corner)) / (growth or np.inf)) ** -2
+            low, high = (middle, high) if spent(breakpoints[middle]) <= spare else (low, middle)
+        start = breakpoints[low]
+        growth = dot(length, rate * ((starts <= start) & (start < stops)))
+        return float(start + (spare - spent(start)) / (growth or np.inf)) ** -2
 
     def investments(self, flow: Floats, price: float | None = None) -> Floats:
         """The best investment per unit of length, given the flows."""

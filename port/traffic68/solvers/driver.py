@@ -1,7 +1,8 @@
-"""Runs a method on a network, and lets the certificate say how it ended.
+"""Runs a method on a network, and takes the status from the certificate.
 
-A method's own claim to have converged counts for nothing. Every solve here, whether it is the whole
-problem, one copy of a sequence or the plan behind the tolls, is judged by `_verdict`.
+What a method reports about its own convergence is never trusted. Every solve is checked by
+`_shortfalls`: the whole problem, each copy of a sequence, and the system optimum that sets the
+tolls.
 """
 
 import math
@@ -20,7 +21,7 @@ from traffic68.problems.problem import positions_in
 from traffic68.problems.trips import Trips, kept_to
 from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.feasibility import CopyFlow, Routing
+from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.graph import graph_of
 from traffic68.solvers.memory import require_memory
 from traffic68.solvers.modern import method as modern
@@ -114,7 +115,7 @@ def solve_network(
     )
 
 
-def _verdict(
+def _shortfalls(
     proof: Certificate, target: float, claimed: SolveStatus | None
 ) -> tuple[Shortfall, ...]:
     """Nothing, if the flows carry the trips and are within the target gap; else what fell short."""
@@ -150,8 +151,8 @@ def _together(costs: Costs, settings: Settings) -> _Outcome:
     graph = graph_of(costs.network)
     with ShortestPaths(graph, settings.threads or available_cores()) as paths:
         routing = method.minimise(costs, paths, progress)
-        proof = certify(costs, graph, routing.total, routing.by_copy, paths)
-    return _Outcome(routing, proof, [progress], _verdict(proof, settings.gap, progress.status))
+        proof = certify(costs, graph, routing.total, routing.by_commodity, paths)
+    return _Outcome(routing, proof, [progress], _shortfalls(proof, settings.gap, progress.status))
 
 
 def _in_sequence(costs: Costs, order: list[int], settings: Settings) -> _Outcome:
@@ -162,22 +163,23 @@ def _in_sequence(costs: Costs, order: list[int], settings: Settings) -> _Outcome
     steps = []
     for position in order:
         trips = network.trips[position]
-        # After an overflow, the later copies must still be given a network that can be stated.
+        # After an overflow, keep the background within the range that a Network accepts.
         background = np.fmin(network.background + flow, LARGEST)
         alone = replace(network, trips=(trips,), background=background)
         step = _together(Costs(alone, costs.objective), settings)
         flow = flow + step.routing.total
-        ((link, carried),) = step.routing.by_copy
-        by_position[position] = CopyFlow(link.copy(), carried.copy())  # Frees the method's space.
+        ((link, carried),) = step.routing.by_commodity
+        # These are views of the method's large arrays, which can be freed once they are copied.
+        by_position[position] = CommodityFlow(link.copy(), carried.copy())
         name, gap = _name(network, trips), reported_gap(step.proof.gap)
         iterations = len(step.records[0].gaps)
         steps.append(Step(name, costs.value(flow), gap, iterations, _status(step.shortfalls)))
         records += step.records
         shortfalls += _within(f"copy {name}", step.shortfalls)
     routing = Routing(flow, [by_position[position] for position in sorted(by_position)])
-    proof = certify(costs, graph_of(network), routing.total, routing.by_copy)
+    proof = certify(costs, graph_of(network), routing.total, routing.by_commodity)
     # The whole is not meant to reach the gap, but it must carry all the trips.
-    fell_short = tuple(shortfalls) or _verdict(proof, math.inf, None)
+    fell_short = tuple(shortfalls) or _shortfalls(proof, math.inf, None)
     return _Outcome(routing, proof, records, fell_short, tuple(steps))
 
 
@@ -186,13 +188,13 @@ def _name(network: Network, trips: Trips) -> str:
 
 
 def _without_empty_copies(network: Network) -> Network:
-    """A copy in which nobody travels must change nothing, not even the order of a sum."""
+    """Drop the copies with no trips, so that they cannot even change the order of a sum."""
     loaded = [each for each in network.trips if each.volumes.any()]
     return network if len(loaded) == len(network.trips) else replace(network, trips=tuple(loaded))
 
 
 def _positions(network: Network, order: Sequence[str]) -> list[int]:
-    """Places among the copies that are not empty. The order may name the empty ones or not."""
+    """The order, as indices among the copies that have trips. It need not name the empty ones."""
     names = [_name(network, each) for each in network.trips]
     loaded = [index for index, each in enumerate(network.trips) if each.volumes.any()]
     empty = set(names) - {names[index] for index in loaded}
@@ -220,9 +222,9 @@ def _after_planning(
     toll = planned.toll if tolls else np.zeros(len(network.tail))
     slope, trips = _roads_as_built(network, planned.investment)
 
-    can_be_stated = (network.k0 + toll <= LARGEST).all() and (slope <= LARGEST).all()
-    if planned.status is SolveStatus.NON_FINITE or not can_be_stated:
-        # There is no equilibrium to look for, so these are still the plan's flows.
+    is_in_range = (network.k0 + toll <= LARGEST).all() and (slope <= LARGEST).all()
+    if planned.status is SolveStatus.NON_FINITE or not is_in_range:
+        # No equilibrium can be computed, so return the system optimum's flows.
         return replace(
             planned,
             criterion="user",

@@ -16,13 +16,13 @@ from traffic68.problems.network import Network
 from traffic68.problems.trips import Trips
 
 TOLERANCE = 1e-12
-"""The share of what passes through a node, or along a link, that may go unaccounted for. Rounding
-leaves about 1e-16 for each number added, so this allows for thousands of links or destinations."""
+"""The fraction of the flow through a node, or along a link, that may be unaccounted for. Each
+addition rounds by about 1e-16, so this allows for thousands of links or destinations."""
 _UNDERFLOW = 1e-300
-"""Flows this small have lost their digits, so no share of them means anything."""
+"""Flows below this have lost precision to underflow, so a relative tolerance cannot apply."""
 
 
-class CopyFlow(NamedTuple):
+class CommodityFlow(NamedTuple):
     """One destination's flows. Links that are not listed carry none; repeats add up."""
 
     link: NDArray[np.integer]
@@ -30,10 +30,10 @@ class CopyFlow(NamedTuple):
 
 
 class Routing(NamedTuple):
-    """What a method claims: the flow on each link, and whose it is, in the order of the trips."""
+    """A method's result: the flow on each link, in total and for each commodity in turn."""
 
     total: Floats
-    by_copy: Sequence[CopyFlow]
+    by_commodity: Sequence[CommodityFlow]
 
 
 class Feasibility(NamedTuple):
@@ -44,13 +44,13 @@ class Feasibility(NamedTuple):
 
 
 def check_routing(network: Network, routing: Routing) -> Feasibility:
-    """Each copy's flows must be non-negative, permitted and conserved, and they must add up."""
-    if len(routing.by_copy) != len(network.trips):
-        counts = f"{len(routing.by_copy)} destinations, not {len(network.trips)}"
+    """Each commodity's flows must be non-negative, permitted and conserved, and must add up."""
+    if len(routing.by_commodity) != len(network.trips):
+        counts = f"{len(routing.by_commodity)} destinations, not {len(network.trips)}"
         return Feasibility(f"there are flows for {counts}", np.nan)
     nodes = len(network.nodes)
     summed, faults, largest = np.zeros(len(network.tail)), [], 0.0
-    for trips, (listed, flow) in zip(network.trips, routing.by_copy, strict=True):
+    for trips, (listed, flow) in zip(network.trips, routing.by_commodity, strict=True):
         link = listed.astype(np.int64)
         tail, head = network.tail[link], network.head[link]
         np.add.at(summed, link, flow)

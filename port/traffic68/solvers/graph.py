@@ -1,7 +1,4 @@
-"""A network as flat arrays, which compiled code can read.
-
-A *copy* is the report's word for all the trips to one destination: a commodity.
-"""
+"""A network as flat arrays, which compiled code can read."""
 
 from typing import NamedTuple
 
@@ -12,7 +9,7 @@ from traffic68.base.errors import InputError
 from traffic68.base.validators import Flags, Floats, Integers
 from traffic68.problems.network import Network
 
-# Unsigned subscripts spare numba its check for negative ones, which costs a third of the time.
+# With unsigned subscripts numba omits its check for negative ones, which takes a third of the time.
 Indices = NDArray[np.uint32]
 NONE = np.uint32(2**32 - 1)
 """In an array of indices: no link, node or slot."""
@@ -28,11 +25,11 @@ class Graph(NamedTuple):
     first_entering: Indices  # by node, and one more: where its part of `entering` starts
     entering: Indices  # links, grouped by head
     through: Flags  # by node
-    destination: Indices  # by copy
-    first_trip: Integers  # by copy, and one more: where its part of `origin` starts
+    destination: Indices  # by commodity
+    first_trip: Integers  # by commodity, and one more: where its part of `origin` starts
     origin: Indices  # by trip
     volume: Floats  # by trip
-    allowed: Flags  # by copy and link; no rows if every copy may use every link
+    allowed: Flags  # by commodity and link; no rows if every commodity may use every link
 
 
 def graph_of(network: Network) -> Graph:
@@ -58,7 +55,7 @@ def graph_of(network: Network) -> Graph:
 
 
 def _passable(network: Network) -> Flags:
-    """The nodes that may lie inside a path, less those from which the only way on is back."""
+    """The nodes that may lie inside a path, except dead ends, whose only link out leads back."""
     nodes, tail, head = len(network.nodes), network.tail, network.head
     has_two_links = (np.bincount(tail, minlength=nodes) == 1) & (
         np.bincount(head, minlength=nodes) == 1
@@ -72,11 +69,11 @@ def require_routes(network: Network, graph: Graph, trip_cost: Floats) -> None:
     """Refuse a network in which some trip's shortest path is infinite."""
     stranded = np.flatnonzero(np.isinf(trip_cost))
     if stranded.size:
-        copies = np.searchsorted(graph.first_trip, stranded[:5], "right") - 1
+        commodities = np.searchsorted(graph.first_trip, stranded[:5], "right") - 1
         pairs = ", ".join(
             f"from node {network.nodes[graph.origin[trip]]} to node "
-            f"{network.nodes[graph.destination[copy]]}"
-            for trip, copy in zip(stranded, copies, strict=False)
+            f"{network.nodes[graph.destination[commodity]]}"
+            for trip, commodity in zip(stranded, commodities, strict=False)
         )
         more = f", and {stranded.size - 5} more" if stranded.size > 5 else ""
         raise NoRoute(f"{network.name}: there is demand but no route {pairs}{more}")

@@ -4,7 +4,7 @@ Each link added to a distance rounds it, by up to 1e-16 of the whole. Along 100,
 come to more than the gap to be proved. Summing the route again with more care would not be sound,
 because rounding also decided which route was taken.
 
-So the search is made twice. First every cost is rounded down to a multiple of one small quantum,
+So the search is made twice. First every cost is rounded down to a multiple of a small power of two,
 and all sums are then exact. Those distances leave each link a reduced cost that is not negative,
 and is tiny along any shortest path. A search under the reduced costs finds just what is missing.
 """
@@ -19,37 +19,41 @@ from traffic68.solvers.graph import Graph
 from traffic68.solvers.shortest_paths import ShortestPaths
 
 _LONG = 2000
-"""Links in a route. Fewer lose at most 2e-13 of it to rounding, and usually a tenth of that."""
+"""Links in a route. A shorter route loses at most 2e-13 of its cost to rounding."""
 
 
-def least_cost(graph: Graph, cost: Floats, flow: Floats, trip_cost: Floats) -> float:
-    """What all the trips pay. Each ``trip_cost`` is found again if its rounding could show."""
-    least, paid, nodes = dot(graph.volume, trip_cost), dot(cost, flow), len(graph.through)
-    could_be_rounding = abs(paid - least) < nodes * math.ulp(paid)
+def shortest_path_cost(graph: Graph, cost: Floats, flow: Floats, trip_cost: Floats) -> float:
+    """The cost of all trips on their shortest paths, found again if rounding could matter."""
+    shortest_cost, current_cost, nodes = (
+        dot(graph.volume, trip_cost),
+        dot(cost, flow),
+        len(graph.through),
+    )
+    could_be_rounding = abs(current_cost - shortest_cost) < nodes * math.ulp(current_cost)
     if nodes < _LONG or not could_be_rounding:
-        return least
-    dearest, mean_link = float(trip_cost.max(initial=0.0)), paid / (flow.sum() or 1.0)
-    if dearest <= _LONG * mean_link:
-        return least
-    copies = range(len(graph.destination))
-    exact = [_trip_costs(graph, copy, cost, ceiling=2 * dearest) for copy in copies]
+        return shortest_cost
+    longest, mean_link = float(trip_cost.max(initial=0.0)), current_cost / (flow.sum() or 1.0)
+    if longest <= _LONG * mean_link:
+        return shortest_cost
+    commodities = range(len(graph.destination))
+    exact = [_trip_costs(graph, commodity, cost, ceiling=2 * longest) for commodity in commodities]
     return dot(graph.volume, np.concatenate(exact))
 
 
-def _trip_costs(graph: Graph, copy: int, cost: Floats, ceiling: float) -> Floats:
-    """For one copy, none of whose trips costs as much as ``ceiling``."""
+def _trip_costs(graph: Graph, commodity: int, cost: Floats, ceiling: float) -> Floats:
+    """For one commodity, none of whose trips costs as much as ``ceiling``."""
     nodes = len(graph.through)
     from_every_node = graph._replace(
-        destination=graph.destination[copy : copy + 1],
+        destination=graph.destination[commodity : commodity + 1],
         first_trip=np.array([0, nodes]),
         origin=np.arange(nodes, dtype=np.uint32),
-        allowed=graph.allowed[copy : copy + 1],
+        allowed=graph.allowed[commodity : commodity + 1],
     )
     paths, cost = ShortestPaths(from_every_node), np.minimum(cost, ceiling)
     remainder = np.fmod(cost, math.ulp(ceiling))
     coarse = cost - remainder
     distance = np.minimum(paths.trip_costs(coarse), ceiling)
     reduced = (coarse - (distance[graph.tail] - distance[graph.head])) + remainder
-    origins = graph.origin[graph.first_trip[copy] : graph.first_trip[copy + 1]]
+    origins = graph.origin[graph.first_trip[commodity] : graph.first_trip[commodity + 1]]
     trip_cost: Floats = (distance + paths.trip_costs(reduced))[origins]
     return trip_cost

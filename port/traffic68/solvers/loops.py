@@ -1,7 +1,7 @@
-"""The solvers' inner loops, which are compiled only once that is worth the wait.
+"""The solvers' inner loops, which are compiled only when that saves time.
 
-Compiling a loop takes seconds, and on a map of the report's size most of them finish in plain
-Python within milliseconds. So a loop whose code is not on disk yet is interpreted until it meets a
+Compiling a loop takes seconds, and on a map of the report's size most loops finish in plain Python
+within milliseconds. So a loop with no compiled code on disk is interpreted until it is given a
 large problem, or has used up a small allowance of time. Both ways give the same bits.
 """
 
@@ -28,7 +28,8 @@ _LARGEST_INTERPRETED = 2000
 def loop(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Mark a loop that allocates nothing, and that Python calls with arrays or tuples of them.
 
-    Pass by keyword any space whose size says nothing of the work to be done: it is not measured.
+    The size of the problem is taken from the positional arguments. So pass by keyword any buffer
+    that is large even for a small problem.
     """
     in_python = silent_overflow()(function)  # As compiled code does, follow IEEE silently.
     if is_disabled():

@@ -20,22 +20,22 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 MAX_SLOTS = 2**32 - 1
 """Destinations times links. The modern method numbers them in 32 bits."""
 
-CELLS_PER_PAIR = 8
-"""A *cell* is one link of one bush's pair. Pairs that are shorter than this on average fill their
-room by their number, before they fill it by their cells."""
+ENTRIES_PER_PAIR = 8
+"""A *entry* is one link of one bush's pair. Pairs that are shorter than this on average fill their
+room by their number, before they fill it by their entries."""
 
 # Bytes, by method. The modern one keeps a link and a flow in each slot, and an order of the nodes.
-_PER_COPY_AND_LINK = {"modern": 12, "maximum-principle": 60}
-_PER_COPY_AND_NODE = {"modern": 4, "maximum-principle": 70}
+_PER_COMMODITY_AND_LINK = {"modern": 12, "maximum-principle": 60}
+_PER_COMMODITY_AND_NODE = {"modern": 4, "maximum-principle": 70}
 _PER_TRIP = 50
 """Its origin, volume and cost, and the arrays from which they are made and checked."""
 _PER_LINK = 200
 """The graph, the costs and the solution."""
 _PER_LINK_AND_BATCH = 150
-"""The space in which a batch of copies searches."""
-_PER_CELL = 30
+"""The space in which a batch of commodities searches."""
+_PER_ENTRY = 30
 """As found, as merged, and in a joint step."""
-_COPIES_UNDER_A_BUDGET = 5
+_FLOW_SETS_UNDER_A_BUDGET = 5
 """Of the flows: the bushes, a trial on each side of the budget, and a mixture of the two."""
 
 _NEVER_REFUSED = 200_000_000
@@ -44,13 +44,13 @@ _HUGE_PAGES_FROM = 2**22
 """Bytes. For an array this large NumPy asks for huge pages."""
 
 
-def room_for_pairs(copies: int, links: int) -> int:
-    """The cells that the modern method may hold at once.
+def pair_buffer_size(commodities: int, links: int) -> int:
+    """The entries that the modern method may hold at once.
 
     Near balance, all the pairs should fit, so that a joint step can move them together. The three
     terms are for a region with many destinations, a large map with few, and a small problem.
     """
-    slots = copies * links
+    slots = commodities * links
     return slots // 4 + 16 * links + min(500_000 + 4 * slots, 4_000_000)
 
 
@@ -60,29 +60,33 @@ def has_budget(network: Network) -> bool:
 
 def memory_needed(network: Network, method: str = "modern") -> int:
     """The most bytes that a solve adds to its process, besides any code that it has to load."""
-    copies, nodes, links = len(network.trips), len(network.nodes), len(network.tail)
-    per_slot, cells = _PER_COPY_AND_LINK[method], 0
+    commodities, nodes, links = len(network.trips), len(network.nodes), len(network.tail)
+    per_slot, entries = _PER_COMMODITY_AND_LINK[method], 0
     if method == "modern":
-        per_slot *= _COPIES_UNDER_A_BUDGET if has_budget(network) else 1
-        cells = room_for_pairs(copies, links)
+        per_slot *= _FLOW_SETS_UNDER_A_BUDGET if has_budget(network) else 1
+        entries = pair_buffer_size(commodities, links)
     if any(each.allowed is not None for each in network.trips):
         per_slot += 1
     return (
-        copies * (per_slot * links + _PER_COPY_AND_NODE[method] * nodes)
+        commodities * (per_slot * links + _PER_COMMODITY_AND_NODE[method] * nodes)
         + _PER_TRIP * sum(len(each.origins) for each in network.trips)
-        + (_PER_LINK + _PER_LINK_AND_BATCH * min(copies, MAX_BATCHES)) * links
-        + _PER_CELL * cells
+        + (_PER_LINK + _PER_LINK_AND_BATCH * min(commodities, MAX_BATCHES)) * links
+        + _PER_ENTRY * entries
     )
 
 
 def require_memory(network: Network, method: str) -> None:
     """Refuse a problem that is too large for the method, or for what is free on this machine."""
-    copies, links, needed = len(network.trips), len(network.tail), memory_needed(network, method)
+    commodities, links, needed = (
+        len(network.trips),
+        len(network.tail),
+        memory_needed(network, method),
+    )
     need = (
-        f"{network.name}: {copies:,} destination(s) and {links:,} links "
+        f"{network.name}: {commodities:,} destination(s) and {links:,} links "
         f"need up to {needed / 1e6:,.0f} MB of memory"
     )
-    if method == "modern" and copies * links > MAX_SLOTS:
+    if method == "modern" and commodities * links > MAX_SLOTS:
         raise InputError(f"{need}, and their product is beyond the limit of {MAX_SLOTS:,}")
     if needed > _NEVER_REFUSED and (free := free_memory()) and needed > free.size:
         raise InputError(f"{need}, but only {free.size / 1e6:,.0f} MB is free {free.where}")

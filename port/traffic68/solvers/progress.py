@@ -10,12 +10,13 @@ Watcher = Callable[[int, float], None]
 SMALLEST_GAP = 2.0**-52
 """Rounding can make a gap zero or negative, so none is reported below float64's own precision."""
 GAP_MARGIN = 4 * SMALLEST_GAP
-"""A method adds this to its own gap, so that the certificate's rounding cannot undo its verdict."""
+"""A method adds this to its own gap, so that it stops only when the certificate, which rounds
+differently, will agree."""
 
 _GAIN_IN_GAP = 0.9
-"""A gap counts as progress below this share of the best so far. Less could be its usual jitter."""
+"""A gap counts as progress if it is below this fraction of the best so far."""
 _GAIN_IN_OBJECTIVE = 1e-13
-"""A fall in the objective counts above this share, which is more than rounding in a long sum."""
+"""So does a relative decrease in the objective above this, which is more than rounding."""
 
 
 class SolveStatus(StrEnum):
@@ -30,7 +31,7 @@ class SolveStatus(StrEnum):
 
 
 class Progress:
-    """``patience`` is how many iterations may pass with no real gain before that is a stall."""
+    """``patience`` is the number of iterations without progress after which a solve has stalled."""
 
     def __init__(
         self, target: float, limit: int, patience: int, watcher: Watcher | None = None
@@ -65,7 +66,7 @@ class Progress:
         return self.status is not None
 
     def renew_patience(self) -> None:
-        """Another method takes over, whose gains are to be judged against its own first gap."""
+        """Forget the best values, so that a method that takes over is compared only with itself."""
         self._best_gap = self._best_objective = math.inf
 
 

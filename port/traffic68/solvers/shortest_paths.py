@@ -28,14 +28,14 @@ class Tree(NamedTuple):
     scans: Indices  # the nodes, as they were scanned
     heap_key: Floats
     heap_node: Indices
-    guesses: Indices  # by copy: its nodes in the order to scan them, and then NONE
-    latest: Indices  # one entry: the copy that was last searched here
+    guesses: Indices  # by commodity: its nodes in the order to scan them, and then NONE
+    latest: Indices  # one entry: the commodity that was last searched here
 
 
 class ShortestPaths:
     """The threads and the space for a graph's shortest paths, and the guesses from last time.
 
-    ``trees`` has one for each batch of the ``pool``, under that batch's first copy.
+    ``trees`` has one for each batch of the ``pool``, under that batch's first commodity.
     """
 
     def __init__(self, graph: Graph, threads: int = 1) -> None:
@@ -49,7 +49,7 @@ class ShortestPaths:
         """What each trip pays on its shortest path."""
         trip_cost = np.empty(len(self.graph.origin))
         self.pool.run(
-            lambda first, last: price_trips(
+            lambda first, last: find_trip_costs(
                 self.graph, first, last, cost, self.trees[first], trip_cost
             )
         )
@@ -65,46 +65,50 @@ class ShortestPaths:
 def _empty_tree(graph: Graph, guesses: Indices, first: int) -> Tree:
     nodes, links = len(graph.through), len(graph.tail)
     # A link can be followed in the guessed order, in a correction, and in the final search.
-    room = nodes + 4 * links + 2
+    heap_capacity = nodes + 4 * links + 2
     return Tree(
         distance=np.empty(nodes),
         via=np.empty(nodes, np.uint32),
         off_heap=np.empty(nodes, bool),
         last_scan=np.empty(nodes, np.uint32),
-        scans=np.empty(room, np.uint32),
-        heap_key=np.empty(room),
-        heap_node=np.empty(room, np.uint32),
+        scans=np.empty(heap_capacity, np.uint32),
+        heap_key=np.empty(heap_capacity),
+        heap_node=np.empty(heap_capacity, np.uint32),
         guesses=guesses,
         latest=np.array([first], np.uint32),
     )
 
 
 @loop
-def price_trips(
+def find_trip_costs(
     graph: Graph, first: int, last: int, cost: Floats, tree: Tree, trip_cost: Floats
 ) -> None:
-    """Write what some copies' trips pay on their shortest paths."""
-    for copy in range(first, last):
-        find_tree(graph, copy, cost, tree, trip_cost)
+    """Write what some commodities' trips pay on their shortest paths."""
+    for commodity in range(first, last):
+        find_tree(graph, commodity, cost, tree, trip_cost)
 
 
 @helper
-def find_tree(graph: Graph, copy: int, cost: Floats, tree: Tree, trip_cost: Floats) -> None:
-    """Fill in ``tree`` and the copy's part of ``trip_cost``, and improve its guess."""
+def find_tree(graph: Graph, commodity: int, cost: Floats, tree: Tree, trip_cost: Floats) -> None:
+    """Fill in ``tree`` and the commodity's part of ``trip_cost``, and improve its guess."""
     distance, via, off_heap = tree.distance, tree.via, tree.off_heap
-    guess = tree.guesses[copy] if tree.guesses[copy, 0] != NONE else tree.guesses[tree.latest[0]]
+    guess = (
+        tree.guesses[commodity]
+        if tree.guesses[commodity, 0] != NONE
+        else tree.guesses[tree.latest[0]]
+    )
     for each in range(len(distance)):
         distance[each], via[each], off_heap[each] = np.inf, NONE, not graph.through[each]
     guessed = 0
     while guessed < len(guess) and guess[guessed] != NONE:
         off_heap[guess[guessed]] = True
         guessed += 1
-    root, is_unrestricted = graph.destination[copy], len(graph.allowed) == 0
+    root, is_unrestricted = graph.destination[commodity], len(graph.allowed) == 0
     distance[root] = 0.0
     tree.heap_key[1], tree.heap_node[1] = 0.0, root
     heap_size, turn, scanned = 1, 0, 0
-    # Correcting at once is cheapest. But a bad guess could cause corrections without end, so after
-    # they have followed this many links the rest wait for one final search.
+    # Correcting a distance at once is usually fastest, but a bad guess could cause very many
+    # corrections. So once they have followed this many links, the rest wait for one final search.
     allowance = len(cost)
     while heap_size or turn < guessed:
         if heap_size and (allowance > 0 or turn == guessed):
@@ -125,15 +129,15 @@ def find_tree(graph: Graph, copy: int, cost: Floats, tree: Tree, trip_cost: Floa
         for at in range(graph.first_entering[node], graph.first_entering[node + 1]):
             link = graph.entering[at]
             tail, reach = graph.tail[link], here + cost[link]
-            if reach < distance[tail] and (is_unrestricted or graph.allowed[copy, link]):
+            if reach < distance[tail] and (is_unrestricted or graph.allowed[commodity, link]):
                 distance[tail], via[tail] = reach, link
                 if not off_heap[tail]:
                     heap_size = _push(tree.heap_key, tree.heap_node, heap_size, reach, tail)
 
-    for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
+    for trip in range(graph.first_trip[commodity], graph.first_trip[commodity + 1]):
         trip_cost[trip] = distance[graph.origin[trip]]
     # Each node's last scan came after that of the node which it leads to.
-    guess, guessed, tree.latest[0] = tree.guesses[copy], 0, copy
+    guess, guessed, tree.latest[0] = tree.guesses[commodity], 0, commodity
     for scan in range(scanned):
         node = tree.scans[scan]
         if tree.last_scan[node] == scan and node != root:

@@ -25,7 +25,7 @@ class Shortfall:
     status: SolveStatus
     gap: float
     solve: str = ""
-    """Which, if there were several: a copy of a sequence, or the plan behind the tolls."""
+    """Which solve, if there were several: a copy of a sequence, or the optimum that sets tolls."""
     fault: str | None = None
     """What the certificate found wrong with the flows, if anything."""
 
@@ -90,7 +90,7 @@ class Solution(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The network's: whatever in the input was not used, or may be a slip."""
+        """The network's: whatever in the input was not used, or may be a mistake."""
         return self.network.warnings
 
     @property

@@ -1,7 +1,7 @@
 """Threads that cannot change the result.
 
-Floating-point sums depend on their order. So the copies are cut into batches by the size of the
-problem alone, any thread may take any batch, and the results are combined in the batches' order.
+Floating-point sums depend on their order. So the commodities are cut into batches by the size of
+the problem alone, any thread may take any batch, and results are combined in the batches' order.
 """
 
 import os
@@ -14,7 +14,7 @@ Returned = TypeVar("Returned")
 
 MAX_BATCHES = 16
 _LEAST_WORK = 30_000
-"""Copies times links in a batch. Less takes longer to hand to a thread than to do."""
+"""Commodities times links in a batch. A smaller batch is not worth passing to a thread."""
 
 
 def available_cores() -> int:
@@ -23,11 +23,11 @@ def available_cores() -> int:
 
 
 class ThreadPool:
-    """``batches`` holds each batch's first copy, and one past its last."""
+    """``batches`` holds the range of commodities in each batch, as a start and a stop."""
 
-    def __init__(self, copies: int, links: int, threads: int) -> None:
-        count = max(1, min(MAX_BATCHES, copies, copies * links // _LEAST_WORK))
-        self.batches = list(pairwise(copies * batch // count for batch in range(count + 1)))
+    def __init__(self, commodities: int, links: int, threads: int) -> None:
+        count = max(1, min(MAX_BATCHES, commodities, commodities * links // _LEAST_WORK))
+        self.batches = list(pairwise(commodities * batch // count for batch in range(count + 1)))
         self._extra_threads = min(threads, count) - 1
         self._executor = ThreadPoolExecutor(self._extra_threads) if self._extra_threads else None
 

@@ -69,9 +69,11 @@ def test_the_expansion_is_the_gradients_derivative_under_a_budget():
     network = read_network("example3")
     costs, rng = Costs(network, "system"), np.random.default_rng(0)
     flow, change = rng.uniform(0, 3000, 24), rng.normal(size=24)
-    _, slope, rivalry = costs.expansion(flow, smoothing=0.0)
+    _, slope, budget_rank_one = costs.expansion(flow, smoothing=0.0)
     measured = (costs.gradient(flow + 1e-3 * change) - costs.gradient(flow - 1e-3 * change)) / 2e-3
-    assert slope * change + rivalry * (rivalry @ change) == pytest.approx(measured, rel=1e-5)
+    assert slope * change + budget_rank_one * (budget_rank_one @ change) == pytest.approx(
+        measured, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(

@@ -21,23 +21,23 @@ from traffic68 import solve
 from traffic68.solvers import loops
 from traffic68.solvers.modern import bushes, pair_search
 
-loops._LARGEST_INTERPRETED, bushes._LEAST_TURN, pair_search._CROWDED = -1, 1, -1
-pair_search.room_for_pairs = lambda *size: 200
+loops._LARGEST_INTERPRETED, bushes._LEAST_INCREMENT, pair_search._MANY_ENTRIES = -1, 1, -1
+pair_search.pair_buffer_size = lambda *size: 200
 print(solve(region(6, 8), max_iterations=4).flow.tolist())
 """
 
 
 @pytest.fixture
 def merged(monkeypatch):
-    """The cells in each group of pairs."""
-    cells = []
+    """The entries in each group of pairs."""
+    entries = []
 
     def merge(found, bushes):
-        cells.append(sum(len(each.cell) for each in found))
+        entries.append(sum(len(each.entry) for each in found))
         return pairs.merge(found, bushes)
 
     monkeypatch.setattr(iteration, "merge", merge)
-    return cells
+    return entries
 
 
 @pytest.mark.parametrize(("side", "zones", "room"), [(10, 48, 1600), (14, 2, 400)])
@@ -48,7 +48,7 @@ def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, 
     whole = solve(network, gap=1e-7)
     assert max(merged) > room
     merged.clear()
-    monkeypatch.setattr(pair_search, "room_for_pairs", lambda *size: room)
+    monkeypatch.setattr(pair_search, "pair_buffer_size", lambda *size: room)
     one, three = (solve(network, gap=1e-7, threads=count) for count in (1, 3))
     assert max(merged) <= room
     assert one.converged
@@ -59,7 +59,7 @@ def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, 
 
 def test_a_selective_search_finds_fewer_pairs(merged, monkeypatch):
     for crowded in (np.inf, -1):
-        monkeypatch.setattr(pair_search, "_CROWDED", crowded)
+        monkeypatch.setattr(pair_search, "_MANY_ENTRIES", crowded)
         solve(region(20, 40), max_iterations=2)
     every, selected = merged
     assert selected < 0.8 * every
@@ -67,17 +67,17 @@ def test_a_selective_search_finds_fewer_pairs(merged, monkeypatch):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_selective_search_does_not_stall(kind, monkeypatch):
-    monkeypatch.setattr(pair_search, "_CROWDED", -1)
+    monkeypatch.setattr(pair_search, "_MANY_ENTRIES", -1)
     assert solve("example1").converged
     for seed in range(20):
         assert solve(network_of(random_map(kind, seed))).converged
 
 
 def test_loading_in_turns_starts_nearer_balance(monkeypatch):
-    monkeypatch.setattr("traffic68.solvers.modern.bushes._LEAST_TURN", 1)
+    monkeypatch.setattr("traffic68.solvers.modern.bushes._LEAST_INCREMENT", 1)
     network = region(20, 40)
     in_turns = solve(network, max_iterations=1)
-    monkeypatch.setattr("traffic68.solvers.modern.bushes._MOST_TURNS", 1)
+    monkeypatch.setattr("traffic68.solvers.modern.bushes._MAX_INCREMENTS", 1)
     assert in_turns.objective < solve(network, max_iterations=1).objective / 2
 
 

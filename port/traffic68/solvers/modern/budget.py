@@ -14,7 +14,7 @@ import numpy as np
 
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import LEAST_PRICE, Costs, dot
-from traffic68.solvers.feasibility import CopyFlow, Routing
+from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 from traffic68.solvers.shortest_paths import ShortestPaths
 
@@ -80,8 +80,8 @@ def search_multiplier(
 
 def _mixture(one: Routing, other: Routing, share: float) -> Routing:
     """``share`` of the trips routed as in ``other``, and the rest as in ``one``."""
-    by_copy = [
-        CopyFlow(np.append(a.link, b.link), np.append((1 - share) * a.flow, share * b.flow))
-        for a, b in zip(one.by_copy, other.by_copy, strict=True)
+    by_commodity = [
+        CommodityFlow(np.append(a.link, b.link), np.append((1 - share) * a.flow, share * b.flow))
+        for a, b in zip(one.by_commodity, other.by_commodity, strict=True)
     ]
-    return Routing((1 - share) * one.total + share * other.total, by_copy)
+    return Routing((1 - share) * one.total + share * other.total, by_commodity)

@@ -1,9 +1,10 @@
 """Bushes: for each destination, the acyclic set of links that carries its trips (Dial, 2006).
 
-A bush is a row of *slots*, each a link and this destination's flow on it. Shifting flow empties
-some slots, fills new ones and can close a cycle, so every iteration begins by reloading the bushes.
-After that, the slots that leave one node lie together, and the nodes are in order outward from the
-destination. No bush depends on another here, so threads can share the work.
+A bush is stored as a row of *slots*. A slot holds a link and this destination's flow on it.
+Shifting flow empties some slots, fills new ones and can close a cycle, so every iteration begins by
+*reloading* the bushes: it removes empty slots and cycles, sorts the nodes topologically outward
+from the destination, and sends the trips through again. The bushes are independent of each other
+here, so threads can share the work.
 """
 
 from functools import partial
@@ -15,31 +16,32 @@ from numpy.typing import NDArray
 from traffic68.base.validators import Floats, Integers
 from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.costs import Costs, loads_at
-from traffic68.solvers.feasibility import CopyFlow
+from traffic68.solvers.feasibility import CommodityFlow
 from traffic68.solvers.graph import NONE, Graph, Indices, require_routes
 from traffic68.solvers.loops import loop
 from traffic68.solvers.memory import has_budget, reserve
 from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
 
 _HIGHEST_FIRST_COST = 1e250
-"""A first cost that overflows is cut to this, or it would pass for a missing route."""
+"""An initial cost that overflows is reduced to this, so that it is not taken for a missing
+route."""
 
-_MOST_TURNS = 16
-"""In which the trips are first loaded. More turns hardly bring the first flows nearer balance."""
-_LEAST_TURN = 2_000_000
-"""Copies times links in a turn. On smaller networks, turns cost more time than they save."""
-_MOST_FORESIGHT = 3.0
-"""Each turn sees the flows so far scaled up towards the whole demand, but by no more than this,
-since the first few destinations are a poor sample."""
+_MAX_INCREMENTS = 16
+"""Of the initial loading. More increments hardly bring the flows nearer to equilibrium."""
+_LEAST_INCREMENT = 2_000_000
+"""Commodities times links in an increment. Smaller ones take more time than they save."""
+_MAX_SCALE_UP = 3.0
+"""The costs for an increment are those of the flows so far, scaled up towards the whole demand. The
+factor is at most this, because the first few destinations are a poor sample."""
 
 # What the depth-first search knows of a node.
 _UNSEEN, _ON_PATH, _IN_BUSH, _DEAD_END = range(4)
 
 
 class Bushes(NamedTuple):
-    link: Indices  # by copy and slot
-    flow: Floats  # by copy and slot
-    size: Integers  # by copy: the slots in use
+    link: Indices  # by commodity and slot
+    flow: Floats  # by commodity and slot
+    size: Integers  # by commodity: the slots in use
 
 
 class _Search(NamedTuple):
@@ -52,7 +54,7 @@ class _Search(NamedTuple):
     path: Indices  # the nodes from an origin to where the search is
     sorted_link: Indices  # by slot
     sorted_split: Floats  # by slot: its share of the flow that leaves its node
-    inflow: Floats  # by node: a sum, and what rounding took from it, which a long route would feel
+    inflow: Floats  # by node: a sum and its rounding error, which adds up along a long route
 
 
 class BushLoading:
@@ -67,55 +69,57 @@ class BushLoading:
         )
         self._searches = {first: _empty_search(graph) for first, _ in paths.pool.batches}
         self._has_budget = has_budget(costs.network)
-        require_routes(costs.network, graph, self._load_in_turns())
+        require_routes(costs.network, graph, self._load_incrementally())
 
     def reload(self) -> Floats:
         """Put the bushes in order and send the trips down them afresh. Returns the link flows."""
         total, all_joined = self._reload()
         if not all_joined:
-            # An origin whose trips are lost in the rounding of far larger flows is cut off when
-            # those flows move away.
+            # An origin's trips can be too few to register beside far larger flows. The origin is
+            # then cut off from its bush when those flows move to another route.
             self._join_origins()
             total, _ = self._reload()
         return total
 
-    def adopt(self, by_copy: list[CopyFlow]) -> None:
-        """Replace the bushes' flows, which then need reloading. No copy may list a link twice."""
-        for copy, (link, flow) in enumerate(by_copy):
-            size = self.bushes.size[copy] = len(link)
-            self.bushes.link[copy, :size], self.bushes.flow[copy, :size] = link, flow
+    def adopt(self, by_commodity: list[CommodityFlow]) -> None:
+        """Replace the bushes' flows, which then need reloading. No link may be listed twice."""
+        for commodity, (link, flow) in enumerate(by_commodity):
+            size = self.bushes.size[commodity] = len(link)
+            self.bushes.link[commodity, :size], self.bushes.flow[commodity, :size] = link, flow
 
-    def by_copy(self) -> list[CopyFlow]:
-        """Views of the bushes; or copies under a budget, whose search goes on shifting flow."""
+    def by_commodity(self) -> list[CommodityFlow]:
+        """Views of the bushes; or duplicates under a budget, whose search goes on shifting flow."""
         keep = np.array if self._has_budget else np.asarray
         return [
-            CopyFlow(keep(link[:size]), keep(flow[:size]))
+            CommodityFlow(keep(link[:size]), keep(flow[:size]))
             for link, flow, size in zip(*self.bushes, strict=True)
         ]
 
-    def _load_in_turns(self) -> Floats:
-        """Load a part of each batch at a time. Returns the cost of each trip's path.
+    def _load_incrementally(self) -> Floats:
+        """Incremental loading, of a part of each batch at a time. Returns each trip's path cost.
 
-        Each turn avoids the jams that those before it made. If all the trips took the paths of an
-        empty network, undoing that would be the longest part of the solve.
+        Each increment avoids the congestion caused by those before it. If all trips took their
+        free-flow paths, undoing that would be the longest part of the solve.
         """
         paths, graph = self._paths, self._paths.graph
-        copies, links = self.bushes.link.shape
-        worthwhile = min(_MOST_TURNS, 1 + copies * links // _LEAST_TURN)
-        turns = min(worthwhile, copies // len(paths.pool.batches))
+        commodities, links = self.bushes.link.shape
+        worthwhile = min(_MAX_INCREMENTS, 1 + commodities * links // _LEAST_INCREMENT)
+        increments = min(worthwhile, commodities // len(paths.pool.batches))
         flow, trip_cost = np.zeros(links), np.empty(len(graph.origin))
 
-        def load(turn: int, cost: Floats, first: int, last: int) -> Floats:
-            start, stop = (first + (last - first) * each // turns for each in (turn, turn + 1))
+        def load(increment: int, cost: Floats, first: int, last: int) -> Floats:
+            start, stop = (
+                first + (last - first) * each // increments for each in (increment, increment + 1)
+            )
             _join_origins(graph, self.bushes, start, stop, cost, paths.trees[first], trip_cost)
             added = np.zeros(links)
-            if turn < turns - 1:
+            if increment < increments - 1:
                 _reload(graph, self.bushes, start, stop, self._searches[first], added)
             return added
 
-        for turn in range(turns):
-            cost = self._cost_at(flow * min(turns / max(turn, 1), _MOST_FORESIGHT))
-            flow = sum(paths.pool.run(partial(load, turn, cost)), flow)
+        for increment in range(increments):
+            cost = self._cost_at(flow * min(increments / max(increment, 1), _MAX_SCALE_UP))
+            flow = sum(paths.pool.run(partial(load, increment, cost)), flow)
         return trip_cost
 
     def _cost_at(self, flow: Floats) -> Floats:
@@ -167,48 +171,49 @@ def _join_origins(
 ) -> None:
     """Join each origin to its bush by a shortest path, and write that path's cost.
 
-    This initialises an empty bush. The new slots hold a token flow, until they are reloaded.
+    This initialises an empty bush. The new slots hold a placeholder flow, until they are reloaded.
     """
-    for copy in range(first, last):
-        find_tree(graph, copy, cost, tree, trip_cost)
-        link, flow, size = bushes.link[copy], bushes.flow[copy], bushes.size[copy]
+    for commodity in range(first, last):
+        find_tree(graph, commodity, cost, tree, trip_cost)
+        link, flow, size = bushes.link[commodity], bushes.flow[commodity], bushes.size[commodity]
         for slot in range(size):
             tree.via[graph.tail[link[slot]]] = NONE
-        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
+        for trip in range(graph.first_trip[commodity], graph.first_trip[commodity + 1]):
             node = graph.origin[trip]
             while tree.via[node] != NONE:
                 link[size], flow[size] = tree.via[node], 1.0
                 tree.via[node] = NONE
                 node = graph.head[link[size]]
                 size += 1
-        bushes.size[copy] = size
+        bushes.size[commodity] = size
 
 
 @loop
 def _reload(
     graph: Graph, bushes: Bushes, first: int, last: int, search: _Search, total: Floats
 ) -> bool:
-    """Add some copies' flows to ``total``. Returns whether all their origins are in the bush."""
+    """Add some commodities' flows to ``total``. True if no origin is cut off from its bush."""
     all_joined, inflow = True, search.inflow
-    for copy in range(first, last):
-        link, flow = bushes.link[copy], bushes.flow[copy]
+    for commodity in range(first, last):
+        link, flow = bushes.link[commodity], bushes.flow[commodity]
         for node in range(len(search.state)):
             search.state[node], inflow[node, 0], inflow[node, 1] = _UNSEEN, 0.0, 0.0
             search.first_slot[node] = search.current_slot[node] = NONE
-        for slot in range(bushes.size[copy]):
+        for slot in range(bushes.size[commodity]):
             tail = graph.tail[link[slot]]
             search.next_slot[slot] = search.first_slot[tail]
             search.first_slot[tail] = search.current_slot[tail] = slot
-        search.state[graph.destination[copy]] = _IN_BUSH
-        size = _sort(graph.tail, graph.head, link, flow, bushes.size[copy], search)
-        for trip in range(graph.first_trip[copy], graph.first_trip[copy + 1]):
+        search.state[graph.destination[commodity]] = _IN_BUSH
+        size = _sort(graph.tail, graph.head, link, flow, bushes.size[commodity], search)
+        for trip in range(graph.first_trip[commodity], graph.first_trip[commodity + 1]):
             origin = graph.origin[trip]
             all_joined = all_joined and search.state[origin] == _IN_BUSH
             inflow[origin, 0] += graph.volume[trip]
-        bushes.size[copy] = size
+        bushes.size[commodity] = size
 
-        # The report's forward pass: each node splits its inflow in the proportions that it had.
-        # This keeps the rounding errors of many shifts from building up.
+        # The report's forward pass: each node splits its inflow in the same proportions as before.
+        # This keeps the rounding errors of many shifts from building up. The inflow is a
+        # compensated sum.
         for slot in range(size - 1, -1, -1):
             each = link[slot] = search.sorted_link[slot]
             tail, head, split = graph.tail[each], graph.head[each], search.sorted_split[slot]

@@ -1,9 +1,9 @@
 """Solves the equations of a network of conductances, again and again as the conductances change.
 
-A node has an unknown for each copy that passes it, and a link has a symmetric block W, by copy.
-The matrix is the graph's Laplacian: a link adds W at (tail, tail) and (head, head), and -W between
-them. It is factorised as L L' by Cholesky's method. Neighbouring columns of L with the same rows
-form a *panel* (a supernode), within which the arithmetic is dense.
+A node has an unknown for each commodity that passes it, and a link has a symmetric block W, by
+commodity. The matrix is the graph's Laplacian: a link adds W at (tail, tail) and (head, head), and
+-W between them. It is factorised as L L' by Cholesky's method. Neighbouring columns of L with the
+same rows form a *supernode*, within which the arithmetic is dense.
 
 SciPy's ``splu`` would do, but it works out the pattern of L anew each time, computes both
 triangles, and calls BLAS, whose threads can change the last bits. Here it only orders the nodes.
@@ -18,10 +18,10 @@ from traffic68.jit.marks import inlined
 from traffic68.solvers.graph import Indices
 from traffic68.solvers.loops import loop
 
-_WIDEST_PANEL = 64
-"""Columns. With a thousand rows, that many still fit in a processor's second cache."""
+_WIDEST_SUPERNODE = 64
+"""Columns. With a thousand rows, that many still fit in a processor's level-2 cache."""
 _LOST_PIVOT = 1e-15
-"""A pivot that falls below this share of its first value is only rounding error."""
+"""A pivot that falls below this fraction of its initial value is only rounding error."""
 
 
 class _Pattern(NamedTuple):
@@ -30,16 +30,16 @@ class _Pattern(NamedTuple):
     link: Integers
     earlier: Integers  # by link
     later: Integers  # by link
-    depth: Integers  # by link: the rows above its later end's, in its earlier end's first column
+    depth: Integers  # by link: in its earlier end's first column, the rows above its later end's
     first_column: Integers  # by node, and one more
-    parent: Integers  # by node: whose rows come first below its own, or -1
+    parent: Integers  # by node: its parent in the elimination tree, or -1
 
 
 class _Factor(NamedTuple):
-    first_column: Integers  # by panel, and one more
-    first_row: Integers  # by panel, and one more: where its part of `row` starts
-    row: Indices  # each panel's rows, which begin with its own columns
-    panel: Indices  # by column
+    first_column: Integers  # by supernode, and one more
+    first_row: Integers  # by supernode, and one more: where its part of `row` starts
+    row: Indices  # each supernode's rows, which begin with its own columns
+    supernode: Indices  # by column
     diagonal: Integers  # by column, and one more: where it starts in `value`
     value: Floats  # each column, from its diagonal down
 
@@ -48,24 +48,24 @@ class Elimination:
     """An order in which to eliminate a graph's nodes, and the size of the factor that it gives."""
 
     def __init__(self, tail: Indices, head: Indices, has_unknown: Flags, rank: Integers) -> None:
-        """``has_unknown`` is by node and copy, and ``rank`` gives each node's turn."""
+        """``has_unknown`` is by node and commodity, and ``rank`` gives each node's turn."""
         self.rank, self.has_unknown = rank, has_unknown[np.argsort(rank)]
         self.width = self.has_unknown.sum(axis=1)
         """By rank: the node's columns."""
         earlier, later = np.sort([rank[tail], rank[head]], axis=0)
         link = np.argsort(later, kind="stable")
         link = link[((earlier != later) & (self.width[earlier] * self.width[later] > 0))[link]]
-        first_column, nobody = np.append(0, np.cumsum(self.width)), np.full_like(rank, -1)
+        first_column, unset = np.append(0, np.cumsum(self.width)), np.full_like(rank, -1)
         self.pattern = _Pattern(
-            link, earlier[link], later[link], np.empty_like(link), first_column, nobody.copy()
+            link, earlier[link], later[link], np.empty_like(link), first_column, unset.copy()
         )
-        self.height = self.trace(nobody, np.empty(0, np.uint32))
+        self.height = self.find_rows(unset, np.empty(0, np.uint32))
         """By rank: the rows of the node's first column, from the diagonal down."""
 
-    def trace(self, start: Integers, row: Indices) -> Integers:
+    def find_rows(self, start: Integers, row: Indices) -> Integers:
         """Write each node's rows from its ``start``, unless that is -1. Returns their number."""
         height = np.zeros_like(start)
-        _trace(self.pattern, np.full_like(start, -1), height, start, row)
+        _find_rows(self.pattern, np.full_like(start, -1), height, start, row)
         return height
 
 
@@ -94,22 +94,23 @@ def sparse_elimination(tail: Indices, head: Indices, has_unknown: Flags) -> Elim
 
 
 class Laplacian:
-    """The equations, given which unknowns are held at zero: by node and copy."""
+    """The equations, given which unknowns are held at zero: by node and commodity."""
 
     def __init__(self, elimination: Elimination, is_held: Flags) -> None:
         has_unknown, self._pattern = elimination.has_unknown, elimination.pattern
-        self._offset = np.cumsum(has_unknown, axis=1) - 1  # by rank and copy, within the node
+        self._offset = np.cumsum(has_unknown, axis=1) - 1  # by rank and commodity, within the node
         places = np.arange(is_held.size).reshape(is_held.shape)
         self._place = places[np.argsort(elimination.rank)][has_unknown]  # by column
         self._is_held = is_held.ravel()[self._place]
         self._factor = factor = _empty_factor(elimination)
-        # Every row of a panel is a later column to be updated. Take them by that column's panel.
+        # Each row of a supernode names a later column to update. Sort by that column's supernode.
         source = np.repeat(np.arange(len(factor.first_row) - 1), np.diff(factor.first_row))
-        order = np.argsort(factor.panel[factor.row], kind="stable")
+        order = np.argsort(factor.supernode[factor.row], kind="stable")
         self._updates = source[order], order
 
     def factorise(self, own: Floats, mutual: Floats) -> None:
-        """By link and copy: W has ``own[a]`` on its diagonal, and ``-mutual[a] mutual[b]`` off."""
+        """Both are by link and commodity. W[a, a] is ``own[a]``, and W[a, b] is ``-mutual[a]
+        mutual[b]``."""
         factor, unknowns = self._factor, len(self._place)
         factor.value[:] = 0.0
         _assemble(self._pattern, self._offset, own, mutual, factor)
@@ -119,7 +120,7 @@ class Laplacian:
         _factorise(factor, *self._updates, least_pivot, place, products)
 
     def solve(self, right_side: Floats) -> Floats:
-        """By node and copy, flattened. Where there is no unknown, the answer is zero."""
+        """By node and commodity, flattened. Where there is no unknown, the answer is zero."""
         by_column, answer = right_side[self._place], np.zeros(len(right_side))
         _substitute(self._factor, by_column)
         answer[self._place] = by_column
@@ -131,28 +132,28 @@ def _empty_factor(elimination: Elimination) -> _Factor:
     node, columns = np.arange(len(width)), pattern.first_column[-1]
     has_the_next_rows = (pattern.parent[:-1] == node[1:]) & ((height - width)[:-1] == height[1:])
     run_start = np.maximum.accumulate(node * np.append(True, ~has_the_next_rows))
-    leads_a_panel = (node - run_start) % max(_WIDEST_PANEL // width.max(), 1) == 0
-    first_row = np.append(0, np.cumsum(height[leads_a_panel]))
+    starts_a_supernode = (node - run_start) % max(_WIDEST_SUPERNODE // width.max(), 1) == 0
+    first_row = np.append(0, np.cumsum(height[starts_a_supernode]))
     start, row = np.full_like(node, -1), np.empty(first_row[-1], np.uint32)
-    start[leads_a_panel] = first_row[:-1]
-    elimination.trace(start, row)
+    start[starts_a_supernode] = first_row[:-1]
+    elimination.find_rows(start, row)
 
     lengths = np.repeat(height + pattern.first_column[:-1], width) - np.arange(columns)
     return _Factor(
-        first_column=np.append(pattern.first_column[:-1][leads_a_panel], columns),
+        first_column=np.append(pattern.first_column[:-1][starts_a_supernode], columns),
         first_row=first_row,
         row=row,
-        panel=np.repeat(np.cumsum(leads_a_panel) - 1, width).astype(np.uint32),
+        supernode=np.repeat(np.cumsum(starts_a_supernode) - 1, width).astype(np.uint32),
         diagonal=np.append(0, np.cumsum(lengths)),
         value=np.empty(lengths.sum()),
     )
 
 
 @loop
-def _trace(
+def _find_rows(
     pattern: _Pattern, visitor: Integers, height: Integers, start: Integers, row: Indices
 ) -> None:
-    """A link gives its later end's rows to its earlier end, to that node's parent, and so on up."""
+    """Symbolic factorisation: each link adds rows along a path up the elimination tree."""
     for node in range(len(height)):
         _add_rows(pattern, node, node, height, start, row)
     for at in range(len(pattern.link)):
@@ -181,16 +182,16 @@ def _add_rows(
 def _assemble(
     pattern: _Pattern, offset: Integers, own: Floats, mutual: Floats, factor: _Factor
 ) -> None:
-    copies, first_column = own.shape[1], pattern.first_column
+    commodities, first_column = own.shape[1], pattern.first_column
     for at in range(len(pattern.link)):
         link, earlier, later = pattern.link[at], pattern.earlier[at], pattern.later[at]
-        for a in range(copies):
+        for a in range(commodities):
             if own[link, a] == 0.0:
                 continue
-            # Where copy a's column at each end would start, if it had all of that node's rows.
+            # Where commodity a's column at each end would start, if it had all of that node's rows.
             near = factor.diagonal[first_column[earlier] + offset[earlier, a]] - offset[earlier, a]
             far = factor.diagonal[first_column[later] + offset[later, a]] - offset[later, a]
-            for b in range(copies):
+            for b in range(commodities):
                 if own[link, b] == 0.0:
                     continue
                 entry = own[link, a] if a == b else -mutual[link, a] * mutual[link, b]
@@ -209,12 +210,15 @@ def _factorise(
     place: Indices,
     products: Floats,
 ) -> None:
-    """Each update takes one source panel's part out of one column. Its own panel's comes last."""
+    """Left-looking Cholesky. Each update subtracts one supernode's contribution from one column.
+
+    A column's own supernode comes last, and the column is then scaled by its pivot.
+    """
     value, placed = factor.value, -1
     for update in range(len(sources)):
         source, entry = sources[update], entries[update]
         column = factor.row[entry]
-        target = factor.panel[column]
+        target = factor.supernode[column]
         if target != placed:
             for at in range(factor.first_row[target], factor.first_row[target + 1]):
                 place[factor.row[at]] = at - factor.first_row[target]
@@ -234,10 +238,10 @@ def _factorise(
 
 
 @inlined
-def _multiply(factor: _Factor, panel: int, top: int, out: Floats) -> None:
-    """Add up a panel's finished columns from row ``top`` down, each times its entry in that row."""
-    value, first = factor.value, factor.first_column[panel]
-    count = min(factor.first_column[panel + 1] - first, top)
+def _multiply(factor: _Factor, supernode: int, top: int, out: Floats) -> None:
+    """Sum a supernode's finished columns from row ``top`` down, each times its entry there."""
+    value, first = factor.value, factor.first_column[supernode]
+    count = min(factor.first_column[supernode + 1] - first, top)
     ends, length = factor.diagonal[first + 1 :], len(out)
     for at in range(length):
         out[at] = 0.0
@@ -260,13 +264,13 @@ def _substitute(factor: _Factor, vector: Floats) -> None:
     """Divide by L, and then by L'. The diagonal is stored as its reciprocal."""
     for column in range(len(vector)):
         below = factor.value[factor.diagonal[column] + 1 : factor.diagonal[column + 1]]
-        rows = factor.row[factor.first_row[factor.panel[column] + 1] - len(below) :]
+        rows = factor.row[factor.first_row[factor.supernode[column] + 1] - len(below) :]
         solved = vector[column] = vector[column] * factor.value[factor.diagonal[column]]
         for at in range(len(below)):
             vector[rows[at]] -= below[at] * solved
     for column in range(len(vector) - 1, -1, -1):
         below = factor.value[factor.diagonal[column] + 1 : factor.diagonal[column + 1]]
-        rows = factor.row[factor.first_row[factor.panel[column] + 1] - len(below) :]
+        rows = factor.row[factor.first_row[factor.supernode[column] + 1] - len(below) :]
         rest = vector[column]
         for at in range(len(below)):
             rest -= below[at] * vector[rows[at]]

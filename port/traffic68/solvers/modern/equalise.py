@@ -1,7 +1,8 @@
-"""Evens out the costs of the pairs one at a time, each by a Newton step.
+"""Equalises the costs of each pair's two sides, one pair at a time, by Newton steps.
 
-Pairs are few and short beside the network, so they can be swept many times for the price of one
-round of shortest paths.
+The pairs are few and short compared with the network, so many sweeps over them take as long as one
+round of shortest paths. A pair's *excess cost* is the difference between the costs of its sides,
+times the flow that this affects.
 """
 
 import numpy as np
@@ -13,64 +14,65 @@ from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.pairs import Pairs, movable, move, segment
 
 ROUNDING = 4e-16
-"""Two units in the last place. Costs that differ by a smaller share cannot be told apart."""
+"""Two units in the last place. Costs that differ by a smaller fraction cannot be told apart."""
 
 _OVER_RELAXATION = 1.3
-"""Neighbouring pairs undo part of each step, so a longer one than Newton's ends sooner."""
-_BUSY_SWEEPS = 4
+"""Neighbouring pairs undo part of each step, so a step longer than Newton's converges sooner."""
+_ACTIVE_SWEEPS = 4
 """Sweeps of only the pairs that are still moving, between sweeps of all."""
 _CHEAP_WORK, _MOST_CHEAP_SWEEPS = 20_000, 25
 """Sweeps over this many links in all take less time than setting up any other kind of step."""
 _NEGLIGIBLE = 0.3
-"""In haste, a pair is left alone if it has less at stake than this share of what each may leave.
-Moving flow takes far longer than comparing costs, since large bushes do not fit in the cache."""
+"""In selective mode, skip a pair whose excess cost is below this fraction of its tolerance. Moving
+flow takes far longer than comparing costs, since large bushes do not fit in the cache."""
 _SMALL_CHANGE = 1e-4
-"""For this share of its flow, a smooth cost follows its tangent to 1e-7, and needs no power."""
+"""If a link's flow changes by less than this fraction, its cost is updated along the tangent. That
+is accurate to 1e-7, and faster than evaluating a power."""
 _OVERSHOOT = 0.5
-"""A step may leave the sides unequal the other way by this share, and still be a clear gain."""
+"""A step is accepted if it reverses the cost difference by at most this fraction of it."""
 _SUM_ROUNDING = 10 * ROUNDING
-"""What a segment's cost can be out by, when high powers magnify the rounding of its flows."""
+"""The relative error in a segment's cost, where high powers magnify the rounding of its flows."""
 _MAX_HALVINGS = 60
-"""By then a step is lost in the rounding of any flow that it was part of."""
+"""After this many, a step is smaller than the rounding error of the flow that it came from."""
 
 
 def equalise(
-    pairs: Pairs, loads: Loads, enough: float, sweeps: int, in_haste: bool = False
+    pairs: Pairs, loads: Loads, tolerance: float, sweeps: int, is_selective: bool = False
 ) -> bool:
-    """Sweep until the pairs could save no more than ``enough``. False if the sweeps ran out.
+    """Sweep until the pairs' excess cost is within ``tolerance``. False if the sweeps ran out.
 
-    A few short pairs get more ``sweeps`` than were asked for.
+    If the pairs are few and short, they get more ``sweeps`` than were asked for.
     """
     affordable = min(_CHEAP_WORK // max(len(pairs.link), 1), _MOST_CHEAP_SWEEPS)
     sweeps = max(sweeps, affordable)
     count = len(pairs.volume)
-    negligible = _NEGLIGIBLE * enough / count if in_haste and count else 0.0
-    return _sweep(pairs, loads, enough, negligible, sweeps, np.empty(count, bool))
+    negligible = _NEGLIGIBLE * tolerance / count if is_selective and count else 0.0
+    return _sweep(pairs, loads, tolerance, negligible, sweeps, np.empty(count, bool))
 
 
 @loop
 def _sweep(
-    pairs: Pairs, loads: Loads, enough: float, negligible: float, sweeps: int, is_busy: Flags
+    pairs: Pairs, loads: Loads, tolerance: float, negligible: float, sweeps: int, is_active: Flags
 ) -> bool:
-    count = len(is_busy)
-    for sweep in range(sweeps * (1 + _BUSY_SWEEPS)):
-        is_full = sweep % (1 + _BUSY_SWEEPS) == 0
-        stretch, excess = _OVER_RELAXATION if sweep else 1.0, 0.0
+    count = len(is_active)
+    for sweep in range(sweeps * (1 + _ACTIVE_SWEEPS)):
+        is_full = sweep % (1 + _ACTIVE_SWEEPS) == 0
+        relaxation, excess = _OVER_RELAXATION if sweep else 1.0, 0.0
         for pair in range(count):
-            if is_full or is_busy[pair]:
-                at_stake = _shift(pairs, pair, loads, stretch, negligible)
-                excess += at_stake
-                # In haste, a pair that has stopped moving waits for the next full sweep.
-                if is_full or (negligible > 0.0 and at_stake == 0.0):
-                    is_busy[pair] = at_stake > enough / count
-        if is_full and excess <= enough:
+            if is_full or is_active[pair]:
+                pair_excess = _shift(pairs, pair, loads, relaxation, negligible)
+                excess += pair_excess
+                # In selective mode, a pair that has stopped moving waits for the next full sweep.
+                if is_full or (negligible > 0.0 and pair_excess == 0.0):
+                    is_active[pair] = pair_excess > tolerance / count
+        if is_full and excess <= tolerance:
             return True
     return False
 
 
 @inlined
-def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float, negligible: float) -> float:
-    """Move flow to the cheaper side. Returns the excess cost that was at stake."""
+def _shift(pairs: Pairs, pair: int, loads: Loads, relaxation: float, negligible: float) -> float:
+    """Move flow to the cheaper side. Returns the pair's excess cost before the move."""
     first = second = curvature = 0.0
     for at in segment(pairs, pair, 0):
         first += loads.cost[pairs.link[at]]
@@ -84,7 +86,7 @@ def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float, negligible: fl
     if difference * pairs.volume[pair] < negligible:
         return 0.0
     costlier = 0 if first > second else 1
-    newton = stretch * difference / curvature if curvature > 0.0 else np.inf
+    newton = relaxation * difference / curvature if curvature > 0.0 else np.inf
     available = movable(pairs, pair, costlier, newton)
     if available <= 0.0:
         return 0.0
@@ -99,7 +101,8 @@ def _shift(pairs: Pairs, pair: int, loads: Loads, stretch: float, negligible: fl
         step /= 2
         change = -step
     move(pairs, pair, costlier, step)
-    # A trickle on a steep link sets the cost by which all the flow on the other side is judged.
+    # Even a tiny flow on a steep link can set the shortest-path cost, and so make all the flow on
+    # the other side count as excess. The second term allows for that.
     closed = min(difference, difference - remaining)
     return float(difference * available + closed * pairs.volume[pair])
 

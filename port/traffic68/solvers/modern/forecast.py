@@ -1,8 +1,8 @@
 """Says when shifting flow between pairs would take longer than the interior-point method.
 
-Pairs are quick while they are few and short, and serve any number of copies. Where most routes tie
-they are many and long, and gain little in an iteration. The interior-point method does not mind
-ties, but its work grows with the cube of the copies.
+Pairs are quick while they are few and short, and serve any number of commodities. Where most
+routes tie they are many and long, and gain little in an iteration. The interior-point method does
+not mind ties, but its work grows with the cube of the commodities.
 
 Both forecasts are in nanoseconds of a typical processor. They are made from counts, and never from
 a clock, so the same problem takes the same steps wherever there is memory for them.
@@ -13,8 +13,8 @@ from functools import cached_property
 
 from traffic68.base.free_memory import free_memory
 from traffic68.solvers.graph import Graph
+from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
-from traffic68.solvers.modern.slots import Slots
 from traffic68.solvers.progress import Progress
 
 _PER_PAIR_LINK, _PER_JOINT_WORK = 400, 2
@@ -29,15 +29,15 @@ _HORIZON = 30
 
 _STEPS = 25
 """Of the interior-point method. Most maps take from 12 to 40."""
-_PER_SLOT, _PER_PRODUCT = 450, 0.25
-"""In a step: for each copy on each link, and for each multiplication in the factorisation."""
+_PER_ARC, _PER_PRODUCT = 450, 0.25
+"""In a step: for each commodity on each link, and for each multiplication in the factorisation."""
 _TO_START = 8e7
 """What the pairs can finish in less is not worth loading SciPy and more code for."""
 _GRID_PRODUCTS = 5
 """To factorise a square grid takes this many multiplications, times its nodes to the power 1.5."""
 _LARGEST_FACTOR = 200_000_000
-"""Entries, of 8 bytes. That admits the largest map, 300 x 300, with eight copies."""
-_BYTES_PER_SLOT = 600
+"""Entries, of 8 bytes. That admits the largest map, 300 x 300, with eight commodities."""
+_BYTES_PER_ARC = 600
 """Beside the factor: the vectors of a step, and the factor's rows and order of updates."""
 
 
@@ -50,12 +50,12 @@ class Forecast:
         self._graph, self._trials = graph, _TRIALS if has_budget else 1
 
     @cached_property
-    def slots(self) -> Slots:
-        return Slots(self._graph)
+    def arcs(self) -> Arcs:
+        return Arcs(self._graph)
 
     @cached_property
     def elimination(self) -> Elimination:
-        return sparse_elimination(self._graph.tail, self._graph.head, self.slots.is_on_a_route)
+        return sparse_elimination(self._graph.tail, self._graph.head, self.arcs.is_on_a_route)
 
     def review(self, progress: Progress, pair_links: int, joint_work: int) -> None:
         """Raise `PairsAreSlower` if they would be, with every iteration like this one."""
@@ -63,9 +63,9 @@ class Forecast:
         by_pairs = an_iteration * _iterations_left(progress) * self._trials
         graph = self._graph
         # Ordering the nodes takes time, so first suppose a grid with no more nodes or circuits.
-        nodes, links, copies = len(graph.through), len(graph.tail), len(graph.destination)
+        nodes, links, commodities = len(graph.through), len(graph.tail), len(graph.destination)
         grid_nodes = max(min(nodes, links - nodes), 0)
-        if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * copies**3):
+        if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * commodities**3):
             return
         width, height = self.elimination.width, self.elimination.height
         is_quicker = by_pairs > self._by_interior_point((width * height**2 / 2).sum())
@@ -74,12 +74,12 @@ class Forecast:
 
     def _fits(self, entries: int) -> bool:
         """A problem was accepted on the memory that the pairs need, and this method needs more."""
-        needed, free = 8 * entries + _BYTES_PER_SLOT * len(self.slots.link), free_memory()
+        needed, free = 8 * entries + _BYTES_PER_ARC * len(self.arcs.link), free_memory()
         return entries <= _LARGEST_FACTOR and (free is None or needed <= free.size)
 
     def _by_interior_point(self, products: float) -> float:
-        slots = len(self._graph.destination) * len(self._graph.tail)
-        a_step = _PER_SLOT * slots + _PER_PRODUCT * products
+        arcs = len(self._graph.destination) * len(self._graph.tail)
+        a_step = _PER_ARC * arcs + _PER_PRODUCT * products
         return _TO_START + _STEPS * a_step
 
 

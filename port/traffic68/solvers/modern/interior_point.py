@@ -1,16 +1,16 @@
 """Newton steps on all the flows at once, by a primal-dual interior-point method.
 
-A *slot* is one copy's use of one link. At the optimum, each copy has a *potential* at each node,
-which is the marginal cost of going on from there, and
+An *arc* is one commodity's use of one link. At the optimum, each commodity has a *potential* at
+each node, which is the marginal cost of going on from there, and
 
-1. each copy's flow is conserved;
-2. a slot's *surplus*, its link's cost less the fall in potential along it, is not negative;
-3. a slot's flow times its surplus is zero: only the shortest paths are used.
+1. each commodity's flow is conserved;
+2. a arc's *reduced_cost*, its link's cost less the fall in potential along it, is not negative;
+3. a arc's flow times its reduced_cost is zero: only the shortest paths are used.
 
-The method keeps every flow and surplus above zero, and brings their products down together, by
+The method keeps every flow and reduced_cost above zero, and brings their products down together, by
 S. Mehrotra's predictor and corrector. So it never has to find out which routes are in use, and it
 takes a few dozen steps however many of them tie. Newton's equations come down to those of an
-electrical network: a slot's flow changes by its *conductance* times the change in the fall along
+electrical network: a arc's flow changes by its *conductance* times the change in the fall along
 it. ``cholesky`` solves them for the potentials.
 """
 
@@ -21,124 +21,130 @@ import numpy as np
 
 from traffic68.base.validators import Floats
 from traffic68.solvers.costs import Costs, dot
-from traffic68.solvers.feasibility import CopyFlow
+from traffic68.solvers.feasibility import CommodityFlow
+from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.cholesky import Elimination, Laplacian
-from traffic68.solvers.modern.slots import Slots
 
 _FIRST_MARGIN = 0.1
-"""The share of the mean flow, and of the mean cost, by which each slot starts clear of zero. From
+"""The share of the mean flow, and of the mean cost, by which each arc starts clear of zero. From
 0.01 to 1, the steps are about as many."""
 _TO_THE_BOUNDARY = 0.99
-"""A step goes at most this share of the way to a flow or surplus of zero."""
-_LEAST_SURPLUS = 1e-12
+"""A step goes at most this share of the way to a flow or reduced_cost of zero."""
+_LEAST_REDUCED_COST = 1e-12
 """As a share of the mean cost, in a conductance. Where costs are flat, that would otherwise grow
 until its neighbours' were lost in rounding. Above 1e-10 or below 1e-14, the last steps slow."""
 _UNUSED = 1e-3
-"""A slot is on its way to zero once its share of its node's flow is below this times its surplus's
-share of the mean cost. It is then reported as empty."""
+"""An arc is on its way to zero once its fraction of its node's flow is below this times its reduced
+cost's fraction of the mean cost. It is then reported as empty."""
 
 
 class _Point(NamedTuple):
     """The unknowns, or a change in them."""
 
-    flow: Floats  # by slot
-    surplus: Floats  # by slot
-    potential: Floats  # by node and copy, flattened
+    flow: Floats  # by arc
+    reduced_cost: Floats  # by arc
+    potential: Floats  # by node and commodity, flattened
 
 
 def interior_steps(
-    costs: Costs, slots: Slots, elimination: Elimination, start: Sequence[CopyFlow]
-) -> Iterator[list[CopyFlow]]:
+    costs: Costs, arcs: Arcs, elimination: Elimination, start: Sequence[CommodityFlow]
+) -> Iterator[list[CommodityFlow]]:
     """The flows after each step, until the arithmetic breaks down. They are not quite conserved."""
-    laplacian = Laplacian(elimination, slots.is_destination)
-    by_copy = np.array([np.bincount(*each, slots.links) for each in start], float)
-    flow = by_copy[slots.copy, slots.link]
+    laplacian = Laplacian(elimination, arcs.is_destination)
+    by_commodity = np.array([np.bincount(*each, arcs.links) for each in start], float)
+    flow = by_commodity[arcs.commodity, arcs.link]
     flow += _FIRST_MARGIN * flow.mean()
-    total = slots.total(flow)
-    surplus = np.full(len(flow), _FIRST_MARGIN * dot(costs.gradient(total), total) / total.sum())
-    point = _Point(flow, surplus, np.zeros(len(slots.supply)))
+    total = arcs.total(flow)
+    reduced_cost = np.full(
+        len(flow), _FIRST_MARGIN * dot(costs.gradient(total), total) / total.sum()
+    )
+    point = _Point(flow, reduced_cost, np.zeros(len(arcs.supply)))
     while True:
-        equations = _Equations(costs, slots, laplacian, point)
+        equations = _Equations(costs, arcs, laplacian, point)
         point = _next_point(point, equations)
         if not all(np.isfinite(each).all() for each in point):
             return
-        yield _flows_in_use(slots, point, equations.mean_cost)
+        yield _flows_in_use(arcs, point, equations.mean_cost)
 
 
 def _next_point(point: _Point, equations: "_Equations") -> _Point:
     """A trial step aims the products at zero. How far it gets says how low to aim the real one."""
-    product = point.flow * point.surplus
+    product = point.flow * point.reduced_cost
     trial = equations.step(-product)
     share = _longest_share(point, trial, 1.0)
-    left = dot(point.flow + share * trial.flow, point.surplus + share * trial.surplus)
+    left = dot(point.flow + share * trial.flow, point.reduced_cost + share * trial.reduced_cost)
     aim = product.mean() * (left / product.sum()) ** 3  # The cube is Mehrotra's rule.
-    step = equations.step(aim - product - trial.flow * trial.surplus)
+    step = equations.step(aim - product - trial.flow * trial.reduced_cost)
     share = _longest_share(point, step, _TO_THE_BOUNDARY)
     return _Point(*(value + share * change for value, change in zip(point, step, strict=True)))
 
 
 def _longest_share(point: _Point, step: _Point, reach: float) -> float:
-    """How much of the step takes no flow or surplus more than ``reach`` of the way to zero."""
-    steepest = -min((step.flow / point.flow).min(), (step.surplus / point.surplus).min())
+    """How much of the step takes no flow or reduced_cost more than ``reach`` of the way to zero."""
+    steepest = -min((step.flow / point.flow).min(), (step.reduced_cost / point.reduced_cost).min())
     return reach / max(float(steepest), reach)
 
 
 class _Equations:
     """Newton's equations at a point, factorised."""
 
-    def __init__(self, costs: Costs, slots: Slots, laplacian: Laplacian, point: _Point) -> None:
-        self._slots, self._laplacian, self._point = slots, laplacian, point
-        total = slots.total(point.flow)
-        cost, slope, rivalry = costs.expansion(total, float((point.flow * point.surplus).mean()))
+    def __init__(self, costs: Costs, arcs: Arcs, laplacian: Laplacian, point: _Point) -> None:
+        self._arcs, self._laplacian, self._point = arcs, laplacian, point
+        total = arcs.total(point.flow)
+        cost, slope, budget_rank_one = costs.expansion(
+            total, float((point.flow * point.reduced_cost).mean())
+        )
         self.mean_cost = dot(cost, total) / total.sum()
-        self._cost_error = cost[slots.link] - slots.fall(point.potential) - point.surplus
-        self._unsent = slots.supply - slots.net_outflow(point.flow)
+        self._cost_error = (
+            cost[arcs.link] - arcs.potential_drop(point.potential) - point.reduced_cost
+        )
+        self._unsent = arcs.supply - arcs.net_outflow(point.flow)
 
-        # On a link of fixed cost, a slot's conductance would be `alone`. A slope holds it back, and
-        # makes each copy that gains flow on the link push the others off.
-        alone = point.flow / (point.surplus + _LEAST_SURPLUS * self.mean_cost)
-        together = slots.total(alone)
-        crowding = (slope / (1 + slope * together))[slots.link]
-        others = together[slots.link] - alone
-        self._own = alone * (1 / (1 + slope * together)[slots.link] + crowding * others)
+        # On a link of fixed cost, a arc's conductance would be `alone`. A slope holds it back, and
+        # makes each commodity that gains flow on the link push the others off.
+        alone = point.flow / (point.reduced_cost + _LEAST_REDUCED_COST * self.mean_cost)
+        together = arcs.total(alone)
+        crowding = (slope / (1 + slope * together))[arcs.link]
+        others = together[arcs.link] - alone
+        self._own = alone * (1 / (1 + slope * together)[arcs.link] + crowding * others)
         self._mutual = alone * np.sqrt(crowding)
-        laplacian.factorise(slots.table(self._own), slots.table(self._mutual))
+        laplacian.factorise(arcs.table(self._own), arcs.table(self._mutual))
 
-        self._rivalry = None if rivalry is None else rivalry[slots.link]
-        if self._rivalry is not None:
-            self._under_rivalry = self._respond(self._rivalry, 0.0)
+        self._budget_rank_one = None if budget_rank_one is None else budget_rank_one[arcs.link]
+        if self._budget_rank_one is not None:
+            self._budget_response = self._respond(self._budget_rank_one, 0.0)
 
     def step(self, product_change: Floats) -> _Point:
-        """The step that meets conditions 1 and 2, and so changes each flow times its surplus."""
+        """The step that meets conditions 1 and 2, and changes the products in 3 by this much."""
         point = self._point
         push = product_change / point.flow - self._cost_error
         flow, potential = self._respond(push, self._unsent)
-        if self._rivalry is not None:
+        if self._budget_rank_one is not None:
             # A budget adds a matrix of rank one, which Sherman and Morrison's formula allows for.
-            rival_flow, rival_potential = self._under_rivalry
-            rise = dot(self._rivalry, flow) / (1 + dot(self._rivalry, rival_flow))
-            flow, potential = flow - rise * rival_flow, potential - rise * rival_potential
-        return _Point(flow, (product_change - point.surplus * flow) / point.flow, potential)
+            budget_flow, budget_potential = self._budget_response
+            rise = dot(self._budget_rank_one, flow) / (1 + dot(self._budget_rank_one, budget_flow))
+            flow, potential = flow - rise * budget_flow, potential - rise * budget_potential
+        return _Point(flow, (product_change - point.reduced_cost * flow) / point.flow, potential)
 
     def _respond(self, push: Floats, outflow: Floats | float) -> tuple[Floats, Floats]:
-        """The changes in flow and potential, if slots get a ``push`` and nodes more ``outflow``."""
-        slots = self._slots
-        potential = self._laplacian.solve(outflow - slots.net_outflow(self._conduct(push)))
-        return self._conduct(push + slots.fall(potential)), potential
+        """The changes in flow and potential, if arcs get a ``push`` and nodes more ``outflow``."""
+        arcs = self._arcs
+        potential = self._laplacian.solve(outflow - arcs.net_outflow(self._conduct(push)))
+        return self._conduct(push + arcs.potential_drop(potential)), potential
 
     def _conduct(self, push: Floats) -> Floats:
-        """The change in each slot's flow, if the fall along it grows by ``push``."""
-        slots = self._slots
+        """The change in each arc's flow, if the fall along it grows by ``push``."""
+        arcs = self._arcs
         change: Floats = self._own * push
-        if slots.copies > 1:
+        if arcs.commodities > 1:
             shared = self._mutual * push
-            change -= self._mutual * (slots.total(shared)[slots.link] - shared)
+            change -= self._mutual * (arcs.total(shared)[arcs.link] - shared)
         return change
 
 
-def _flows_in_use(slots: Slots, point: _Point, mean_cost: float) -> list[CopyFlow]:
-    node_flow = slots.leaving(point.flow)[slots.tail]
-    is_used = point.flow > _UNUSED * np.minimum(point.surplus / mean_cost, 1.0) * node_flow
-    ends = np.searchsorted(slots.copy[is_used], np.arange(1, slots.copies))
-    links, flows = np.split(slots.link[is_used], ends), np.split(point.flow[is_used], ends)
-    return [CopyFlow(link, flow) for link, flow in zip(links, flows, strict=True)]
+def _flows_in_use(arcs: Arcs, point: _Point, mean_cost: float) -> list[CommodityFlow]:
+    node_flow = arcs.leaving(point.flow)[arcs.tail]
+    is_used = point.flow > _UNUSED * np.minimum(point.reduced_cost / mean_cost, 1.0) * node_flow
+    ends = np.searchsorted(arcs.commodity[is_used], np.arange(1, arcs.commodities))
+    links, flows = np.split(arcs.link[is_used], ends), np.split(point.flow[is_used], ends)
+    return [CommodityFlow(link, flow) for link, flow in zip(links, flows, strict=True)]

@@ -1,14 +1,14 @@
 """Shifts flow between pairs of alternative segments, until the gap is reached.
 
-An iteration has four steps, each with a file of its own:
+An iteration has four steps:
 
-1. ``bushes`` puts each destination's flows in order, and adds them up;
-2. ``pair_search`` finds shortest paths, which give the gap, and the choices that each bush faces;
-3. ``pairs`` merges the choices that destinations share, and ``equalise`` evens out their costs;
-4. where that crawls, ``joint_step`` moves all the pairs at once.
+1. ``bushes`` reloads each destination's flows, and adds them up;
+2. ``pair_search`` finds the shortest paths, which give the gap, and the pairs in each bush;
+3. ``pairs`` merges the pairs that destinations share, and ``equalise`` equalises their costs;
+4. if that converges slowly, ``joint_step`` moves all the pairs at once.
 
-Threads share the first two. If the pairs overflow their room, the last three go group by group.
-While the pairs are very many, an iteration is *in haste*: it skips those with little at stake.
+Threads share the first two. If the pairs overflow their buffer, the last three go group by group.
+While the pairs are very many, an iteration is *selective*: it skips those with little excess cost.
 """
 
 import math
@@ -27,25 +27,26 @@ from traffic68.solvers.modern.pair_search import PairSearch
 from traffic68.solvers.modern.pairs import Pairs, merge
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 
-_EQUALISE_TO, _EQUALISE_IN_HASTE_TO = 0.01, 0.1
-"""The share of the excess cost that an iteration may leave in its pairs. Beyond that, the routes
-which it does not know yet matter more."""
+_TOLERANCE, _SELECTIVE_TOLERANCE = 0.01, 0.1
+"""The fraction of the excess cost that an iteration may leave in its pairs. Below that, routes that
+have not been found yet matter more."""
 
-_STUCK = 0.8
-"""After an iteration that left this share of the gap, the next is not in haste. A trickle that
-seems to have nothing at stake can set the cost by which large flows are judged."""
+_STAGNANT = 0.8
+"""If the gap is above this fraction of the best so far, the next iteration is not selective. A pair
+with almost no flow can still set the shortest-path cost of large flows."""
 
 _SWEEPS = 6
-"""At a time, until joint steps are called for."""
+"""Sweeps in a row, until joint steps begin."""
 
 _SWEEPS_BETWEEN_STEPS = 4
-"""After that, sweeps only start new routes and empty old ones, which a joint step does badly."""
+"""Once they have begun, sweeps are needed only to open new routes and empty old ones."""
 
 _RETRIES = 2
-"""Of more sweeps, each time after a joint step if those are called for."""
+"""How often an iteration repeats the sweeps, each time after a joint step if those have begun."""
 
 _SLOW = 0.2
-"""Joint steps are called for once sweeps fall short and an iteration left this share of the gap."""
+"""Joint steps begin when sweeps miss their tolerance and the gap is above this fraction of the best
+so far."""
 
 
 def converge(
@@ -58,46 +59,49 @@ def converge(
 ) -> Routing:
     """``review`` is told the links in the pairs and a joint step's work, and may raise to stop."""
     joint_steps: JointSteps | None = None
-    is_stuck = False
+    is_stagnant = False
     while True:
         loads = loads_at(terms, loading.reload())
         if not np.isfinite(loads.cost).all():
             progress.record(math.inf, math.inf)
             break
-        in_haste = search.is_crowded and not is_stuck
-        found, least = search.run(loading.bushes, loads.cost, loads.flow, in_haste)
-        paid = dot(loads.cost, loads.flow)
-        if progress.record(objective(loads.flow), relative_gap(paid - least, paid) + GAP_MARGIN):
+        is_selective = search.has_many_pairs and not is_stagnant
+        found, shortest_cost = search.run(loading.bushes, loads.cost, loads.flow, is_selective)
+        current_cost = dot(loads.cost, loads.flow)
+        excess = current_cost - shortest_cost
+        if progress.record(objective(loads.flow), relative_gap(excess, current_cost) + GAP_MARGIN):
             break
 
         gap, best_before = progress.gaps[-1], min(progress.gaps[:-1], default=math.inf)
-        is_slow, is_stuck = gap > _SLOW * best_before, gap > _STUCK * best_before
-        may_leave = _EQUALISE_IN_HASTE_TO if in_haste else _EQUALISE_TO
+        is_slow, is_stagnant = gap > _SLOW * best_before, gap > _STAGNANT * best_before
+        fraction = _SELECTIVE_TOLERANCE if is_selective else _TOLERANCE
         pair_links = 0
         while found:
             pairs = merge(found, loading.bushes)
             pair_links += len(pairs.link)
             review(progress, pair_links, joint_steps.work if joint_steps else 0)
-            enough = may_leave * max(paid - least, progress.target * paid) * search.share
-            joint_steps = _settle(pairs, loads, enough, joint_steps, is_slow, in_haste)
+            tolerance = (
+                fraction * max(excess, progress.target * current_cost) * search.group_fraction
+            )
+            joint_steps = _equilibrate(pairs, loads, tolerance, joint_steps, is_slow, is_selective)
             del pairs  # Or they would still take up memory while the next are merged.
             found = search.next_group(loading.bushes, loads.cost)
-    return Routing(loads.flow, loading.by_copy())
+    return Routing(loads.flow, loading.by_commodity())
 
 
-def _settle(
+def _equilibrate(
     pairs: Pairs,
     loads: Loads,
-    enough: float,
+    tolerance: float,
     joint_steps: JointSteps | None,
     is_slow: bool,
-    in_haste: bool,
+    is_selective: bool,
 ) -> JointSteps | None:
-    """Even out the pairs' costs. Returns the run of joint steps, once those are called for."""
+    """Equalise the pairs' costs. Returns the state of the joint steps, once those have begun."""
 
     def sweep() -> bool:
         sweeps = _SWEEPS_BETWEEN_STEPS if joint_steps else _SWEEPS
-        return equalise(pairs, loads, enough, sweeps, in_haste)
+        return equalise(pairs, loads, tolerance, sweeps, is_selective)
 
     settled = sweep()
     if is_slow and not settled and not joint_steps:
@@ -106,6 +110,6 @@ def _settle(
         if settled:
             break
         if joint_steps:
-            joint_steps.take(pairs, loads, enough)
+            joint_steps.take(pairs, loads, tolerance)
         settled = sweep()
     return joint_steps

@@ -10,7 +10,7 @@ from functools import partial
 
 from traffic68.solvers.certificate import certify
 from traffic68.solvers.costs import Costs
-from traffic68.solvers.feasibility import CopyFlow, Routing
+from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.memory import has_budget
 from traffic68.solvers.modern.budget import search_multiplier
 from traffic68.solvers.modern.bushes import BushLoading
@@ -68,9 +68,9 @@ def _by_interior_point(
     """One step to an iteration. If it gives up, ``loading`` is left with the best flows seen."""
     attempt = Progress(progress.target, _INTERIOR_STEPS, _INTERIOR_PATIENCE)
     best_gap = certify(costs, paths.graph, loading.reload(), paths=paths).gap
-    best = [CopyFlow(link.copy(), flow.copy()) for link, flow in loading.by_copy()]
+    best = [CommodityFlow(link.copy(), flow.copy()) for link, flow in loading.by_commodity()]
     progress.renew_patience()
-    for flows in interior_steps(costs, forecast.slots, forecast.elimination, best):
+    for flows in interior_steps(costs, forecast.arcs, forecast.elimination, best):
         # Reloading keeps only the shares in which each node's flow leaves, so it is conserved.
         loading.adopt(flows)
         total = loading.reload()
@@ -78,7 +78,7 @@ def _by_interior_point(
         if not math.isfinite(proof.objective + proof.gap):
             break
         if progress.record(proof.objective, proof.gap):
-            return Routing(total, loading.by_copy())
+            return Routing(total, loading.by_commodity())
         if proof.gap < best_gap:
             best_gap, best = proof.gap, flows
         if attempt.record(proof.objective, proof.gap):

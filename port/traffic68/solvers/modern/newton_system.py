@@ -1,13 +1,13 @@
 """The linear equations of a Newton step on many pairs at once.
 
-Let B say which links each pair's shift takes flow from and gives it to. The shifts d that even out
+Let B say which links each pair's shift takes flow from and gives it to. The shifts d that remove
 the cost differences g, to first order, solve
 
     (B diag(slope) B' + diag(damping)) d = g.
 
 Conjugate gradients solve this cheaply until congestion sets in. Under tenth powers the slopes then
-span ten orders of magnitude, and they crawl; from there on a sparse factorisation preconditions
-them.
+span ten orders of magnitude, and convergence is slow. From there on, a sparse factorisation is the
+preconditioner.
 """
 
 from collections.abc import Callable
@@ -23,12 +23,12 @@ from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.pairs import Segments, segment
 
 _LEAST_DAMPING = 1e-13
-"""As a share of a pair's own curvature. Pairs can depend on each other, and with less than this the
+"""As a fraction of a pair's curvature. Pairs can be linearly dependent, and with less damping the
 rounding in a factorisation could make a pivot zero or negative."""
 _PLAIN_STEPS, _PLAIN_STEPS_PER_PAIR = 300, 0.5
-"""Steps to try without a factorisation, whichever is more: about what a few of those would take."""
+"""Steps to try without a factorisation. The larger counts, and takes as long as a few of those."""
 _ACCURACY = 0.05
-"""The share of the differences that may be left. The equations are only right to first order."""
+"""The fraction of the differences that may remain. The equations are only right to first order."""
 _FACTORED_STEPS = 20
 """Steps to try with an old factorisation. Each pair held since it was made costs about one."""
 _WORK_PER_ENTRY = 40
@@ -60,10 +60,15 @@ def link_changes(segments: Segments, shift: Floats, links: int) -> Floats:
 
 
 class NewtonSystem:
-    """The equations for the ``free`` pairs. ``is_stiff`` says that they need a factorisation."""
+    """The equations for the ``free`` pairs. If ill-conditioned, they are factorised at once."""
 
     def __init__(
-        self, segments: Segments, slope: Floats, damping: Floats, free: Flags, is_stiff: bool
+        self,
+        segments: Segments,
+        slope: Floats,
+        damping: Floats,
+        free: Flags,
+        is_ill_conditioned: bool,
     ) -> None:
         self._segments, self._slope = _join_series(segments, slope, free)
         curvature = np.empty(len(free))
@@ -74,35 +79,35 @@ class NewtonSystem:
         diagonal = curvature + self._damping
         self._precondition: Callable[[Floats], Floats] = lambda residual: residual / diagonal
         self._factored_pairs = np.inf
-        self.is_stiff = is_stiff
+        self.is_ill_conditioned = is_ill_conditioned
         self.work = 0
         """So far: the links of the pairs, once for each step, and the like for factorisations."""
 
     def solve(
-        self, difference: Floats, shift: Floats, free: Flags, stake: Floats, enough: float
+        self, difference: Floats, shift: Floats, free: Flags, volume: Floats, tolerance: float
     ) -> None:
         """Improve the free pairs' ``shift``, with the others held where it has them.
 
-        It is close enough when the differences left, times the flow at ``stake``, are ``enough``.
+        It stops when the remaining differences, weighted by ``volume``, are within ``tolerance``.
         """
-        enough = max(enough, _ACCURACY * dot(np.abs(difference) * free, stake))
+        tolerance = max(tolerance, _ACCURACY * dot(np.abs(difference) * free, volume))
         held_since = self._factored_pairs - free.sum()
-        if not self.is_stiff or held_since < _FACTORED_STEPS:
+        if not self.is_ill_conditioned or held_since < _FACTORED_STEPS:
             plain_steps = max(_PLAIN_STEPS, int(_PLAIN_STEPS_PER_PAIR * len(free)))
-            steps = _FACTORED_STEPS if self.is_stiff else plain_steps
-            if self._conjugate_gradients(difference, shift, free, stake, enough, steps):
+            steps = _FACTORED_STEPS if self.is_ill_conditioned else plain_steps
+            if self._conjugate_gradients(difference, shift, free, volume, tolerance, steps):
                 return
-        self.is_stiff = True
+        self.is_ill_conditioned = True
         self._factorise(free)
-        self._conjugate_gradients(difference, shift, free, stake, enough, _FACTORED_STEPS)
+        self._conjugate_gradients(difference, shift, free, volume, tolerance, _FACTORED_STEPS)
 
     def _conjugate_gradients(
         self,
         difference: Floats,
         shift: Floats,
         free: Flags,
-        stake: Floats,
-        enough: float,
+        volume: Floats,
+        tolerance: float,
         steps: int,
     ) -> bool:
         """Returns whether the ``steps`` were enough."""
@@ -110,13 +115,13 @@ class NewtonSystem:
         change = link_changes(segments, shift, len(slope))
         residual = (difference + differences(segments, slope * change) - damping * shift) * free
         iterate = _Iterate(shift, residual, np.zeros(len(shift)), np.empty(len(shift)), change)
-        size, excess = np.inf, dot(np.abs(residual), stake)
+        size, excess = np.inf, dot(np.abs(residual), volume)
         for _ in range(steps):
-            if excess <= enough:
+            if excess <= tolerance:
                 return True
             self.work += len(segments.link)
             scaled = self._precondition(residual)
-            size, excess = _step(segments, slope, damping, free, stake, scaled, size, iterate)
+            size, excess = _step(segments, slope, damping, free, volume, scaled, size, iterate)
         return False
 
     def _factorise(self, free: Flags) -> None:
@@ -147,9 +152,7 @@ class NewtonSystem:
 
 def _join_series(segments: Segments, slope: Floats, free: Flags) -> tuple[Segments, Floats]:
     """Links that lie in just the same free pairs act as one link, with the sum of their slopes."""
-    # Under shifts that have nothing in common, only such links change by the same amount.
-    unrelated = np.sin(np.arange(1.0, len(free) + 1) ** 2)
-    signature = np.abs(link_changes(segments, unrelated * free, len(slope)))
+    signature = _link_signatures(segments, free, len(slope))
     signatures, leader, group = np.unique(signature, return_index=True, return_inverse=True)
     joined_slope = np.bincount(group, slope).astype(float)
     matters = (signatures > 0) & (joined_slope > 0)
@@ -161,20 +164,29 @@ def _join_series(segments: Segments, slope: Floats, free: Flags) -> tuple[Segmen
     return Segments(bounds, link[is_kept]), joined_slope[matters]
 
 
+def _link_signatures(segments: Segments, free: Flags, links: int) -> Floats:
+    """A hash of the free pairs that each link lies in: its change under pseudo-random shifts.
+
+    A collision would only make one step less accurate. The line search uses the true costs.
+    """
+    pseudo_random = np.sin(np.arange(1.0, len(free) + 1) ** 2)
+    return np.abs(link_changes(segments, pseudo_random * free, links))
+
+
 @loop
 def _step(
     segments: Segments,
     slope: Floats,
     damping: Floats,
     free: Flags,
-    stake: Floats,
+    volume: Floats,
     scaled: Floats,
     last_size: float,
     iterate: _Iterate,
 ) -> tuple[float, float]:
-    """One step of conjugate gradients, given the residual as the preconditioner ``scaled`` it.
+    """One step of conjugate gradients. ``scaled`` is the preconditioned residual.
 
-    Returns that residual's size, and the excess cost left: none, if there is only rounding.
+    Returns its product with the residual, and the excess cost left, which is 0 on a breakdown.
     """
     shift, residual, direction, response, change = iterate
     size = curvature = excess = 0.0
@@ -195,7 +207,7 @@ def _step(
     for pair in range(len(shift)):
         shift[pair] += length * direction[pair]
         residual[pair] -= length * response[pair]
-        excess += abs(residual[pair]) * stake[pair]
+        excess += abs(residual[pair]) * volume[pair]
     return size, excess
 
 

@@ -1,17 +1,16 @@
 """Finds each bush's pairs of alternative segments: two routes that part at a node and meet again.
 
-At every node, the *main* way out is the slot with the most flow. Each other slot gives a pair, and
-so does the first link of the node's shortest path if the bush lacks that link. When no such pair
-can save anything, all the destination's trips are on shortest paths.
+A node's *main* link is the link out of it that carries the most flow in the bush. It is paired with
+each other link of the bush that leaves the node, and with the first link of the node's shortest
+path if the bush lacks that. When no pair can reduce the cost, all the trips are on shortest paths.
 
-One route of a pair follows main slots. A new link's route follows the shortest path, which saves
-the most. An old link's follows main slots too: both sides then carry as much as they can, so the
-pair has room to move either way, as a joint step needs.
+The segment that starts with the main link continues along main links. The other follows the
+shortest path if its first link is new, since that saves the most. Otherwise it follows main links
+too, so that both segments carry as much flow as possible and a joint step can move it either way.
 
-Far from balance, most nodes have a new shortest path, and their pairs are long. Two things keep
-those from filling the memory. A search can be *selective*, and pass over the new links that have
-little at stake. And the pairs have a fixed room: if they overflow it, they are found and evened out
-one *group* after another.
+Far from equilibrium most nodes have a new shortest path, and the pairs are long. Two things limit
+their memory. A *selective* search skips new links that could save little. And the pairs are written
+to a buffer of fixed size: if they overflow it, they are found and equalised one *group* at a time.
 """
 
 from typing import NamedTuple
@@ -21,39 +20,40 @@ import numpy as np
 from traffic68.base.validators import Floats, Integers
 from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.graph import NONE, Graph, Indices
-from traffic68.solvers.long_routes import least_cost
+from traffic68.solvers.long_routes import shortest_path_cost
 from traffic68.solvers.loops import loop
-from traffic68.solvers.memory import CELLS_PER_PAIR, room_for_pairs
+from traffic68.solvers.memory import ENTRIES_PER_PAIR, pair_buffer_size
 from traffic68.solvers.modern.bushes import Bushes
-from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree, price_trips
+from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree, find_trip_costs
 
-_LEAST_STAKE = 0.3
-"""A selective search passes over a node whose main slot has less than this share of the mean excess
-cost in its bush. That leaves out most of the pairs' length, and little of what they could save."""
-_CROWDED = 1_000_000
-"""Cells. Fewer take too little time to be worth the extra iterations of a selective search."""
+_LEAST_EXCESS = 0.3
+"""A selective search skips a node if the excess cost on its main link is below this fraction of the
+mean in its bush. That removes most of the pairs' total length, and little of their saving."""
+_MANY_ENTRIES = 1_000_000
+"""With fewer entries than this, a selective search saves less time than its extra iterations
+take."""
 
 _HASH_FACTOR, _HASH_MASK = 0x2545_F491_4F6C_DD1D, 2**63 - 1
 """An odd number with well mixed bits. The mask makes Python's integers wrap as a machine's do."""
 
 
-class Found(NamedTuple):
-    """Pairs as they are found, one bush after another."""
+class FoundPairs(NamedTuple):
+    """Pairs as they are found, one bush after another. An *entry* is one link of one such pair."""
 
     length: Indices  # by pair and side: the links in that segment
     code: Integers  # by pair: a hash of its links
     volume: Floats  # by pair: the bush's flow along the whole of one side, plus that of the other
-    cell: Indices  # the segments end to end, as places in the flattened arrays of `Bushes`
+    entry: Indices  # the segments end to end, as indices into the flattened `Bushes`
 
 
 class _Task(NamedTuple):
     """What is left of one batch's search."""
 
-    first: int  # copy
-    done: int  # of the first copy's slots
-    last: int  # one past the last copy
-    loaded: Integers  # by copy: its slots before any were added
-    least_stake: float  # as `_LEAST_STAKE`, or 0 to pass over no node
+    first: int  # commodity
+    done: int  # of the first commodity's slots
+    last: int  # one past the last commodity
+    loaded: Integers  # by commodity: its slots before any were added
+    least_excess: float  # as `_LEAST_EXCESS`, or 0 to skip no node
 
 
 class _Walk(NamedTuple):
@@ -70,73 +70,77 @@ class PairSearch:
     def __init__(self, paths: ShortestPaths) -> None:
         self._paths, graph, batches = paths, paths.graph, paths.pool.batches
         self._walks = {first: _empty_walk(graph) for first, _ in batches}
-        room = room_for_pairs(len(graph.destination), len(graph.tail))
-        self._rooms = {first: _room_for(room // len(batches)) for first, _ in batches}
+        buffer = pair_buffer_size(len(graph.destination), len(graph.tail))
+        self._buffers = {first: _empty_buffer(buffer // len(batches)) for first, _ in batches}
         self._trip_cost = np.empty(len(graph.origin))
-        self._reached: dict[int, tuple[int, int]] = {}  # by batch: a copy, and its slots done
-        self._loaded = np.empty(0, np.int64)  # by copy: its slots before any were added
-        self._least_stake = 0.0
-        self._cells = len(graph.destination) * len(graph.tail)  # of the latest run; first, a guess
-        self.share = 1.0
-        """Of the copies, those that have a part in the latest group."""
+        self._reached: dict[int, tuple[int, int]] = {}  # by batch: a commodity, and its slots done
+        self._loaded = np.empty(0, np.int64)  # by commodity: its slots before any were added
+        self._least_excess = 0.0
+        self._entries = len(graph.destination) * len(graph.tail)
+        """Found by the latest run. Before the first, this is a guess."""
+        self.group_fraction = 1.0
+        """The fraction of the commodities that the latest group covers."""
 
     @property
-    def is_crowded(self) -> bool:
+    def has_many_pairs(self) -> bool:
         """Whether the last run found so many pairs that a selective search would save time."""
-        return self._cells > _CROWDED
+        return self._entries > _MANY_ENTRIES
 
     def run(
         self, bushes: Bushes, cost: Floats, flow: Floats, is_selective: bool = False
-    ) -> tuple[list[Found], float]:
-        """The first group of pairs, and what all the trips would pay at the least."""
-        paths, self._least_stake = self._paths, _LEAST_STAKE if is_selective else 0.0
-        self._reached = {first: (first, 0) for first in self._rooms}
-        self._loaded, self._cells = bushes.size.copy(), 0
+    ) -> tuple[list[FoundPairs], float]:
+        """The first group of pairs, and the cost of all trips on their shortest paths."""
+        paths, self._least_excess = self._paths, _LEAST_EXCESS if is_selective else 0.0
+        self._reached = {first: (first, 0) for first in self._buffers}
+        self._loaded, self._entries = bushes.size.copy(), 0
         found = self.next_group(bushes, cost)
 
-        def price_the_rest(first: int, last: int) -> None:
-            copy, tree = self._reached[first][0], paths.trees[first]
-            price_trips(paths.graph, copy, last, cost, tree, self._trip_cost)
+        def cost_remaining_trips(first: int, last: int) -> None:
+            commodity, tree = self._reached[first][0], paths.trees[first]
+            find_trip_costs(paths.graph, commodity, last, cost, tree, self._trip_cost)
 
         if not self._is_finished():
-            paths.pool.run(price_the_rest)
-        return found, least_cost(paths.graph, cost, flow, self._trip_cost)
+            paths.pool.run(cost_remaining_trips)
+        return found, shortest_path_cost(paths.graph, cost, flow, self._trip_cost)
 
-    def next_group(self, bushes: Bushes, cost: Floats) -> list[Found]:
-        """As many more pairs as there is room for, if any are left. They overwrite the last."""
+    def next_group(self, bushes: Bushes, cost: Floats) -> list[FoundPairs]:
+        """The next pairs that fit in the buffer, if any are left. They overwrite the last group."""
         if self._is_finished():
             return []
         paths = self._paths
 
-        def search(first: int, last: int) -> tuple[Found, int]:
-            task = _Task(*self._reached[first], last, self._loaded, self._least_stake)
-            room = self._rooms[first]
+        def search(first: int, last: int) -> tuple[FoundPairs, int]:
+            task = _Task(*self._reached[first], last, self._loaded, self._least_excess)
+            buffer = self._buffers[first]
             space = paths.trees[first], self._walks[first], self._trip_cost
-            copy, done, pairs, cells = _find_pairs(
-                paths.graph, bushes, task, cost, *space, found=room
+            commodity, done, pairs, entries = _find_pairs(
+                paths.graph, bushes, task, cost, *space, found=buffer
             )
-            self._reached[first] = copy, done
-            found = Found(
-                room.length[:pairs], room.code[:pairs], room.volume[:pairs], room.cell[:cells]
+            self._reached[first] = commodity, done
+            found = FoundPairs(
+                buffer.length[:pairs],
+                buffer.code[:pairs],
+                buffer.volume[:pairs],
+                buffer.entry[:entries],
             )
-            return found, min(copy + 1, last) - task.first
+            return found, min(commodity + 1, last) - task.first
 
-        found, copies = zip(*paths.pool.run(search), strict=True)
-        self._cells += sum(len(each.cell) for each in found)
-        self.share = sum(copies) / len(self._loaded)
+        found, commodities = zip(*paths.pool.run(search), strict=True)
+        self._entries += sum(len(each.entry) for each in found)
+        self.group_fraction = sum(commodities) / len(self._loaded)
         return list(found)
 
     def _is_finished(self) -> bool:
         return all(self._reached[first][0] == last for first, last in self._paths.pool.batches)
 
 
-def _room_for(cells: int) -> Found:
-    pairs = cells // CELLS_PER_PAIR
-    return Found(
+def _empty_buffer(entries: int) -> FoundPairs:
+    pairs = entries // ENTRIES_PER_PAIR
+    return FoundPairs(
         length=np.empty((pairs, 2), np.uint32),
         code=np.empty(pairs, np.int64),
         volume=np.empty(pairs),
-        cell=np.empty(cells, np.uint32),
+        entry=np.empty(entries, np.uint32),
     )
 
 
@@ -160,35 +164,35 @@ def _find_pairs(
     tree: Tree,
     walk: _Walk,
     trip_cost: Floats,
-    found: Found,
+    found: FoundPairs,
 ) -> tuple[int, int, int, int]:
     """Write pairs into ``found``, until it is full or the task is done.
 
-    Returns the copy reached, how many of its slots are done, and the pairs and cells written.
+    Returns the commodity reached, its slots done, and the numbers of pairs and entries written.
     """
-    pairs = cells = 0
-    is_selective = task.least_stake > 0.0
-    for copy in range(task.first, task.last):
-        find_tree(graph, copy, cost, tree, trip_cost)
-        link, flow, slots = bushes.link[copy], bushes.flow[copy], task.loaded[copy]
+    pairs = entries = 0
+    is_selective = task.least_excess > 0.0
+    for commodity in range(task.first, task.last):
+        find_tree(graph, commodity, cost, tree, trip_cost)
+        link, flow, slots = bushes.link[commodity], bushes.flow[commodity], task.loaded[commodity]
         for node in range(len(walk.main_link)):
             walk.main_link[node], walk.visitor[node] = NONE, -1
-        for slot in range(bushes.size[copy]):
+        for slot in range(bushes.size[commodity]):
             walk.slot_of[link[slot]] = slot
-        excess, detours = 0.0, 0
+        excess, longer_links = 0.0, 0
         for slot in range(slots):
             tail = graph.tail[link[slot]]
             main = walk.main_link[tail]
             if main == NONE or flow[slot] > flow[walk.slot_of[main]]:
                 walk.main_link[tail] = link[slot]
             if is_selective and link[slot] != tree.via[tail]:
-                excess += flow[slot] * _detour(graph, cost, tree, link[slot])
-                detours += 1
-        least_stake = task.least_stake * excess / max(detours, 1)
+                excess += flow[slot] * _reduced_cost(graph, cost, tree, link[slot])
+                longer_links += 1
+        least_excess = task.least_excess * excess / max(longer_links, 1)
 
-        # A selective search starts from the farthest node. Far from balance, the pairs downstream
-        # would otherwise empty the routes of those upstream before these had moved.
-        for done in range(task.done if copy == task.first else 0, slots):
+        # A selective search starts from the farthest node. Far from equilibrium, the downstream
+        # pairs would otherwise empty the routes of the upstream pairs before those had moved.
+        for done in range(task.done if commodity == task.first else 0, slots):
             slot = slots - 1 - done if is_selective else done
             tail = graph.tail[link[slot]]
             main, other, onward = walk.main_link[tail], link[slot], walk.main_link
@@ -196,18 +200,20 @@ def _find_pairs(
                 other, onward = tree.via[tail], tree.via
                 if other == NONE or _holds(link, slots, walk, other):
                     continue
-                if is_selective and flow[slot] * _detour(graph, cost, tree, main) < least_stake:
+                if is_selective and (
+                    flow[slot] * _reduced_cost(graph, cost, tree, main) < least_excess
+                ):
                     continue
             lengths = _follow(main, other, onward, slot, graph.head, walk)
-            if pairs == len(found.code) or cells + lengths[0] + lengths[1] > len(found.cell):
-                return copy, done, pairs, cells
-            cells = _write_pair(bushes, copy, walk, lengths, found, pairs, cells)
+            if pairs == len(found.code) or entries + lengths[0] + lengths[1] > len(found.entry):
+                return commodity, done, pairs, entries
+            entries = _write_pair(bushes, commodity, walk, lengths, found, pairs, entries)
             pairs += 1
-    return task.last, 0, pairs, cells
+    return task.last, 0, pairs, entries
 
 
 @inlined
-def _detour(graph: Graph, cost: Floats, tree: Tree, link: int) -> float:
+def _reduced_cost(graph: Graph, cost: Floats, tree: Tree, link: int) -> float:
     """What a vehicle loses by taking this link, if it keeps to the shortest path afterwards."""
     return float(cost[link] + tree.distance[graph.head[link]] - tree.distance[graph.tail[link]])
 
@@ -215,15 +221,15 @@ def _detour(graph: Graph, cost: Floats, tree: Tree, link: int) -> float:
 @inlined
 def _write_pair(
     bushes: Bushes,
-    copy: int,
+    commodity: int,
     walk: _Walk,
     lengths: tuple[int, int],
-    found: Found,
+    found: FoundPairs,
     pair: int,
-    cells: int,
+    entries: int,
 ) -> int:
-    """Write the walk's routes, and give their new links empty slots. Returns the cells now used."""
-    link, flow, size = bushes.link[copy], bushes.flow[copy], bushes.size[copy]
+    """Write the two routes, and add their new links to the bush. Returns the entries used."""
+    link, flow, size = bushes.link[commodity], bushes.flow[commodity], bushes.size[commodity]
     code, volume = 0, 0.0
     for side in range(2):
         # The same pair must look the same in every bush, so the lower link leads side 0.
@@ -234,13 +240,13 @@ def _write_pair(
             if not _holds(link, size, walk, each):
                 link[size], flow[size], walk.slot_of[each] = each, 0.0, size
                 size += 1
-            found.cell[cells] = copy * len(link) + int(walk.slot_of[each])
-            cells += 1
+            found.entry[entries] = commodity * len(link) + int(walk.slot_of[each])
+            entries += 1
             code = (code + int(each) + 1) * _HASH_FACTOR & _HASH_MASK
             least = min(least, flow[walk.slot_of[each]])
         volume += least
-    found.code[pair], found.volume[pair], bushes.size[copy] = code, volume, size
-    return cells
+    found.code[pair], found.volume[pair], bushes.size[commodity] = code, volume, size
+    return entries
 
 
 @inlined

@@ -14,10 +14,10 @@ from traffic68.jit.marks import inlined
 from traffic68.solvers.graph import NONE, Indices
 from traffic68.solvers.loops import loop
 from traffic68.solvers.modern.bushes import Bushes
-from traffic68.solvers.modern.pair_search import Found
+from traffic68.solvers.modern.pair_search import FoundPairs
 
-_DUST = 1e-14
-"""A flow that a shift leaves below this share of the shift is only its rounding error."""
+_ROUNDING_RESIDUE = 1e-14
+"""If a shift leaves less than this fraction of itself on a link, the rest is rounding error."""
 
 
 class Segments(NamedTuple):
@@ -35,8 +35,8 @@ class Pairs(NamedTuple):
     first_member: Indices  # by pair: the start of a linked list of its members
     volume: Floats  # by pair: the flow on both sides, when it was found
     next_member: Indices  # by member
-    first_cell: Indices  # by member: where its part of `cell` starts
-    cell: Indices  # for each link of each member: its place in `bush_flow`
+    first_entry: Indices  # by member: where its part of `entry` starts
+    entry: Indices  # for each link of each member: its place in `bush_flow`
     bush_flow: Floats  # the bushes' own flows, flattened
 
 
@@ -47,9 +47,9 @@ def segment(pairs: Segments | Pairs, pair: int, side: int) -> range:
 
 
 @inlined
-def _cells(pairs: Pairs, pair: int, member: int, side: int) -> range:
-    """The places in ``pairs.cell`` of one side of a member."""
-    start, base = pairs.first_cell[member], pairs.bounds[2 * pair]
+def _entries(pairs: Pairs, pair: int, member: int, side: int) -> range:
+    """The places in ``pairs.entry`` of one side of a member."""
+    start, base = pairs.first_entry[member], pairs.bounds[2 * pair]
     return range(
         np.uint32(start + (pairs.bounds[2 * pair + side] - base)),
         np.uint32(start + (pairs.bounds[2 * pair + side + 1] - base)),
@@ -60,8 +60,8 @@ def _cells(pairs: Pairs, pair: int, member: int, side: int) -> range:
 def _member_flow(pairs: Pairs, pair: int, member: int, side: int) -> float:
     """What one bush sends along the whole of a side."""
     least = np.inf
-    for at in _cells(pairs, pair, member, side):
-        least = min(least, pairs.bush_flow[pairs.cell[at]])
+    for at in _entries(pairs, pair, member, side):
+        least = min(least, pairs.bush_flow[pairs.entry[at]])
         if least == 0.0:
             break
     return least
@@ -69,7 +69,7 @@ def _member_flow(pairs: Pairs, pair: int, member: int, side: int) -> float:
 
 @inlined
 def movable(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
-    """The flow that could leave a side, counted no further than ``wanted``."""
+    """The flow that could leave a side, up to ``wanted``."""
     total, member = 0.0, pairs.first_member[pair]
     while member != NONE and total < wanted:
         total += _member_flow(pairs, pair, member, side)
@@ -84,28 +84,30 @@ def move(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
     while member != NONE and left > 0.0:
         amount = min(left, _member_flow(pairs, pair, member, side))
         if amount > 0.0:
-            for at in _cells(pairs, pair, member, side):
-                rest = pairs.bush_flow[pairs.cell[at]] - amount
-                pairs.bush_flow[pairs.cell[at]] = rest if rest > _DUST * amount else 0.0
-            for at in _cells(pairs, pair, member, 1 - side):
-                pairs.bush_flow[pairs.cell[at]] += amount
+            for at in _entries(pairs, pair, member, side):
+                rest = pairs.bush_flow[pairs.entry[at]] - amount
+                pairs.bush_flow[pairs.entry[at]] = (
+                    rest if rest > _ROUNDING_RESIDUE * amount else 0.0
+                )
+            for at in _entries(pairs, pair, member, 1 - side):
+                pairs.bush_flow[pairs.entry[at]] += amount
             left -= amount
         member = pairs.next_member[member]
     return wanted - left
 
 
-def merge(found: list[Found], bushes: Bushes) -> Pairs:
+def merge(found: list[FoundPairs], bushes: Bushes) -> Pairs:
     """The distinct pairs among those found, in the order of their first appearance."""
-    members = Found(*map(np.concatenate, zip(*found, strict=True)))
+    members = FoundPairs(*map(np.concatenate, zip(*found, strict=True)))
     most = len(members.code)
     pairs = Pairs(
         bounds=np.zeros(2 * most + 1, np.uint32),
-        link=np.empty(len(members.cell), np.uint32),
+        link=np.empty(len(members.entry), np.uint32),
         first_member=np.empty(most, np.uint32),
         volume=np.zeros(most),
         next_member=np.empty(most, np.uint32),
-        first_cell=np.empty(most, np.uint32),
-        cell=members.cell,
+        first_entry=np.empty(most, np.uint32),
+        entry=members.entry,
         bush_flow=bushes.flow.ravel(),
     )
     hash_table = np.full(2 * most + 1, NONE)
@@ -119,9 +121,9 @@ def merge(found: list[Found], bushes: Bushes) -> Pairs:
 
 
 @loop
-def _merge(pairs: Pairs, members: Found, bush_link: Indices, hash_table: Indices) -> int:
+def _merge(pairs: Pairs, members: FoundPairs, bush_link: Indices, hash_table: Indices) -> int:
     """Fill in ``pairs`` from its members, and count them. The table holds pairs."""
-    count = cell = 0
+    count = entry = 0
     for member in range(len(members.code)):
         place = members.code[member] % len(hash_table)
         while hash_table[place] != NONE and not _is_same(
@@ -134,7 +136,7 @@ def _merge(pairs: Pairs, members: Found, bush_link: Indices, hash_table: Indices
             start = int(pairs.bounds[2 * count])
             pairs.bounds[2 * count + 1], pairs.bounds[2 * count + 2] = start + first, start + both
             for step in range(both):
-                pairs.link[start + step] = bush_link[pairs.cell[cell + step]]
+                pairs.link[start + step] = bush_link[pairs.entry[entry + step]]
             hash_table[place], pairs.first_member[count] = count, member
             pair, pairs.next_member[member] = count, NONE
             count += 1
@@ -144,13 +146,13 @@ def _merge(pairs: Pairs, members: Found, bush_link: Indices, hash_table: Indices
             leader = pairs.first_member[pair]
             pairs.next_member[member], pairs.next_member[leader] = pairs.next_member[leader], member
         pairs.volume[pair] += members.volume[member]
-        pairs.first_cell[member] = cell
-        cell += both
+        pairs.first_entry[member] = entry
+        entry += both
     return count
 
 
 @inlined
-def _is_same(members: Found, one: int, other: int) -> bool:
+def _is_same(members: FoundPairs, one: int, other: int) -> bool:
     """Whether two members have the same hash and lengths. To compare their links would be slow.
 
     If two hashes of 63 bits should agree by chance, each bush still moves flow between its own

@@ -9,7 +9,7 @@ Departures from the report: derivatives are analytic; all quadrants are swept at
 at their boundaries; each node has its own AKK, cut when its step reverses; and a step that would
 raise the total is halved until it does not.
 
-``stages`` lays a copy out for this, and ``trace`` works section 2 in the report's own variables.
+``stages`` puts the nodes in order, and ``trace`` works section 2 in the report's own variables.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,7 @@ import numpy as np
 from traffic68.base.validators import Floats
 from traffic68.solvers.certificate import relative_gap
 from traffic68.solvers.costs import Costs, dot, evaluate
-from traffic68.solvers.feasibility import CopyFlow, Routing
+from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.graph import require_routes
 from traffic68.solvers.loops import loop
 from traffic68.solvers.principle.stages import Stages, stages_of
@@ -34,24 +34,24 @@ _MAX_HALVINGS = 40
 _AKK_CUT, _AKK_GROWTH = 0.5, 1.25
 """A node's AKK is cut when its last step overshot, and otherwise grows back, more slowly."""
 _AKK_CUT_ON_HALVING = 0.9
-"""Nodes can overshoot together when none does alone. Every AKK of the copy is then cut a little."""
+"""Nodes can overshoot together when none does alone. Then every AKK is cut a little."""
 _LEAST_AKK, _MOST_AKK = 1e-12, 1e3
 """Within these, a node can recover from a long run of cuts or of growth."""
 
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
-    """Cycle through the copies, one step on each, as section 4's discussion proposes."""
+    """Cycle through the commodities, one step on each, as section 4's discussion proposes."""
     network, terms = costs.network, costs.terms()
     require_routes(network, paths.graph, paths.trip_costs(np.zeros(len(network.tail))))
     is_linear = not any(terms[name].any() for name in ("linear", "scale", "weight"))
     has_budget = network.investment is not None and network.investment.budget is not None
-    copies = [stages_of(network, trips, at_corner=is_linear) for trips in network.trips]
+    commodities = [stages_of(network, trips, at_corner=is_linear) for trips in network.trips]
     flow, cost, slope = np.zeros((3, len(network.tail)))
 
     def reprice() -> None:
         flow[:] = 0.0
-        for copy in copies:
-            flow[copy.link] += copy.flow
+        for commodity in commodities:
+            flow[commodity.link] += commodity.flow
         now = costs.terms(costs.price(flow)) if has_budget else terms
         evaluate(now, flow, cost, slope)
         if network.investment:
@@ -60,99 +60,103 @@ def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
             flat = (now["low"] <= built) & (built < now["high"]) & (built > 0)
             slope[flat] += now["weight"][flat] / built[flat]
 
-    for copy in copies:
-        load(copy)
+    for commodity in commodities:
+        load(commodity)
     reprice()
     while True:
-        for copy in copies:
-            sweep_adjoints(copy, cost, slope)
-        paid = dot(cost, flow)
-        least = sum(dot(copy.supply, copy.shortest) for copy in copies)
-        if progress.record(costs.value(flow), relative_gap(paid - least, paid) + GAP_MARGIN):
-            return Routing(flow, [CopyFlow(copy.link, copy.flow) for copy in copies])
-        for copy in copies:
-            step = _revise_splits(copy, cost, slope, reprice)
+        for commodity in commodities:
+            sweep_adjoints(commodity, cost, slope)
+        current_cost = dot(cost, flow)
+        shortest_cost = sum(dot(commodity.supply, commodity.shortest) for commodity in commodities)
+        if progress.record(
+            costs.value(flow), relative_gap(current_cost - shortest_cost, current_cost) + GAP_MARGIN
+        ):
+            return Routing(
+                flow, [CommodityFlow(commodity.link, commodity.flow) for commodity in commodities]
+            )
+        for commodity in commodities:
+            step = _revise_splits(commodity, cost, slope, reprice)
             if not is_linear:  # Corner to corner is never an overshoot.
-                copy.last_step[:] = step
+                commodity.last_step[:] = step
 
 
 def _revise_splits(
-    copy: Stages, cost: Floats, slope: Floats, reprice: Callable[[], None]
+    stages: Stages, cost: Floats, slope: Floats, reprice: Callable[[], None]
 ) -> Floats:
-    """Take one Newton step on a copy, halved until the total does not rise. Returns the step."""
-    split, flow, step = copy.split.copy(), copy.flow.copy(), np.zeros(len(copy.split))
-    sweep_adjoints(copy, cost, slope)
-    _newton(copy, step)
+    """Take one Newton step, halved until the total does not rise. Returns the step."""
+    split, flow, step = stages.split.copy(), stages.flow.copy(), np.zeros(len(stages.split))
+    sweep_adjoints(stages, cost, slope)
+    _newton(stages, step)
     for _ in range(_MAX_HALVINGS):
-        copy.split[:] = np.maximum(split + step, 0.0)
-        load(copy)
+        stages.split[:] = np.maximum(split + step, 0.0)
+        load(stages)
         reprice()
-        sweep_adjoints(copy, cost, slope)
-        # The total's slope along the step. Costs are taken less the adjoint, which leaves the
-        # slope as it is and keeps it clear of rounding when the total no longer shows a change.
-        rise = copy.onward - np.repeat(copy.adjoint[copy.node], np.diff(copy.first))
-        if dot(rise, copy.flow - flow) <= 0:
+        sweep_adjoints(stages, cost, slope)
+        # The total's slope along the step. Subtracting each node's adjoint from its costs does not
+        # change that slope, and keeps it accurate when the change in the total is lost in rounding.
+        rise = stages.onward - np.repeat(stages.adjoint[stages.node], np.diff(stages.first))
+        if dot(rise, stages.flow - flow) <= 0:
             break
         step /= 2
-        copy.damping[:] *= _AKK_CUT_ON_HALVING
+        stages.damping[:] *= _AKK_CUT_ON_HALVING
     return step
 
 
 @loop
-def load(copy: Stages) -> None:
+def load(stages: Stages) -> None:
     """The performance equations."""
-    for node in range(len(copy.inflow)):
-        copy.inflow[node] = copy.supply[node]
-    for stage in range(len(copy.node)):
-        node, whole = copy.node[stage], 0.0
-        for option in range(copy.first[stage], copy.first[stage + 1]):
-            whole += copy.split[option]
-        for option in range(copy.first[stage], copy.first[stage + 1]):
-            copy.split[option] /= whole
-            copy.flow[option] = copy.split[option] * copy.inflow[node]
-            copy.inflow[copy.head[option]] += copy.flow[option]
+    for node in range(len(stages.inflow)):
+        stages.inflow[node] = stages.supply[node]
+    for stage in range(len(stages.node)):
+        node, whole = stages.node[stage], 0.0
+        for option in range(stages.first[stage], stages.first[stage + 1]):
+            whole += stages.split[option]
+        for option in range(stages.first[stage], stages.first[stage + 1]):
+            stages.split[option] /= whole
+            stages.flow[option] = stages.split[option] * stages.inflow[node]
+            stages.inflow[stages.head[option]] += stages.flow[option]
 
 
 @loop
-def sweep_adjoints(copy: Stages, cost: Floats, slope: Floats) -> None:
+def sweep_adjoints(stages: Stages, cost: Floats, slope: Floats) -> None:
     """The adjoint equations. With inflow A, moving split from option b to option a gives
 
     dH = A (onward[a] - onward[b])  and  d2H = A**2 (curvature[a] + curvature[b]).
     """
-    bend = copy.bend
-    for stage in range(len(copy.node) - 1, -1, -1):
-        node, mean, least = copy.node[stage], 0.0, np.inf
-        bend[node] = 0.0
-        for option in range(copy.first[stage], copy.first[stage + 1]):
-            link, head, split = copy.link[option], copy.head[option], copy.split[option]
-            copy.onward[option] = cost[link] + copy.adjoint[head]
-            copy.curvature[option] = bend[head] if copy.is_turn[option] else slope[link]
-            mean += split * copy.onward[option]
-            bend[node] += split * split * copy.curvature[option]
-            least = min(least, cost[link] + copy.shortest[head])
-        copy.adjoint[node], copy.shortest[node] = mean, least
+    for stage in range(len(stages.node) - 1, -1, -1):
+        node, mean, least = stages.node[stage], 0.0, np.inf
+        stages.node_curvature[node] = 0.0
+        for option in range(stages.first[stage], stages.first[stage + 1]):
+            link, head, split = stages.link[option], stages.head[option], stages.split[option]
+            stages.onward[option] = cost[link] + stages.adjoint[head]
+            is_turn = stages.is_turn[option]
+            stages.curvature[option] = stages.node_curvature[head] if is_turn else slope[link]
+            mean += split * stages.onward[option]
+            stages.node_curvature[node] += split * split * stages.curvature[option]
+            least = min(least, cost[link] + stages.shortest[head])
+        stages.adjoint[node], stages.shortest[node] = mean, least
 
 
 @loop
-def _newton(copy: Stages, step: Floats) -> None:
+def _newton(stages: Stages, step: Floats) -> None:
     """Equation 24a, from each of a node's other options towards its best."""
-    onward, curvature = copy.onward, copy.curvature
-    for stage in range(len(copy.node)):
-        best = first = copy.first[stage]
-        last, overshoot = copy.first[stage + 1], 0.0
+    onward, curvature = stages.onward, stages.curvature
+    for stage in range(len(stages.node)):
+        best = first = stages.first[stage]
+        last, overshoot = stages.first[stage + 1], 0.0
         for option in range(first, last):
             if onward[option] < onward[best]:
                 best = option
         for option in range(first, last):
-            overshoot += copy.last_step[option] * (onward[option] - onward[best])
-        damping = copy.damping[stage] * (_AKK_CUT if overshoot > 0 else _AKK_GROWTH)
-        damping = copy.damping[stage] = min(max(damping, _LEAST_AKK), _MOST_AKK)
-        inflow = copy.inflow[copy.node[stage]]
+            overshoot += stages.last_step[option] * (onward[option] - onward[best])
+        damping = stages.damping[stage] * (_AKK_CUT if overshoot > 0 else _AKK_GROWTH)
+        damping = stages.damping[stage] = min(max(damping, _LEAST_AKK), _MOST_AKK)
+        inflow = stages.inflow[stages.node[stage]]
         for option in range(first, last):
             if onward[option] > onward[best]:
-                bend = inflow * (curvature[option] + curvature[best])
-                newton = min((onward[option] - onward[best]) / bend, 1.0)
+                second_derivative = inflow * (curvature[option] + curvature[best])
+                newton = min((onward[option] - onward[best]) / second_derivative, 1.0)
                 # An empty node turns to its best at once, or no vehicle would ever be sent there.
-                moved = min(copy.split[option], damping * newton if inflow > 0 else 1.0)
+                moved = min(stages.split[option], damping * newton if inflow > 0 else 1.0)
                 step[option] -= moved
                 step[best] += moved

@@ -1,4 +1,4 @@
-"""One copy as the maximum principle sees it: nodes in order, each deciding how to split."""
+"""One commodity for the maximum principle: its nodes in order, and how each splits its flow."""
 
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from traffic68.problems.trips import Trips
 
 
 class Stages(NamedTuple):
-    """A *stage* is a node, taken downstream. Its *options* are the links that leave it."""
+    """A *stage* is a node, in order towards the destination. Its *options* are its links out."""
 
     node: Integers  # by stage
     first: Integers  # by stage, and one more: its first option
@@ -29,11 +29,11 @@ class Stages(NamedTuple):
     inflow: Floats  # A
     adjoint: Floats  # z
     shortest: Floats
-    bend: Floats  # the curvature of the roads that leave it, which is that of a turn into it
+    node_curvature: Floats  # of the roads that leave it; a turn into it has this curvature
 
 
 def stages_of(network: Network, trips: Trips, at_corner: bool = False) -> Stages:
-    """The links that lead to the copy's destination, which must not form a cycle.
+    """The links that lead to the commodity's destination, which must not form a cycle.
 
     Splits start even, or ``at_corner`` all on each node's first link, as section 2 starts them.
     """
@@ -76,5 +76,5 @@ def stages_of(network: Network, trips: Trips, at_corner: bool = False) -> Stages
         split=is_first.astype(float) if at_corner else np.repeat(1.0 / counts, counts),
         supply=np.bincount(trips.origins, trips.volumes, nodes).astype(float),
         **{name: np.zeros(len(links)) for name in ("flow", "onward", "curvature", "last_step")},
-        **{name: np.zeros(nodes) for name in ("inflow", "adjoint", "shortest", "bend")},
+        **{name: np.zeros(nodes) for name in ("inflow", "adjoint", "shortest", "node_curvature")},
     )

@@ -1,6 +1,6 @@
 """Section 2 worked as the report works it, in its own variables, for teaching.
 
-This follows equations 1 to 12 literally. The tests hold it to the compiled method's history.
+This follows equations 1 to 12 literally. The tests compare it with the compiled method.
 """
 
 from collections.abc import Iterator
