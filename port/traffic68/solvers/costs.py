@@ -58,17 +58,6 @@ class Loads(NamedTuple):
     slope: Floats  # of that cost
 
 
-class Expansion(NamedTuple):
-    """The gradient and the Hessian, by link.
-
-    The Hessian is ``diag(slope) + u u'``, where u is ``budget_rank_one``.
-    """
-
-    cost: Floats  # marginal
-    slope: Floats
-    budget_rank_one: Floats | None  # None without a budget, which is what couples the links
-
-
 @dataclass(frozen=True, eq=False)
 class Costs:
     """A network's costs under one objective: ``system`` or ``user``."""
@@ -104,29 +93,6 @@ class Costs:
     def gradient(self, flow: Floats) -> Floats:
         """What one more vehicle on each link adds to the objective."""
         return loads_at(self.terms(self.price(flow)), flow).cost
-
-    def expansion(self, flow: Floats, smoothing: float) -> Expansion:
-        """The gradient at these flows, and how it changes with them.
-
-        Where an investment reaches a bound the slope jumps, and Newton steps would oscillate across
-        that point. So the flat side gets the slope that it would have if a logarithmic barrier of
-        weight ``smoothing`` kept the investment away from its bounds.
-        """
-        terms, plan = self.terms(self.price(flow)), self.network.investment
-        _, _, cost, slope = loads_at(terms, flow)
-        if plan is None:
-            return Expansion(cost, slope, None)
-        volume = flow + self.network.background
-        weight, build, wanted = terms["weight"], terms["build"], terms["build"] * volume
-        slack = _ratio(np.minimum(wanted - terms["low"], terms["high"] - wanted), build)
-        # 1 far inside the bounds, and 0 at them and outside.
-        inside = weight * np.maximum(slack, 0.0) ** 2
-        freedom = _ratio(inside, inside + smoothing * wanted)
-        slope += np.where(slack >= 0, _ratio(weight * (1 - freedom), wanted), 0.0)
-        free_cost = freedom * _ratio(weight, build)
-        if not has_budget(self.network) or not free_cost.any():
-            return Expansion(cost, slope, None)
-        return Expansion(cost, slope, free_cost / np.sqrt(dot(free_cost, volume)))
 
     def multiplier(self, flow: Floats) -> float | None:
         """The travel cost that one more dollar of budget would save, if there is a budget."""

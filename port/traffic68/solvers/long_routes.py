@@ -16,7 +16,7 @@ import numpy as np
 from traffic68.base.validators import Floats
 from traffic68.solvers.costs import dot
 from traffic68.solvers.graph import Graph
-from traffic68.solvers.shortest_paths import ShortestPaths
+from traffic68.solvers.shortest_paths import distances_to
 
 _LONG = 2000
 """Links in a route. A shorter route loses at most 2e-13 of its cost to rounding."""
@@ -42,18 +42,11 @@ def shortest_path_cost(graph: Graph, cost: Floats, flow: Floats, trip_cost: Floa
 
 def _trip_costs(graph: Graph, commodity: int, cost: Floats, ceiling: float) -> Floats:
     """For one commodity, none of whose trips costs as much as ``ceiling``."""
-    nodes = len(graph.through)
-    from_every_node = graph._replace(
-        destination=graph.destination[commodity : commodity + 1],
-        first_trip=np.array([0, nodes]),
-        origin=np.arange(nodes, dtype=np.uint32),
-        allowed=graph.allowed[commodity : commodity + 1],
-    )
-    paths, cost = ShortestPaths(from_every_node), np.minimum(cost, ceiling)
+    cost = np.minimum(cost, ceiling)
     remainder = np.fmod(cost, math.ulp(ceiling))
     coarse = cost - remainder
-    distance = np.minimum(paths.trip_costs(coarse), ceiling)
+    distance = np.minimum(distances_to(graph, commodity, coarse), ceiling)
     reduced = (coarse - (distance[graph.tail] - distance[graph.head])) + remainder
     origins = graph.origin[graph.first_trip[commodity] : graph.first_trip[commodity + 1]]
-    trip_cost: Floats = (distance + paths.trip_costs(reduced))[origins]
+    trip_cost: Floats = (distance + distances_to(graph, commodity, reduced))[origins]
     return trip_cost

@@ -62,6 +62,18 @@ class ShortestPaths:
         self.pool.close()
 
 
+def distances_to(graph: Graph, commodity: int, cost: Floats) -> Floats:
+    """The shortest distance from every node to one commodity's destination."""
+    nodes = len(graph.through)
+    from_every_node = graph._replace(
+        destination=graph.destination[commodity : commodity + 1],
+        first_trip=np.array([0, nodes]),
+        origin=np.arange(nodes, dtype=np.uint32),
+        allowed=graph.allowed[commodity : commodity + 1],
+    )
+    return ShortestPaths(from_every_node).trip_costs(cost)
+
+
 def _empty_tree(graph: Graph, guesses: Indices, first: int) -> Tree:
     nodes, links = len(graph.through), len(graph.tail)
     # A link can be followed in the guessed order, in a correction, and in the final search.

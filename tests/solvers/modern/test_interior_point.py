@@ -12,6 +12,7 @@ from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.modern import forecast, method
+from traffic68.solvers.modern.capacities import Capacities, CapacityEquations, CapacityPoint
 from traffic68.solvers.modern.cholesky import Laplacian, sparse_elimination
 
 
@@ -65,15 +66,36 @@ def test_the_factorisation_against_a_dense_solve(nodes, copies):
     assert laplacian.solve(right_side) == pytest.approx(expected, abs=1e-11)
 
 
-def test_the_expansion_is_the_gradients_derivative_under_a_budget():
-    network = read_network("example3")
-    costs, rng = Costs(network, "system"), np.random.default_rng(0)
-    flow, change = rng.uniform(0, 3000, 24), rng.normal(size=24)
-    _, slope, budget_rank_one = costs.expansion(flow, smoothing=0.0)
-    measured = (costs.gradient(flow + 1e-3 * change) - costs.gradient(flow - 1e-3 * change)) / 2e-3
-    assert slope * change + budget_rank_one * (budget_rank_one @ change) == pytest.approx(
-        measured, rel=1e-5
+@pytest.mark.parametrize("name", ["example1", "example2", "example3"])
+def test_the_capacities_step_solves_their_linearised_equations(name):
+    """From a point that satisfies none of them. The examples have bounds, or else a budget."""
+    costs, rng = Costs(read_network(name), "system"), np.random.default_rng(0)
+    capacities, volume = Capacities(costs), rng.uniform(100, 3000, 24)
+    point = CapacityPoint(
+        *(each * rng.uniform(0.5, 2, len(each)) for each in capacities.start(volume, 0.1))
     )
+    equations = CapacityEquations(capacities, point, volume)
+    product_change, flow_change = rng.normal(size=len(point.slack)), rng.normal(size=24)
+    step = equations.step(product_change, flow_change)
+
+    def errors(length):
+        slack, multiplier, load = (a + length * b for a, b in zip(point, step, strict=True))
+        above, _, unspent = capacities.split(slack)
+        lower, upper, price = capacities.split(multiplier)
+        gradient = (price if capacities.has_budget else 1) * capacities.length - lower
+        gradient[capacities.bounded] += upper
+        overspend = capacities.length @ above + unspent - capacities.spare
+        unserved = volume + length * flow_change - load * (capacities.low + above)
+        return np.concatenate([gradient - capacities.weight * load**2, unserved, overspend])
+
+    # The equations are quadratic, so a central difference is their exact derivative.
+    assert (errors(1) - errors(-1)) / 2 == pytest.approx(-errors(0), rel=1e-8)
+    products = point.slack * step.multiplier + point.multiplier * step.slack
+    assert products == pytest.approx(product_change)
+    cost_change = equations.cost_shift(product_change) + equations.slope * flow_change
+    if capacities.has_budget:
+        cost_change += equations.budget_rank_one * (equations.budget_rank_one @ flow_change)
+    assert cost_change == pytest.approx(2 * capacities.weight * step.load)
 
 
 @pytest.mark.parametrize(

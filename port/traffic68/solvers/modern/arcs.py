@@ -4,6 +4,7 @@ import numpy as np
 
 from traffic68.base.validators import Flags, Floats, Integers
 from traffic68.solvers.graph import Graph
+from traffic68.solvers.shortest_paths import distances_to
 
 
 class Arcs:
@@ -11,6 +12,7 @@ class Arcs:
 
     def __init__(self, graph: Graph) -> None:
         commodities, nodes = len(graph.destination), len(graph.through)
+        self._graph = graph
         self.links, self.commodities = len(graph.tail), commodities
         self.commodity, self.link = np.nonzero(
             [_on_a_route(graph, commodity) for commodity in range(commodities)]
@@ -37,6 +39,13 @@ class Arcs:
 
     def potential_drop(self, potential: Floats) -> Floats:
         return potential[self.tail] - potential[self.head]
+
+    def distances(self, cost: Floats) -> Floats:
+        """From each node to each destination, flattened; or 0 where no arc of it starts."""
+        by_commodity = [
+            distances_to(self._graph, commodity, cost) for commodity in range(self.commodities)
+        ]
+        return np.where(self.is_on_a_route, np.transpose(by_commodity), 0.0).ravel()
 
     def table(self, by_arc: Floats) -> Floats:
         """By link and commodity."""

@@ -18,7 +18,7 @@ from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 from traffic68.solvers.shortest_paths import ShortestPaths
 
-_TRIAL_SHARE = 1 / 20
+_TRIAL_FRACTION = 1 / 20
 """Of the target gap, for each trial. The rest is left for the error in the price."""
 _TIGHTEST_TRIAL = 4 * GAP_MARGIN
 """A trial could not be relied on to reach a smaller gap."""
@@ -36,14 +36,17 @@ class _Trial(NamedTuple):
 def search_multiplier(
     costs: Costs,
     paths: ShortestPaths,
-    solve_at: Callable[[float, float], Routing],
+    solve_at: Callable[[float, float], Routing | None],
     first_price: float,
     progress: Progress,
-) -> Routing:
-    """One trial to an iteration. ``solve_at`` gives the best flows at a price, to a gap."""
+) -> Routing | None:
+    """Each iteration is a *trial* of one price.
+
+    ``solve_at`` gives the best flows at a price, to a gap. If it returns None, so does the search.
+    """
     plan = costs.network.investment
     assert plan and plan.budget is not None
-    trial_gap = max(_TRIAL_SHARE * progress.target, _TIGHTEST_TRIAL)
+    trial_gap = max(_TRIAL_FRACTION * progress.target, _TIGHTEST_TRIAL)
     log_price = math.log(first_price)
     over: _Trial | None = None
     under: _Trial | None = None
@@ -52,6 +55,8 @@ def search_multiplier(
     while True:
         price = math.exp(log_price)
         routing = solve_at(price, trial_gap)
+        if routing is None:
+            return None
         overspend = dot(plan.length, costs.investments(routing.total, price)) - plan.budget
         if overspend > 0:
             over = _Trial(log_price, overspend, routing)
@@ -60,12 +65,12 @@ def search_multiplier(
 
         candidates = [routing]
         if over and under:
-            share = over.overspend / (over.overspend - under.overspend)
-            candidates.append(_mixture(over.routing, under.routing, share))
+            fraction = over.overspend / (over.overspend - under.overspend)
+            candidates.append(_mixture(over.routing, under.routing, fraction))
             widths.append(abs(under.log_price - over.log_price))
             if widths[-1] > widths[-3] / 2:
-                share = 0.5  # Interpolation is not closing in, so bisect.
-            log_price = over.log_price + share * (under.log_price - over.log_price)
+                fraction = 0.5  # Interpolation is converging slowly, so bisect.
+            log_price = over.log_price + fraction * (under.log_price - over.log_price)
         else:
             estimate = math.log(costs.price(routing.total))
             log_price += (estimate - log_price) * stride
@@ -78,10 +83,12 @@ def search_multiplier(
             return candidates[best]
 
 
-def _mixture(one: Routing, other: Routing, share: float) -> Routing:
-    """``share`` of the trips routed as in ``other``, and the rest as in ``one``."""
+def _mixture(one: Routing, other: Routing, fraction: float) -> Routing:
+    """``fraction`` of the trips routed as in ``other``, and the rest as in ``one``."""
     by_commodity = [
-        CommodityFlow(np.append(a.link, b.link), np.append((1 - share) * a.flow, share * b.flow))
+        CommodityFlow(
+            np.append(a.link, b.link), np.append((1 - fraction) * a.flow, fraction * b.flow)
+        )
         for a, b in zip(one.by_commodity, other.by_commodity, strict=True)
     ]
-    return Routing((1 - share) * one.total + share * other.total, by_commodity)
+    return Routing((1 - fraction) * one.total + fraction * other.total, by_commodity)

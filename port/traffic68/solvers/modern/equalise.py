@@ -28,6 +28,9 @@ flow takes far longer than comparing costs, since large bushes do not fit in the
 _SMALL_CHANGE = 1e-4
 """If a link's flow changes by less than this fraction, its cost is updated along the tangent. That
 is accurate to 1e-7, and faster than evaluating a power."""
+_OVERLOADED = 100.0
+"""If one side costs this many times the other, all its flow is tried instead of a Newton step. On
+a tenth power, Newton's method removes only a tenth of an overload in each step."""
 _OVERSHOOT = 0.5
 """A step is accepted if it reverses the cost difference by at most this fraction of it."""
 _SUM_ROUNDING = 10 * ROUNDING
@@ -86,8 +89,10 @@ def _shift(pairs: Pairs, pair: int, loads: Loads, relaxation: float, negligible:
     if difference * pairs.volume[pair] < negligible:
         return 0.0
     costlier = 0 if first > second else 1
-    newton = relaxation * difference / curvature if curvature > 0.0 else np.inf
-    available = movable(pairs, pair, costlier, newton)
+    wanted = np.inf
+    if curvature > 0.0 and difference < _OVERLOADED * min(first, second):
+        wanted = relaxation * difference / curvature
+    available = movable(pairs, pair, costlier, wanted)
     if available <= 0.0:
         return 0.0
 

@@ -1,8 +1,8 @@
 """Says when shifting flow between pairs would take longer than the interior-point method.
 
-Pairs are quick while they are few and short, and serve any number of commodities. Where most
-routes tie they are many and long, and gain little in an iteration. The interior-point method does
-not mind ties, but its work grows with the cube of the commodities.
+The pairs are fast while they are few and short, for any number of commodities. Where most routes
+tie they are many and long, and an iteration gains little. Ties do not slow the interior-point
+method, but its work grows with the cube of the commodities.
 
 Both forecasts are in nanoseconds of a typical processor. They are made from counts, and never from
 a clock, so the same problem takes the same steps wherever there is memory for them.
@@ -21,11 +21,15 @@ _PER_PAIR_LINK, _PER_JOINT_WORK = 400, 2
 """In an iteration: for each link of each pair, and for each unit of a joint step's work. Both are
 on the low side, because near the optimum the gap falls faster than it has so far."""
 _TRIALS = 4
-"""The search for a budget's multiplier takes about this many times as long as its first trial."""
+"""The search for a budget's multiplier is expected to take this many times as long as the current
+trial, or as many times as it has had trials."""
 _RECENT = 3
 """The gap is expected to go on falling as in this many iterations. One alone is too erratic."""
 _HORIZON = 30
 """A gap that has stopped falling is given this many more iterations, or as many as it has had."""
+_OVERLOADED = 0.9
+"""A gap above this comes from overloaded links. The pairs relieve those in a few iterations, where
+the interior-point method would need a step for each factor of about 3 in their cost."""
 
 _STEPS = 25
 """Of the interior-point method. Most maps take from 12 to 40."""
@@ -41,13 +45,11 @@ _BYTES_PER_ARC = 600
 """Beside the factor: the vectors of a step, and the factor's rows and order of updates."""
 
 
-class PairsAreSlower(Exception):
-    """The interior-point method should take over."""
-
-
 class Forecast:
-    def __init__(self, graph: Graph, has_budget: bool) -> None:
-        self._graph, self._trials = graph, _TRIALS if has_budget else 1
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.trials = 0
+        """Under a budget, how many prices have been tried."""
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -57,20 +59,21 @@ class Forecast:
     def elimination(self) -> Elimination:
         return sparse_elimination(self._graph.tail, self._graph.head, self.arcs.is_on_a_route)
 
-    def review(self, progress: Progress, pair_links: int, joint_work: int) -> None:
-        """Raise `PairsAreSlower` if they would be, with every iteration like this one."""
+    def pairs_are_slower(self, progress: Progress, pair_links: int, joint_work: int) -> bool:
+        """Supposing that every iteration has this many links in its pairs, and this joint work."""
         an_iteration = _PER_PAIR_LINK * pair_links + _PER_JOINT_WORK * joint_work
-        by_pairs = an_iteration * _iterations_left(progress) * self._trials
+        by_pairs = an_iteration * _iterations_left(progress)
+        if self.trials:
+            by_pairs *= max(self.trials, _TRIALS)
         graph = self._graph
         # Ordering the nodes takes time, so first suppose a grid with no more nodes or circuits.
         nodes, links, commodities = len(graph.through), len(graph.tail), len(graph.destination)
         grid_nodes = max(min(nodes, links - nodes), 0)
         if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * commodities**3):
-            return
+            return False
         width, height = self.elimination.width, self.elimination.height
         is_quicker = by_pairs > self._by_interior_point((width * height**2 / 2).sum())
-        if is_quicker and self._fits(int((width * height).sum())):
-            raise PairsAreSlower
+        return is_quicker and self._fits(int((width * height).sum()))
 
     def _fits(self, entries: int) -> bool:
         """A problem was accepted on the memory that the pairs need, and this method needs more."""
@@ -84,9 +87,9 @@ class Forecast:
 
 
 def _iterations_left(progress: Progress) -> float:
-    """None is expected after the first, when there is nothing to go by."""
+    """Zero, if there is nothing to go by yet."""
     gaps = progress.gaps[-1 - _RECENT :]
-    if len(gaps) == 1:
+    if len(gaps) == 1 or (gaps[-1] > _OVERLOADED and len(progress.gaps) < _HORIZON):
         return 0.0
     horizon = max(_HORIZON, len(progress.gaps))
     rate = math.log(gaps[0] / gaps[-1]) / (len(gaps) - 1)

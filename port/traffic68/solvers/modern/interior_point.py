@@ -1,17 +1,17 @@
 """Newton steps on all the flows at once, by a primal-dual interior-point method.
 
-An *arc* is one commodity's use of one link. At the optimum, each commodity has a *potential* at
-each node, which is the marginal cost of going on from there, and
+An *arc* is one link that one commodity could use. At the optimum, each commodity has a *potential*
+at each node, which is the marginal cost of going on from there, and
 
 1. each commodity's flow is conserved;
-2. a arc's *reduced_cost*, its link's cost less the fall in potential along it, is not negative;
-3. a arc's flow times its reduced_cost is zero: only the shortest paths are used.
+2. an arc's *reduced cost*, its link's cost minus the drop in potential along it, is not negative;
+3. an arc's flow times its reduced cost is zero: only the shortest paths are used.
 
-The method keeps every flow and reduced_cost above zero, and brings their products down together, by
+The method keeps every flow and reduced cost above zero, and brings their products down together, by
 S. Mehrotra's predictor and corrector. So it never has to find out which routes are in use, and it
-takes a few dozen steps however many of them tie. Newton's equations come down to those of an
-electrical network: a arc's flow changes by its *conductance* times the change in the fall along
-it. ``cholesky`` solves them for the potentials.
+takes a few dozen steps however many of them tie. Newton's equations reduce to those of an
+electrical network: an arc's flow changes by its *conductance* times the change in the potential
+drop along it. ``cholesky`` solves them for the potentials, and ``capacities`` adds investment.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,131 +20,189 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.base.validators import Floats
-from traffic68.solvers.costs import Costs, dot
+from traffic68.solvers.costs import Costs, dot, loads_at
 from traffic68.solvers.feasibility import CommodityFlow
 from traffic68.solvers.modern.arcs import Arcs
+from traffic68.solvers.modern.capacities import Capacities, CapacityEquations, CapacityPoint
 from traffic68.solvers.modern.cholesky import Elimination, Laplacian
 
 _FIRST_MARGIN = 0.1
-"""The share of the mean flow, and of the mean cost, by which each arc starts clear of zero. From
-0.01 to 1, the steps are about as many."""
+"""The fraction of the mean flow, and of the mean cost, by which an arc starts above zero. From
+0.01 to 1, the number of steps is about the same."""
+_MAX_COST_ERROR = 10.0
+"""A step may raise a link's cost above Newton's linear prediction by this many times that cost plus
+the mean cost. A tenth power that is overshot much further takes dozens of steps to come back."""
+_MAX_HALVINGS = 100
 _TO_THE_BOUNDARY = 0.99
-"""A step goes at most this share of the way to a flow or reduced_cost of zero."""
-_LEAST_REDUCED_COST = 1e-12
-"""As a share of the mean cost, in a conductance. Where costs are flat, that would otherwise grow
-until its neighbours' were lost in rounding. Above 1e-10 or below 1e-14, the last steps slow."""
+"""A step takes a variable at most this fraction of the way to zero."""
+_REGULARISATION = 1e-12
+"""This fraction of the mean cost is added to the reduced cost in a conductance. Where costs are
+flat, a conductance would otherwise grow until its neighbours' were lost in rounding."""
 _UNUSED = 1e-3
-"""An arc is on its way to zero once its fraction of its node's flow is below this times its reduced
-cost's fraction of the mean cost. It is then reported as empty."""
+"""An arc is reported as empty once its fraction of its node's flow is below this times the ratio of
+its reduced cost to the mean cost."""
 
 
 class _Point(NamedTuple):
-    """The unknowns, or a change in them."""
+    """The variables, or a change in them. The first two are positive, and complementary."""
 
-    flow: Floats  # by arc
-    reduced_cost: Floats  # by arc
+    primal: Floats  # the arcs' flows, and then the capacities' slacks
+    dual: Floats  # the arcs' reduced costs, and then the capacities' multipliers
     potential: Floats  # by node and commodity, flattened
+    load: Floats  # by improvable link
 
 
 def interior_steps(
     costs: Costs, arcs: Arcs, elimination: Elimination, start: Sequence[CommodityFlow]
 ) -> Iterator[list[CommodityFlow]]:
     """The flows after each step, until the arithmetic breaks down. They are not quite conserved."""
-    laplacian = Laplacian(elimination, arcs.is_destination)
-    by_commodity = np.array([np.bincount(*each, arcs.links) for each in start], float)
-    flow = by_commodity[arcs.commodity, arcs.link]
-    flow += _FIRST_MARGIN * flow.mean()
-    total = arcs.total(flow)
-    reduced_cost = np.full(
-        len(flow), _FIRST_MARGIN * dot(costs.gradient(total), total) / total.sum()
-    )
-    point = _Point(flow, reduced_cost, np.zeros(len(arcs.supply)))
+    laplacian, capacities = Laplacian(elimination, arcs.is_destination), Capacities(costs)
+    point = _first_point(costs, arcs, capacities, start)
     while True:
-        equations = _Equations(costs, arcs, laplacian, point)
+        equations = _Equations(arcs, capacities, laplacian, point)
         point = _next_point(point, equations)
         if not all(np.isfinite(each).all() for each in point):
             return
         yield _flows_in_use(arcs, point, equations.mean_cost)
 
 
+def _first_point(
+    costs: Costs, arcs: Arcs, capacities: Capacities, start: Sequence[CommodityFlow]
+) -> _Point:
+    """The given flows, with a little more on every arc.
+
+    Each addition times its arc's reduced cost is the same. So a very slow link gets very little,
+    and so does one whose cost would rise steeply. Neither can then dominate the first steps.
+    """
+    by_commodity = np.array([np.bincount(*each, arcs.links) for each in start], float)
+    flow = by_commodity[arcs.commodity, arcs.link]
+    total = arcs.total(flow)
+    terms = costs.terms(costs.price(total))
+    cost = loads_at(terms, total).cost
+    mean_cost, potential = dot(cost, total) / total.sum(), arcs.distances(cost)
+    above_shortest = np.maximum(cost[arcs.link] - arcs.potential_drop(potential), 0.0)
+    product = _FIRST_MARGIN**2 * mean_cost * flow.mean()
+    added = product / (above_shortest + _FIRST_MARGIN * mean_cost)
+    for _ in range(_MAX_HALVINGS):
+        rise = loads_at(terms, total + arcs.total(added)).cost - cost
+        is_too_steep = (rise > cost + mean_cost)[arcs.link]
+        if not is_too_steep.any():
+            break
+        added[is_too_steep] /= 2
+    flow += added
+    slack, multiplier, load = capacities.start(arcs.total(flow), product)
+    return _Point(np.append(flow, slack), np.append(product / added, multiplier), potential, load)
+
+
 def _next_point(point: _Point, equations: "_Equations") -> _Point:
-    """A trial step aims the products at zero. How far it gets says how low to aim the real one."""
-    product = point.flow * point.reduced_cost
-    trial = equations.step(-product)
-    share = _longest_share(point, trial, 1.0)
-    left = dot(point.flow + share * trial.flow, point.reduced_cost + share * trial.reduced_cost)
-    aim = product.mean() * (left / product.sum()) ** 3  # The cube is Mehrotra's rule.
-    step = equations.step(aim - product - trial.flow * trial.reduced_cost)
-    share = _longest_share(point, step, _TO_THE_BOUNDARY)
-    return _Point(*(value + share * change for value, change in zip(point, step, strict=True)))
+    """The predictor aims the products at zero. Its progress sets the corrector's target."""
+    product = point.primal * point.dual
+    predictor = equations.step(-product)
+    length = _step_length(point, predictor, 1.0)
+    left = dot(point.primal + length * predictor.primal, point.dual + length * predictor.dual)
+    target = product.mean() * (left / product.sum()) ** 3  # The cube is Mehrotra's rule.
+    step = equations.step(target - product - predictor.primal * predictor.dual)
+    length = equations.shorten(step, _step_length(point, step, _TO_THE_BOUNDARY))
+    return _Point(*(value + length * change for value, change in zip(point, step, strict=True)))
 
 
-def _longest_share(point: _Point, step: _Point, reach: float) -> float:
-    """How much of the step takes no flow or reduced_cost more than ``reach`` of the way to zero."""
-    steepest = -min((step.flow / point.flow).min(), (step.reduced_cost / point.reduced_cost).min())
+def _step_length(point: _Point, step: _Point, reach: float) -> float:
+    """How much of the step takes no positive variable more than ``reach`` of the way to zero."""
+    steepest = -min((step.primal / point.primal).min(), (step.dual / point.dual).min())
     return reach / max(float(steepest), reach)
 
 
 class _Equations:
     """Newton's equations at a point, factorised."""
 
-    def __init__(self, costs: Costs, arcs: Arcs, laplacian: Laplacian, point: _Point) -> None:
-        self._arcs, self._laplacian, self._point = arcs, laplacian, point
-        total = arcs.total(point.flow)
-        cost, slope, budget_rank_one = costs.expansion(
-            total, float((point.flow * point.reduced_cost).mean())
+    def __init__(
+        self, arcs: Arcs, capacities: Capacities, laplacian: Laplacian, point: _Point
+    ) -> None:
+        self._arcs, self._laplacian, self._improvable = arcs, laplacian, capacities.link
+        self._flow, slack = np.split(point.primal, [len(arcs.link)])
+        self._reduced_cost, multiplier = np.split(point.dual, [len(arcs.link)])
+        total = arcs.total(self._flow)
+        self._loads = loads_at(capacities.fixed_terms, total)
+        terms, cost, slope = self._loads.terms, self._loads.cost.copy(), self._loads.slope.copy()
+        volume = (total + terms["background"])[capacities.link]
+        self._investment = CapacityEquations(
+            capacities, CapacityPoint(slack, multiplier, point.load), volume
         )
+        cost[capacities.link] += self._investment.cost
+        slope[capacities.link] += self._investment.slope
         self.mean_cost = dot(cost, total) / total.sum()
-        self._cost_error = (
-            cost[arcs.link] - arcs.potential_drop(point.potential) - point.reduced_cost
-        )
-        self._unsent = arcs.supply - arcs.net_outflow(point.flow)
+        potential_drop = arcs.potential_drop(point.potential)
+        self._cost_error = cost[arcs.link] - potential_drop - self._reduced_cost
+        self._imbalance = arcs.supply - arcs.net_outflow(self._flow)
 
-        # On a link of fixed cost, a arc's conductance would be `alone`. A slope holds it back, and
-        # makes each commodity that gains flow on the link push the others off.
-        alone = point.flow / (point.reduced_cost + _LEAST_REDUCED_COST * self.mean_cost)
+        # On a link of fixed cost, an arc's conductance would be `alone`. A slope reduces it, and
+        # couples the commodities: if one gains flow on the link, the others lose some.
+        alone = self._flow / (self._reduced_cost + _REGULARISATION * self.mean_cost)
         together = arcs.total(alone)
-        crowding = (slope / (1 + slope * together))[arcs.link]
+        coupling = (slope / (1 + slope * together))[arcs.link]
         others = together[arcs.link] - alone
-        self._own = alone * (1 / (1 + slope * together)[arcs.link] + crowding * others)
-        self._mutual = alone * np.sqrt(crowding)
+        self._own = alone * (1 / (1 + slope * together)[arcs.link] + coupling * others)
+        self._mutual = alone * np.sqrt(coupling)
         laplacian.factorise(arcs.table(self._own), arcs.table(self._mutual))
 
-        self._budget_rank_one = None if budget_rank_one is None else budget_rank_one[arcs.link]
-        if self._budget_rank_one is not None:
+        self._budget_rank_one = None
+        if self._investment.budget_rank_one is not None:
+            self._budget_rank_one = self._by_arc(self._investment.budget_rank_one)
             self._budget_response = self._respond(self._budget_rank_one, 0.0)
 
     def step(self, product_change: Floats) -> _Point:
         """The step that meets conditions 1 and 2, and changes the products in 3 by this much."""
-        point = self._point
-        push = product_change / point.flow - self._cost_error
-        flow, potential = self._respond(push, self._unsent)
+        on_arcs, on_slacks = np.split(product_change, [len(self._flow)])
+        saving = on_arcs / self._flow - self._cost_error
+        saving -= self._by_arc(self._investment.cost_shift(on_slacks))
+        flow, potential = self._respond(saving, self._imbalance)
         if self._budget_rank_one is not None:
             # A budget adds a matrix of rank one, which Sherman and Morrison's formula allows for.
             budget_flow, budget_potential = self._budget_response
             rise = dot(self._budget_rank_one, flow) / (1 + dot(self._budget_rank_one, budget_flow))
             flow, potential = flow - rise * budget_flow, potential - rise * budget_potential
-        return _Point(flow, (product_change - point.reduced_cost * flow) / point.flow, potential)
+        reduced_cost = (on_arcs - self._reduced_cost * flow) / self._flow
+        slack, multiplier, load = self._investment.step(
+            on_slacks, self._arcs.total(flow)[self._improvable]
+        )
+        return _Point(np.append(flow, slack), np.append(reduced_cost, multiplier), potential, load)
 
-    def _respond(self, push: Floats, outflow: Floats | float) -> tuple[Floats, Floats]:
-        """The changes in flow and potential, if arcs get a ``push`` and nodes more ``outflow``."""
-        arcs = self._arcs
-        potential = self._laplacian.solve(outflow - arcs.net_outflow(self._conduct(push)))
-        return self._conduct(push + arcs.potential_drop(potential)), potential
+    def shorten(self, step: _Point, length: float) -> float:
+        """Halve the step's length until no link's cost is far above Newton's linear prediction."""
+        terms, total, cost, slope = self._loads
+        change = self._arcs.total(step.primal[: len(self._flow)])
+        for _ in range(_MAX_HALVINGS):
+            error = loads_at(terms, total + length * change).cost - cost - slope * length * change
+            if not (error > _MAX_COST_ERROR * (cost + self.mean_cost)).any():
+                break
+            length /= 2
+        return length
 
-    def _conduct(self, push: Floats) -> Floats:
-        """The change in each arc's flow, if the fall along it grows by ``push``."""
+    def _by_arc(self, by_improvable_link: Floats) -> Floats:
+        by_link = np.zeros(self._arcs.links)
+        by_link[self._improvable] = by_improvable_link
+        return by_link[self._arcs.link]
+
+    def _respond(self, saving: Floats, outflow: Floats | float) -> tuple[Floats, Floats]:
+        """The changes in flow and potential, if arcs cost less and nodes need more ``outflow``."""
         arcs = self._arcs
-        change: Floats = self._own * push
+        potential = self._laplacian.solve(outflow - arcs.net_outflow(self._conduct(saving)))
+        return self._conduct(saving + arcs.potential_drop(potential)), potential
+
+    def _conduct(self, potential_drop: Floats) -> Floats:
+        """The change in each arc's flow, if its potential drop grows by this much."""
+        arcs = self._arcs
+        change: Floats = self._own * potential_drop
         if arcs.commodities > 1:
-            shared = self._mutual * push
+            shared = self._mutual * potential_drop
             change -= self._mutual * (arcs.total(shared)[arcs.link] - shared)
         return change
 
 
 def _flows_in_use(arcs: Arcs, point: _Point, mean_cost: float) -> list[CommodityFlow]:
-    node_flow = arcs.leaving(point.flow)[arcs.tail]
-    is_used = point.flow > _UNUSED * np.minimum(point.reduced_cost / mean_cost, 1.0) * node_flow
+    flow, reduced_cost = point.primal[: len(arcs.link)], point.dual[: len(arcs.link)]
+    node_flow = arcs.leaving(flow)[arcs.tail]
+    is_used = flow > _UNUSED * np.minimum(reduced_cost / mean_cost, 1.0) * node_flow
     ends = np.searchsorted(arcs.commodity[is_used], np.arange(1, arcs.commodities))
-    links, flows = np.split(arcs.link[is_used], ends), np.split(point.flow[is_used], ends)
+    links, flows = np.split(arcs.link[is_used], ends), np.split(flow[is_used], ends)
     return [CommodityFlow(link, flow) for link, flow in zip(links, flows, strict=True)]

@@ -27,6 +27,9 @@ from traffic68.solvers.modern.pair_search import PairSearch
 from traffic68.solvers.modern.pairs import Pairs, merge
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 
+StopRule = Callable[[Progress, int, int], bool]
+"""Given the progress, the number of links in the pairs, and the work of the last joint step."""
+
 _TOLERANCE, _SELECTIVE_TOLERANCE = 0.01, 0.1
 """The fraction of the excess cost that an iteration may leave in its pairs. Below that, routes that
 have not been found yet matter more."""
@@ -55,9 +58,9 @@ def converge(
     terms: Terms,
     objective: Callable[[Floats], float],
     progress: Progress,
-    review: Callable[[Progress, int, int], None],
-) -> Routing:
-    """``review`` is told the links in the pairs and a joint step's work, and may raise to stop."""
+    should_stop: StopRule,
+) -> Routing | None:
+    """The flows at which ``progress`` said to stop, or None if ``should_stop`` said so first."""
     joint_steps: JointSteps | None = None
     is_stagnant = False
     while True:
@@ -79,7 +82,8 @@ def converge(
         while found:
             pairs = merge(found, loading.bushes)
             pair_links += len(pairs.link)
-            review(progress, pair_links, joint_steps.work if joint_steps else 0)
+            if should_stop(progress, pair_links, joint_steps.work if joint_steps else 0):
+                return None
             tolerance = (
                 fraction * max(excess, progress.target * current_cost) * search.group_fraction
             )

@@ -1,11 +1,11 @@
 """The modern solver: flows kept by destination, and shifted between pairs of alternative segments.
 
-``iteration`` does the work, and ``budget`` puts a search for its multiplier round it. If
-``forecast`` finds that slow, ``interior_point`` takes over from the flows reached.
+``iteration`` shifts the flows. Under a budget, ``budget`` repeats that in a search for the
+multiplier. If ``forecast`` expects the pairs to be slow, ``interior_point`` takes over from the
+flows reached.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 from traffic68.solvers.certificate import certify
@@ -14,9 +14,9 @@ from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.memory import has_budget
 from traffic68.solvers.modern.budget import search_multiplier
 from traffic68.solvers.modern.bushes import BushLoading
-from traffic68.solvers.modern.forecast import Forecast, PairsAreSlower
+from traffic68.solvers.modern.forecast import Forecast
 from traffic68.solvers.modern.interior_point import interior_steps
-from traffic68.solvers.modern.iteration import converge
+from traffic68.solvers.modern.iteration import StopRule, converge
 from traffic68.solvers.modern.pair_search import PairSearch
 from traffic68.solvers.progress import Progress
 from traffic68.solvers.shortest_paths import ShortestPaths
@@ -24,19 +24,20 @@ from traffic68.solvers.shortest_paths import ShortestPaths
 MAX_ITERATIONS = 1000
 PATIENCE = 60
 _INTERIOR_STEPS, _INTERIOR_PATIENCE = 150, 15
-"""The pairs get the problem back after this many steps, or this many with no gain. The slowest maps
-take about 60, and gain in most of them."""
+"""The pairs take over again after this many steps, or this many without progress."""
 
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     """The flows at which ``progress`` said to stop."""
-    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph, has_budget(costs.network))
-    try:
-        return _by_pairs(costs, paths, loading, progress, forecast.review)
-    except PairsAreSlower:
-        pass
-    routing = _by_interior_point(costs, paths, loading, progress, forecast)
-    return routing or _by_pairs(costs, paths, loading, progress, lambda *_: None)
+    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph)
+    by_pairs = partial(_by_pairs, costs, paths, loading, progress, forecast)
+    routing = (
+        by_pairs(forecast.pairs_are_slower)
+        or _by_interior_point(costs, paths, loading, progress, forecast)
+        or by_pairs(lambda *_: False)
+    )
+    assert routing
+    return routing
 
 
 def _by_pairs(
@@ -44,16 +45,18 @@ def _by_pairs(
     paths: ShortestPaths,
     loading: BushLoading,
     progress: Progress,
-    review: Callable[[Progress, int, int], None],
-) -> Routing:
+    forecast: Forecast,
+    should_stop: StopRule,
+) -> Routing | None:
     iterate = partial(converge, loading, PairSearch(paths))
     if not has_budget(costs.network):
-        return iterate(costs.terms(), costs.value, progress, review)
+        return iterate(costs.terms(), costs.value, progress, should_stop)
 
-    def solve_at(price: float, target: float) -> Routing:
+    def solve_at(price: float, target: float) -> Routing | None:
+        forecast.trials += 1
         # A trial that stalls is still of use to the search, so it gets less patience.
         trial = Progress(target, MAX_ITERATIONS, PATIENCE // 3)
-        return iterate(costs.terms(price), lambda flow: 0.0, trial, review)
+        return iterate(costs.terms(price), lambda flow: 0.0, trial, should_stop)
 
     return search_multiplier(costs, paths, solve_at, costs.price(loading.reload()), progress)
 
@@ -65,13 +68,14 @@ def _by_interior_point(
     progress: Progress,
     forecast: Forecast,
 ) -> Routing | None:
-    """One step to an iteration. If it gives up, ``loading`` is left with the best flows seen."""
+    """Each step is an iteration. None if it fails, with the best flows seen left in ``loading``."""
     attempt = Progress(progress.target, _INTERIOR_STEPS, _INTERIOR_PATIENCE)
     best_gap = certify(costs, paths.graph, loading.reload(), paths=paths).gap
     best = [CommodityFlow(link.copy(), flow.copy()) for link, flow in loading.by_commodity()]
     progress.renew_patience()
     for flows in interior_steps(costs, forecast.arcs, forecast.elimination, best):
-        # Reloading keeps only the shares in which each node's flow leaves, so it is conserved.
+        # Reloading keeps only the proportions in which flow leaves each node, so it restores
+        # conservation.
         loading.adopt(flows)
         total = loading.reload()
         proof = certify(costs, paths.graph, total, paths=paths)
