@@ -1,17 +1,19 @@
-"""The stated memory bounds what a solve takes, and a problem that cannot fit is refused."""
+"""The two bounds enclose what a solve takes, and only a problem that cannot fit is refused."""
 
 import json
 import os
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support import ROOT
-from support.regions import region
+from support.regions import corridor, region
 from traffic68 import InputError, solve
-from traffic68.base.free_memory import FreeMemory
+from traffic68.base.free_memory import FreeMemory, free_memory
 from traffic68.solvers import driver, memory
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
@@ -19,53 +21,79 @@ on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 UNDER_A_LIMIT = r"""
 import json, re, resource, sys
 from pathlib import Path
-from support.regions import region
+from support.regions import corridor, region
 from traffic68 import InputError, solve
-from traffic68.solvers.memory import memory_needed
+from traffic68.solvers.memory import least_memory, memory_needed
 
 def size(name):
     return 1024 * int(re.search(name + r":\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
-side, zones, share = json.loads(sys.argv[1])
+problem, fraction, threads = json.loads(sys.argv[1])
 solve(region(24, 8, 3), threads=1, max_iterations=8)  # Loads the code.
-network = region(side, zones)
-needed, before = memory_needed(network), size("VmRSS")
+network = eval(problem)
+least, most, before = least_memory(network, "modern"), memory_needed(network), size("VmRSS")
 Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak so far.
-resource.setrlimit(resource.RLIMIT_AS, (size("VmSize") + int(share * needed),) * 2)
+resource.setrlimit(resource.RLIMIT_AS, (size("VmSize") + int(fraction * most),) * 2)
 try:
-    ending = solve(network, threads=1, max_iterations=4).status
+    ending = solve(network, threads=threads, max_iterations=4).status
 except InputError as refusal:
     ending = str(refusal)
-print(json.dumps([ending, needed, size("VmHWM") - before]))
+print(json.dumps([ending, least, size("VmHWM") - before, most]))
 """
 
 
-def under_a_limit(side, zones, share):
-    """Solve with only a ``share`` of the stated memory left in the process's address space."""
+def under_a_limit(problem, fraction, threads=1):
+    """Solve with only a ``fraction`` of the upper bound left in the process's address space."""
     result = subprocess.run(
-        [sys.executable, "-c", UNDER_A_LIMIT, json.dumps([side, zones, share])],
+        [sys.executable, "-c", UNDER_A_LIMIT, json.dumps([problem, fraction, threads])],
         env=os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *sys.path])},
         capture_output=True,
         text=True,
     )
     assert result.returncode == 0, result.stderr
-    return json.loads(result.stdout)
+    return *json.loads(result.stdout), result.stderr
 
 
 @on_linux
-@pytest.mark.parametrize(("side", "zones"), [(40, 1000), (120, 4)])
-def test_the_stated_memory_is_enough(side, zones):
-    ending, needed, peak = under_a_limit(side, zones, share=1.02)
+@pytest.mark.parametrize(
+    "problem",
+    [pytest.param("region(40, 1000)", marks=pytest.mark.slow), "region(120, 4)"],
+)
+def test_the_stated_memory_is_enough(problem):
+    ending, least, peak, most, warning = under_a_limit(problem, fraction=1.02)
+    assert (ending, warning) == ("iteration-limit", "")
+    assert max(least, most / 20) < peak < most
+
+
+@on_linux
+def test_a_budget_takes_more_memory_and_no_more_than_is_stated():
+    """Every bush holds every link, so the sets of flows that the search keeps are full."""
+    ending, least, peak, most, _ = under_a_limit("corridor(6000, 1000, 10.0)", fraction=1.02)
+    assert ending in ("converged", "iteration-limit")
+    assert least < memory.memory_needed(corridor(6000, 1000, None)) < peak < most
+
+
+@on_linux
+def test_threads_that_do_not_fit_are_not_started():
+    ending, *_ = under_a_limit("region(40, 300)", fraction=1.02, threads=16)
     assert ending == "iteration-limit"
-    assert needed / 20 < peak < needed
+
+
+@pytest.mark.parametrize(("spare", "threads"), [(None, 8), (-1, 1), (0.5, 1), (3.5, 4), (99, 8)])
+def test_as_many_threads_start_as_fit(spare, threads, monkeypatch):
+    network = region(4, 8)
+    needed = memory.memory_needed(network) + memory._CODE
+    free = spare and FreeMemory(int(needed + spare * memory.address_space_of_a_thread()), "")
+    monkeypatch.setattr(memory, "free_address_space", lambda: free)
+    assert memory.threads_that_fit(network, "modern", 8) == threads
 
 
 @on_linux
-def test_with_less_the_problem_is_refused_before_any_is_taken():
-    ending, needed, peak = under_a_limit(40, 1000, share=0.9)
-    assert f"1,000 destination(s) and 6,240 links need up to {needed / 1e6:,.0f} MB" in ending
+def test_too_little_address_space_is_refused_before_any_is_taken():
+    ending, _, peak, most, _ = under_a_limit("region(40, 1000)", fraction=0.2)
+    assert "1,000 destination(s) and 6,240 links need at least 95 MB" in ending
     assert ending.endswith("MB is free under ulimit -v")
-    assert peak < needed / 10
+    assert peak < most / 10
 
 
 @pytest.mark.parametrize("method", ["modern", "maximum-principle"])
@@ -74,6 +102,34 @@ def test_only_a_large_problem_is_refused_on_a_full_machine(method, monkeypatch):
     assert solve("heavy", method=method).converged
     with pytest.raises(InputError, match="MB of memory, but only 2 MB is free here"):
         solve(region(40, 1000), method=method)
+
+
+def test_reserved_address_space_does_not_count_against_a_container(monkeypatch, caplog):
+    """The bushes alone reserve 75 MB."""
+    monkeypatch.setattr(memory, "free_memory", lambda: FreeMemory(60_000_000, "in a container"))
+    memory.check_memory(network := region(40, 1000), "modern")
+    most = memory.memory_needed(network) / 1e6
+    assert f"up to {most:.0f} MB of memory, and only 60 MB is free in a container" in caplog.text
+
+
+def test_the_command_warns_before_it_solves_what_may_not_fit(cli, monkeypatch):
+    monkeypatch.setattr(memory, "_NEVER_CHECKED", 0)
+    monkeypatch.setattr(memory, "free_memory", lambda: FreeMemory(2_000_000, "here"))
+    outcome = cli("solve", "heavy")
+    assert (outcome.status, outcome.err.count("warning: heavy: 1 destination(s)")) == (0, 1)
+    monkeypatch.setattr(driver, "graph_of", lambda network: np.empty(2**60, np.uint8))
+    *_, warning, failure = cli("solve", "heavy").err.splitlines()
+    assert "only 2 MB is free here" in warning
+    assert "not enough memory" in failure
+
+
+@on_linux
+def test_a_table_may_be_reserved_that_is_larger_than_the_machine():
+    if Path("/proc/sys/vm/overcommit_memory").read_text() == "2\n" or memory.free_address_space():
+        pytest.skip("this system counts reserved memory as used")
+    table = memory.reserve((16, free_memory().size), np.uint8)
+    table[:, 0] = 1
+    assert table[:, :2].sum() == 16
 
 
 def test_slots_that_32_bits_cannot_number_are_refused_on_any_machine(monkeypatch):

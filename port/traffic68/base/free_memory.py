@@ -1,5 +1,10 @@
-"""How much more memory this process could take, under the tightest of the limits on it."""
+"""How much more memory this process could take, under the tightest of the limits on it.
 
+There are two kinds of limit. A machine or a container limits the memory that has been written to.
+``ulimit`` limits address space, which also counts memory that is only reserved.
+"""
+
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -9,14 +14,12 @@ from typing import NamedTuple
 
 _KILOBYTE = 1024
 
-# For each version of Linux's control groups: how /proc/self/cgroup marks the group, where groups
-# are mounted, the file with the limit, and the name in memory.stat for what cannot be reclaimed.
-_CONTROL_GROUPS = (
-    (r"^0::/(.*)", "sys/fs/cgroup", "memory.max", "anon"),
-    (r"\bmemory\b[\w,]*:/(.*)", "sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
-)
 # A line of /proc/self/limits, the line of /proc/self/status that counts against it, and its flag.
 _PROCESS_LIMITS = (("Max address space", "VmSize", "-v"), ("Max data size", "VmData", "-d"))
+_DEFAULT_STACK = 2**23
+"""Bytes. If the stack is unlimited, a thread gets no more than this."""
+_MALLOC_ARENA = 2**27
+"""Bytes. The GNU C library reserves this for a new thread's heap, and then returns half."""
 
 
 class FreeMemory(NamedTuple):
@@ -27,37 +30,78 @@ class FreeMemory(NamedTuple):
 
 
 def free_memory(root: Path = Path("/")) -> FreeMemory | None:
-    """None if the system does not say. ``root`` is the folder that holds /proc and /sys."""
+    """Memory and swap. None if the system does not say. ``root`` holds /proc and /sys."""
     meminfo = root / "proc/meminfo"
-    swap = _KILOBYTE * (_number(meminfo, "SwapFree") or 0)
-    limits = [*_in_control_groups(root, swap), *_under_process_limits(root)]
-    if (available := _number(meminfo, "MemAvailable")) is not None:
-        limits.append(FreeMemory(_KILOBYTE * available + swap, "on this machine"))
-    else:
+    if (available := _number(meminfo, "MemAvailable")) is None:
         with suppress(AttributeError, ValueError, OSError):  # macOS tells only what is installed.
             installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-            limits.append(FreeMemory(installed, "on this machine, at the most"))
-    return min(limits, default=None)
+            return FreeMemory(installed, "on this machine, at the most")
+        return None
+    memory, swap = _KILOBYTE * available, _KILOBYTE * (_number(meminfo, "SwapFree") or 0)
+    limits = [_Free(memory, swap), *_in_version_1_groups(root), *_in_version_2_groups(root)]
+    least = _Free(*map(min, zip(*limits, strict=True)))
+    size = int(min(least.memory + least.swap, least.both))
+    is_contained = size < memory + swap
+    return FreeMemory(
+        size, "in this container or control group" if is_contained else "on this machine"
+    )
 
 
-def _in_control_groups(root: Path, swap: int) -> Iterator[FreeMemory]:
-    """A container's limit can be on the process's own group, or on any group above it."""
-    for mark, mount, limit_file, in_use in _CONTROL_GROUPS:
-        for own in map(PurePosixPath, re.findall(mark, _text(root / "proc/self/cgroup"), re.M)):
-            for group in (root / mount / each for each in (own, *own.parents)):
-                if (limit := _number(group / limit_file)) is None:
-                    continue
-                swap_limit = _number(group / "memory.swap.max")
-                limit += swap if swap_limit is None else min(swap, swap_limit)
-                used = _number(group / "memory.stat", in_use) or 0
-                yield FreeMemory(max(limit - used, 0), "in this container or control group")
-
-
-def _under_process_limits(root: Path) -> Iterator[FreeMemory]:
+def free_address_space(root: Path = Path("/")) -> FreeMemory | None:
+    """None if there is no limit, or the system does not say."""
+    limits = []
     for name, in_use, flag in _PROCESS_LIMITS:
         if (limit := _number(root / "proc/self/limits", name)) is not None:
             used = _KILOBYTE * (_number(root / "proc/self/status", in_use) or 0)
-            yield FreeMemory(max(limit - used, 0), f"under ulimit {flag}")
+            limits.append(FreeMemory(max(limit - used, 0), f"under ulimit {flag}"))
+    return min(limits, default=None)
+
+
+def address_space_of_a_thread(root: Path = Path("/")) -> int:
+    """The bytes that a new thread reserves for its stack and its heap."""
+    return (_number(root / "proc/self/limits", "Max stack size") or _DEFAULT_STACK) + _MALLOC_ARENA
+
+
+class _Free(NamedTuple):
+    """The bytes left under one control group's limits."""
+
+    memory: float
+    swap: float = math.inf
+    both: float = math.inf
+
+
+def _in_version_1_groups(root: Path) -> Iterator[_Free]:
+    """Version 1 limits memory, and memory plus swap. Cached files can be dropped, so are free."""
+    for group in _groups(root, r"\bmemory\b[\w,]*:/(.*)", "sys/fs/cgroup/memory"):
+        used = _in_use(group, "total_rss", "total_shmem")
+        yield _Free(
+            memory=_left(group / "memory.limit_in_bytes", used),
+            both=_left(group / "memory.memsw.limit_in_bytes", used + _in_use(group, "total_swap")),
+        )
+
+
+def _in_version_2_groups(root: Path) -> Iterator[_Free]:
+    """Version 2 limits memory and swap separately."""
+    for group in _groups(root, r"^0::/(.*)", "sys/fs/cgroup"):
+        yield _Free(
+            memory=_left(group / "memory.max", _in_use(group, "anon", "shmem")),
+            swap=_left(group / "memory.swap.max", _number(group / "memory.swap.current") or 0),
+        )
+
+
+def _groups(root: Path, pattern: str, mount: str) -> Iterator[Path]:
+    """The process's own control group and every group above it, since all their limits apply."""
+    for own in map(PurePosixPath, re.findall(pattern, _text(root / "proc/self/cgroup"), re.M)):
+        yield from (root / mount / each for each in (own, *own.parents))
+
+
+def _in_use(group: Path, *labels: str) -> int:
+    return sum(_number(group / "memory.stat", label) or 0 for label in labels)
+
+
+def _left(limit_file: Path, used: int) -> float:
+    limit = _number(limit_file)
+    return math.inf if limit is None else max(limit - used, 0)
 
 
 def _number(path: Path, label: str = "") -> int | None:

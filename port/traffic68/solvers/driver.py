@@ -23,7 +23,7 @@ from traffic68.solvers.certificate import Certificate, certify
 from traffic68.solvers.costs import Costs
 from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.graph import graph_of
-from traffic68.solvers.memory import require_memory
+from traffic68.solvers.memory import check_memory, threads_that_fit
 from traffic68.solvers.modern import method as modern
 from traffic68.solvers.principle import method as maximum_principle
 from traffic68.solvers.progress import Progress, SolveStatus, Watcher, reported_gap
@@ -147,9 +147,12 @@ def _together(costs: Costs, settings: Settings) -> _Outcome:
     method = _METHODS[settings.method]
     limit = settings.max_iterations or method.MAX_ITERATIONS
     progress = Progress(settings.gap, limit, method.PATIENCE, settings.watcher)
-    require_memory(costs.network, settings.method)
+    check_memory(costs.network, settings.method)
+    threads = threads_that_fit(
+        costs.network, settings.method, settings.threads or available_cores()
+    )
     graph = graph_of(costs.network)
-    with ShortestPaths(graph, settings.threads or available_cores()) as paths:
+    with ShortestPaths(graph, threads) as paths:
         routing = method.minimise(costs, paths, progress)
         proof = certify(costs, graph, routing.total, routing.by_commodity, paths)
     return _Outcome(routing, proof, [progress], _shortfalls(proof, settings.gap, progress.status))

@@ -1,8 +1,11 @@
 """The memory that a solve needs, worked out from the problem's size before any is taken.
 
-``docs/solvers.md`` states these figures, and the tests hold measured peaks to them.
+How much it takes depends on how many links each destination's trips use, which is not known
+beforehand. So there are two bounds. A problem is refused only if the lower does not fit, and gets a
+warning if the upper does not. The tests compare both with measured peaks.
 """
 
+import logging
 import mmap
 from contextlib import suppress
 from typing import TypeVar
@@ -11,20 +14,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from traffic68.base.errors import InputError
-from traffic68.base.free_memory import free_memory
+from traffic68.base.free_memory import address_space_of_a_thread, free_address_space, free_memory
 from traffic68.problems.network import Network
 from traffic68.solvers.threads import MAX_BATCHES
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
+log = logging.getLogger(__name__)
+
 MAX_SLOTS = 2**32 - 1
 """Destinations times links. The modern method numbers them in 32 bits."""
 
 ENTRIES_PER_PAIR = 8
-"""A *entry* is one link of one bush's pair. Pairs that are shorter than this on average fill their
-room by their number, before they fill it by their entries."""
+"""An entry is one link of one bush's pair. The buffer has space for pairs of this mean length."""
 
-# Bytes, by method. The modern one keeps a link and a flow in each slot, and an order of the nodes.
+# Bytes at the most, by method. The modern one keeps a link and a flow in each slot, and an order of
+# the nodes.
 _PER_COMMODITY_AND_LINK = {"modern": 12, "maximum-principle": 60}
 _PER_COMMODITY_AND_NODE = {"modern": 4, "maximum-principle": 70}
 _PER_TRIP = 50
@@ -36,10 +41,22 @@ _PER_LINK_AND_BATCH = 150
 _PER_ENTRY = 30
 """As found, as merged, and in a joint step."""
 _FLOW_SETS_UNDER_A_BUDGET = 5
-"""Of the flows: the bushes, a trial on each side of the budget, and a mixture of the two."""
+"""The bushes, a trial on each side of the budget, and their mixture, which is twice as large."""
 
-_NEVER_REFUSED = 200_000_000
-"""Bytes. Most of so small an estimate is room that goes unused, and Python takes about as much."""
+# Bytes at the least.
+_LEAST_PER_TRIP = 20
+"""Its origin, volume and cost."""
+_LEAST_PER_LINK = 100
+"""The graph, and the coefficients of the costs."""
+_LEAST_PER_COMMODITY_AND_NODE = {"modern": 0, "maximum-principle": 8}
+_RESERVED_PER_COMMODITY_AND_LINK = {"modern": 12, "maximum-principle": 0}
+"""Address space for the bushes, most of which is never written."""
+
+_NEVER_CHECKED = 200_000_000
+"""Bytes. Most of so small an upper bound goes unused, and Python itself takes about as much."""
+_CODE = 150_000_000
+"""Bytes of address space for the compiled code and libraries that a solve may yet load."""
+_MAP_NORESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000)  # Python names it from 3.13.
 _HUGE_PAGES_FROM = 2**22
 """Bytes. For an array this large NumPy asks for huge pages."""
 
@@ -47,8 +64,8 @@ _HUGE_PAGES_FROM = 2**22
 def pair_buffer_size(commodities: int, links: int) -> int:
     """The entries that the modern method may hold at once.
 
-    Near balance, all the pairs should fit, so that a joint step can move them together. The three
-    terms are for a region with many destinations, a large map with few, and a small problem.
+    Near equilibrium all the pairs should fit, so that a joint step can move them together. The
+    three terms are for a region with many destinations, a large map with few, and a small problem.
     """
     slots = commodities * links
     return slots // 4 + 16 * links + min(500_000 + 4 * slots, 4_000_000)
@@ -75,21 +92,46 @@ def memory_needed(network: Network, method: str = "modern") -> int:
     )
 
 
-def require_memory(network: Network, method: str) -> None:
-    """Refuse a problem that is too large for the method, or for what is free on this machine."""
-    commodities, links, needed = (
-        len(network.trips),
-        len(network.tail),
-        memory_needed(network, method),
+def least_memory(network: Network, method: str) -> int:
+    """The bytes that a solve is sure to write to."""
+    commodities, nodes, links = len(network.trips), len(network.nodes), len(network.tail)
+    is_restricted = any(each.allowed is not None for each in network.trips)
+    return (
+        commodities * (links * is_restricted + _LEAST_PER_COMMODITY_AND_NODE[method] * nodes)
+        + _LEAST_PER_TRIP * sum(int(np.count_nonzero(each.volumes)) for each in network.trips)
+        + _LEAST_PER_LINK * links
     )
-    need = (
-        f"{network.name}: {commodities:,} destination(s) and {links:,} links "
-        f"need up to {needed / 1e6:,.0f} MB of memory"
-    )
+
+
+def check_memory(network: Network, method: str) -> None:
+    """Refuse a problem that cannot fit, and log a warning about one that may not."""
+    commodities, links = len(network.trips), len(network.tail)
+    size = f"{network.name}: {commodities:,} destination(s) and {links:,} links"
     if method == "modern" and commodities * links > MAX_SLOTS:
-        raise InputError(f"{need}, and their product is beyond the limit of {MAX_SLOTS:,}")
-    if needed > _NEVER_REFUSED and (free := free_memory()) and needed > free.size:
-        raise InputError(f"{need}, but only {free.size / 1e6:,.0f} MB is free {free.where}")
+        raise InputError(f"{size} are too many: their product is beyond the limit of {MAX_SLOTS:,}")
+    most = memory_needed(network, method)
+    if most <= _NEVER_CHECKED:
+        return
+    written = least_memory(network, method)
+    reserved = written + _RESERVED_PER_COMMODITY_AND_LINK[method] * commodities * links
+    warning = None
+    for least, free in (written, free_memory()), (reserved, free_address_space()):
+        if free and free.size < most:
+            is_free = f"only {free.size / 1e6:,.0f} MB is free {free.where}"
+            if free.size < least:
+                need = f"need at least {least / 1e6:,.0f} MB of memory"
+                raise InputError(f"{size} {need}, but {is_free}")
+            warning = f"{size} may need up to {most / 1e6:,.0f} MB of memory, and {is_free}"
+    if warning:
+        log.warning("%s. Most problems need far less, so the solve goes on", warning)
+
+
+def threads_that_fit(network: Network, method: str, wanted: int) -> int:
+    """Under ``ulimit``, threads may use only the address space that the solve cannot need."""
+    if min(wanted, len(network.trips)) <= 1 or (free := free_address_space()) is None:
+        return wanted
+    spare = free.size - memory_needed(network, method) - _CODE
+    return min(wanted, 1 + max(spare, 0) // address_space_of_a_thread())
 
 
 def reserve(shape: tuple[int, int], kind: type[Scalar]) -> NDArray[Scalar]:
@@ -100,7 +142,11 @@ def reserve(shape: tuple[int, int], kind: type[Scalar]) -> NDArray[Scalar]:
     size = shape[0] * shape[1] * np.dtype(kind).itemsize
     if size < _HUGE_PAGES_FROM or not hasattr(mmap, "MADV_NOHUGEPAGE"):
         return np.empty(shape, kind)
-    pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    try:
+        # Without the flag, Linux refuses a table larger than the machine's memory and swap.
+        pages = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | _MAP_NORESERVE)
+    except OSError as error:
+        raise MemoryError(f"cannot reserve {size / 1e6:,.0f} MB") from error
     with suppress(OSError):  # A kernel without huge pages refuses the advice.
         pages.madvise(mmap.MADV_NOHUGEPAGE)
     return np.frombuffer(pages, kind).reshape(shape)

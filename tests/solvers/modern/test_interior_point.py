@@ -66,6 +66,18 @@ def test_the_factorisation_against_a_dense_solve(nodes, copies):
     assert laplacian.solve(right_side) == pytest.approx(expected, abs=1e-11)
 
 
+def test_an_unknown_whose_pivot_is_only_rounding_error_is_held_at_zero():
+    """Nothing holds this triangle, so its last pivot should be 0. Rounding can leave 1e-16."""
+    tail, head = np.array([[0, 1, 2], [1, 2, 0]], np.uint32)
+    is_held = np.zeros((3, 1), bool)
+    laplacian = Laplacian(sparse_elimination(tail, head, ~is_held), is_held)
+    for conductance in np.random.default_rng(0).uniform(1, 2, (50, 3, 1)):
+        laplacian.factorise(conductance, 0 * conductance)
+        potential = laplacian.solve(np.ones(3))
+        assert np.count_nonzero(potential) == 2
+        assert potential.max() < 2
+
+
 @pytest.mark.parametrize("name", ["example1", "example2", "example3"])
 def test_the_capacities_step_solves_their_linearised_equations(name):
     """From a point that satisfies none of them. The examples have bounds, or else a budget."""
@@ -173,7 +185,12 @@ def test_it_leaves_alone_what_the_pairs_do_quickly(finished):
 
 
 @pytest.mark.parametrize(
-    "limit", [("_LARGEST_FACTOR", 1000), ("free_memory", lambda: SimpleNamespace(size=10**6))]
+    "limit",
+    [
+        ("_LARGEST_FACTOR", 1000),
+        ("free_memory", lambda: SimpleNamespace(size=10**6)),
+        ("free_address_space", lambda: SimpleNamespace(size=10**6)),
+    ],
 )
 def test_a_factor_too_large_is_not_made(limit, finished, monkeypatch):
     monkeypatch.setattr(forecast, *limit)

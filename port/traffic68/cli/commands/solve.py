@@ -1,6 +1,9 @@
 """``traffic68 solve``."""
 
+import logging
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from traffic68.base.errors import InputError
@@ -9,6 +12,7 @@ from traffic68.cli.interrupts import raise_if_interrupted
 from traffic68.cli.terminal import FAILED, OK, StatusLine, print_result, say, warn
 from traffic68.jit.marks import stopwatch
 from traffic68.problems.network import Network
+from traffic68.solvers import memory
 from traffic68.solvers.solution import Solution
 from traffic68.studies.solve import read_network, solve
 from traffic68.views.text.flow_files import flows_as_csv, flows_as_tntp
@@ -60,7 +64,7 @@ def _trace(network: Network, method: str | None) -> list[str]:
 
 
 def _solve(network: Network, arguments: Namespace) -> Solution:
-    with stopwatch() as clock, StatusLine(clock) as line:
+    with stopwatch() as clock, StatusLine(clock) as line, _showing_memory_warnings():
         return solve(
             network,
             objective=arguments.objective,
@@ -72,6 +76,21 @@ def _solve(network: Network, arguments: Namespace) -> Solution:
             max_iterations=arguments.max_iterations,
             progress=partial(_show_progress, line),
         )
+
+
+class _WarningPrinter(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn([record.getMessage()])
+
+
+@contextmanager
+def _showing_memory_warnings() -> Iterator[None]:
+    """At once, because a solve that runs out of memory may be killed without a message."""
+    memory.log.addHandler(printer := _WarningPrinter())
+    try:
+        yield
+    finally:
+        memory.log.removeHandler(printer)
 
 
 def _show_progress(line: StatusLine, iteration: int, gap: float) -> None:

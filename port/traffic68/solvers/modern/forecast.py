@@ -11,7 +11,7 @@ a clock, so the same problem takes the same steps wherever there is memory for t
 import math
 from functools import cached_property
 
-from traffic68.base.free_memory import free_memory
+from traffic68.base.free_memory import free_address_space, free_memory
 from traffic68.solvers.graph import Graph
 from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
@@ -76,9 +76,10 @@ class Forecast:
         return is_quicker and self._fits(int((width * height).sum()))
 
     def _fits(self, entries: int) -> bool:
-        """A problem was accepted on the memory that the pairs need, and this method needs more."""
-        needed, free = 8 * entries + _BYTES_PER_ARC * len(self.arcs.link), free_memory()
-        return entries <= _LARGEST_FACTOR and (free is None or needed <= free.size)
+        """The interior-point method needs more memory than the pairs."""
+        needed = 8 * entries + _BYTES_PER_ARC * len(self.arcs.link)
+        limits = free_memory(), free_address_space()
+        return entries <= _LARGEST_FACTOR and all(needed <= free.size for free in limits if free)
 
     def _by_interior_point(self, products: float) -> float:
         arcs = len(self._graph.destination) * len(self._graph.tail)
