@@ -17,7 +17,7 @@ from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
 from traffic68.solvers.progress import Progress
 
-_PER_PAIR_LINK, _PER_JOINT_WORK = 400, 2
+_PER_PAIR_LINK, _PER_JOINT_WORK = 500, 2
 """In an iteration: for each link of each pair, and for each unit of a joint step's work. Both are
 on the low side, because near the optimum the gap falls faster than it has so far."""
 _TRIALS = 4

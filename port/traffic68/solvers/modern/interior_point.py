@@ -26,15 +26,21 @@ from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.capacities import Capacities, CapacityEquations, CapacityPoint
 from traffic68.solvers.modern.cholesky import Elimination, Laplacian
 
-_FIRST_MARGIN = 0.1
-"""The fraction of the mean flow, and of the mean cost, by which an arc starts above zero. From
-0.01 to 1, the number of steps is about the same."""
+_FIRST_FLOW = 3.0
+"""An arc on a shortest path starts with up to this many times the mean flow added. From 1 to 10,
+the number of steps is about the same."""
+_MAX_OVERSHOOT = 2.0
+"""The corrector counts no decrease in the predictor as more than this many times the variable. A
+far larger one would make it raise a flow that should go to zero, and the steps could cycle."""
 _MAX_COST_ERROR = 10.0
 """A step may raise a link's cost above Newton's linear prediction by this many times that cost plus
 the mean cost. A tenth power that is overshot much further takes dozens of steps to come back."""
+_SMALL_GROWTH = 0.2
+"""If a link's flow grows by less than this fraction, that error is not worth checking."""
 _MAX_HALVINGS = 100
-_TO_THE_BOUNDARY = 0.99
-"""A step takes a variable at most this fraction of the way to zero."""
+_MOST_MARGIN, _LEAST_MARGIN = 1e-2, 1e-4
+"""A step leaves each positive variable a fraction of its value: the fraction to which it aims to
+reduce the products, within these limits."""
 _REGULARISATION = 1e-12
 """This fraction of the mean cost is added to the reduced cost in a conductance. Where costs are
 flat, a conductance would otherwise grow until its neighbours' were lost in rounding."""
@@ -69,10 +75,10 @@ def interior_steps(
 def _first_point(
     costs: Costs, arcs: Arcs, capacities: Capacities, start: Sequence[CommodityFlow]
 ) -> _Point:
-    """The given flows, with a little more on every arc.
+    """The given flows, with more on every arc.
 
-    Each addition times its arc's reduced cost is the same. So a very slow link gets very little,
-    and so does one whose cost would rise steeply. Neither can then dominate the first steps.
+    Each addition times its arc's reduced cost is the same, so a very slow link gets very little.
+    So does one whose cost would rise steeply. Neither can then dominate the first steps.
     """
     by_commodity = np.array([np.bincount(*each, arcs.links) for each in start], float)
     flow = by_commodity[arcs.commodity, arcs.link]
@@ -81,8 +87,8 @@ def _first_point(
     cost = loads_at(terms, total).cost
     mean_cost, potential = dot(cost, total) / total.sum(), arcs.distances(cost)
     above_shortest = np.maximum(cost[arcs.link] - arcs.potential_drop(potential), 0.0)
-    product = _FIRST_MARGIN**2 * mean_cost * flow.mean()
-    added = product / (above_shortest + _FIRST_MARGIN * mean_cost)
+    product = _FIRST_FLOW * mean_cost * flow.mean()
+    added = product / (above_shortest + mean_cost)
     for _ in range(_MAX_HALVINGS):
         rise = loads_at(terms, total + arcs.total(added)).cost - cost
         is_too_steep = (rise > cost + mean_cost)[arcs.link]
@@ -100,9 +106,12 @@ def _next_point(point: _Point, equations: "_Equations") -> _Point:
     predictor = equations.step(-product)
     length = _step_length(point, predictor, 1.0)
     left = dot(point.primal + length * predictor.primal, point.dual + length * predictor.dual)
-    target = product.mean() * (left / product.sum()) ** 3  # The cube is Mehrotra's rule.
-    step = equations.step(target - product - predictor.primal * predictor.dual)
-    length = equations.shorten(step, _step_length(point, step, _TO_THE_BOUNDARY))
+    reduction = (left / product.sum()) ** 3  # The cube is Mehrotra's rule.
+    second_order = np.maximum(predictor.primal, -_MAX_OVERSHOOT * point.primal)
+    second_order *= np.maximum(predictor.dual, -_MAX_OVERSHOOT * point.dual)
+    step = equations.step(reduction * product.mean() - product - second_order)
+    margin = min(max(reduction, _LEAST_MARGIN), _MOST_MARGIN)
+    length = equations.shorten(step, _step_length(point, step, 1 - margin))
     return _Point(*(value + length * change for value, change in zip(point, step, strict=True)))
 
 
@@ -169,8 +178,9 @@ class _Equations:
 
     def shorten(self, step: _Point, length: float) -> float:
         """Halve the step's length until no link's cost is far above Newton's linear prediction."""
-        terms, total, cost, slope = self._loads
         change = self._arcs.total(step.primal[: len(self._flow)])
+        growing = np.flatnonzero(length * change > _SMALL_GROWTH * self._loads.flow)
+        terms, total, cost, slope, change = (each[growing] for each in (*self._loads, change))
         for _ in range(_MAX_HALVINGS):
             error = loads_at(terms, total + length * change).cost - cost - slope * length * change
             if not (error > _MAX_COST_ERROR * (cost + self.mean_cost)).any():
