@@ -20,9 +20,13 @@ from traffic68.solvers.progress import Progress
 _PER_PAIR_LINK, _PER_JOINT_WORK = 500, 2
 """In an iteration: for each link of each pair, and for each unit of a joint step's work. Both are
 on the low side, because near the optimum the gap falls faster than it has so far."""
+_PER_ITERATION, _PER_JOINT_STEP = 3e5, 2e6
+"""The time in Python and NumPy, which is most of an iteration on a small problem."""
+_SPENT = 0.5
+"""However fast the gap falls, the pairs are expected to need at least this fraction of the time
+that they have had. That limits the loss from a forecast that is too hopeful again and again."""
 _TRIALS = 4
-"""The search for a budget's multiplier is expected to take this many times as long as the current
-trial, or as many times as it has had trials."""
+"""The search for a budget's multiplier takes about this many times as long as its first trial."""
 _RECENT = 3
 """The gap is expected to go on falling as in this many iterations. One alone is too erratic."""
 _HORIZON = 30
@@ -46,10 +50,9 @@ _BYTES_PER_ARC = 600
 
 
 class Forecast:
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
-        self.trials = 0
-        """Under a budget, how many prices have been tried."""
+    def __init__(self, graph: Graph, has_budget: bool) -> None:
+        self._graph, self._trials = graph, _TRIALS if has_budget else 1
+        self._spent = 0.0
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -60,11 +63,11 @@ class Forecast:
         return sparse_elimination(self._graph.tail, self._graph.head, self.arcs.is_on_a_route)
 
     def pairs_are_slower(self, progress: Progress, pair_links: int, joint_work: int) -> bool:
-        """Supposing that every iteration has this many links in its pairs, and this joint work."""
+        """Called as pairs are found, with their links so far and the last joint step's work."""
         an_iteration = _PER_PAIR_LINK * pair_links + _PER_JOINT_WORK * joint_work
-        by_pairs = an_iteration * _iterations_left(progress)
-        if self.trials:
-            by_pairs *= max(self.trials, _TRIALS)
+        self._spent += an_iteration + (_PER_JOINT_STEP if joint_work else _PER_ITERATION)
+        to_come = an_iteration * _iterations_left(progress) * self._trials
+        by_pairs = max(to_come, _SPENT * self._spent)
         graph = self._graph
         # Ordering the nodes takes time, so first suppose a grid with no more nodes or circuits.
         nodes, links, commodities = len(graph.through), len(graph.tail), len(graph.destination)

@@ -78,16 +78,15 @@ def converge(
         gap, best_before = progress.gaps[-1], min(progress.gaps[:-1], default=math.inf)
         is_slow, is_stagnant = gap > _SLOW * best_before, gap > _STAGNANT * best_before
         fraction = _SELECTIVE_TOLERANCE if is_selective else _TOLERANCE
+        tolerance = fraction * max(excess, progress.target * current_cost)
         pair_links = 0
         while found:
             pairs = merge(found, loading.bushes)
             pair_links += len(pairs.link)
             if should_stop(progress, pair_links, joint_steps.work if joint_steps else 0):
                 return None
-            tolerance = (
-                fraction * max(excess, progress.target * current_cost) * search.group_fraction
-            )
-            joint_steps = _equilibrate(pairs, loads, tolerance, joint_steps, is_slow, is_selective)
+            for_group = tolerance * search.group_fraction
+            joint_steps = _equilibrate(pairs, loads, for_group, joint_steps, is_slow, is_selective)
             del pairs  # Or they would still take up memory while the next are merged.
             found = search.next_group(loading.bushes, loads.cost)
     return Routing(loads.flow, loading.by_commodity())

@@ -29,8 +29,8 @@ _INTERIOR_STEPS, _INTERIOR_PATIENCE = 150, 15
 
 def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     """The flows at which ``progress`` said to stop."""
-    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph)
-    by_pairs = partial(_by_pairs, costs, paths, loading, progress, forecast)
+    loading, forecast = BushLoading(costs, paths), Forecast(paths.graph, has_budget(costs.network))
+    by_pairs = partial(_by_pairs, costs, paths, loading, progress)
     routing = (
         by_pairs(forecast.pairs_are_slower)
         or _by_interior_point(costs, paths, loading, progress, forecast)
@@ -45,7 +45,6 @@ def _by_pairs(
     paths: ShortestPaths,
     loading: BushLoading,
     progress: Progress,
-    forecast: Forecast,
     should_stop: StopRule,
 ) -> Routing | None:
     iterate = partial(converge, loading, PairSearch(paths))
@@ -53,7 +52,6 @@ def _by_pairs(
         return iterate(costs.terms(), costs.value, progress, should_stop)
 
     def solve_at(price: float, target: float) -> Routing | None:
-        forecast.trials += 1
         # A trial that stalls is still of use to the search, so it gets less patience.
         trial = Progress(target, MAX_ITERATIONS, PATIENCE // 3)
         return iterate(costs.terms(price), lambda flow: 0.0, trial, should_stop)
