@@ -50,13 +50,14 @@ def certify(
 
     Passing the ``paths`` that a solver used saves time, and cannot change a distance.
     """
-    gradient = costs.gradient(flow)
+    price = costs.price(flow)
+    gradient = costs.gradient(flow, price)
     trip_cost = (paths or ShortestPaths(graph)).trip_costs(gradient)
     if np.isfinite(gradient).all() and np.isinf(trip_cost).any():
         require_routes(costs.network, graph, trip_cost)
     current_cost = dot(gradient, flow)
     excess = current_cost - shortest_path_cost(graph, gradient, flow, trip_cost)
-    objective = costs.value(flow)
+    objective = costs.value(flow, price)
 
     missing = _missing_at_nodes(graph, flow)
     fault: str | None

@@ -60,7 +60,10 @@ class Loads(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """A network's costs under one objective: ``system`` or ``user``."""
+    """A network's costs under one objective: ``system`` or ``user``.
+
+    Where a method takes a ``price``, the default is `price` of the flows, which takes time to find.
+    """
 
     network: Network
     objective: str
@@ -90,9 +93,9 @@ class Costs:
             terms["low"], terms["high"] = plan.existing + plan.least, plan.existing + plan.most
         return terms
 
-    def gradient(self, flow: Floats) -> Floats:
+    def gradient(self, flow: Floats, price: float | None = None) -> Floats:
         """What one more vehicle on each link adds to the objective."""
-        return loads_at(self.terms(self.price(flow)), flow).cost
+        return loads_at(self.terms(self.price(flow) if price is None else price), flow).cost
 
     def multiplier(self, flow: Floats) -> float | None:
         """The travel cost that one more dollar of budget would save, if there is a budget."""
@@ -160,10 +163,10 @@ class Costs:
             return 0.0
         return dot(plan.length, self.investments(flow)) if plan.budget is None else plan.budget
 
-    def value(self, flow: Floats) -> float:
+    def value(self, flow: Floats, price: float | None = None) -> float:
         """The objective: the total cost, or for ``user`` the Beckmann integral."""
         if self.objective == "system":
-            return self.travel_cost(flow) + self.investment_cost(flow)
+            return self.travel_cost(flow, self.investments(flow, price)) + self.investment_cost(flow)
         return self._integral(flow + self.network.background) - self._integral(
             self.network.background
         )
