@@ -166,7 +166,9 @@ class Costs:
     def value(self, flow: Floats, price: float | None = None) -> float:
         """The objective: the total cost, or for ``user`` the Beckmann integral."""
         if self.objective == "system":
-            return self.travel_cost(flow, self.investments(flow, price)) + self.investment_cost(flow)
+            return self.travel_cost(flow, self.investments(flow, price)) + self.investment_cost(
+                flow
+            )
         return self._integral(flow + self.network.background) - self._integral(
             self.network.background
         )

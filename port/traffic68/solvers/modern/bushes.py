@@ -23,8 +23,7 @@ from traffic68.solvers.memory import has_budget, reserve
 from traffic68.solvers.shortest_paths import ShortestPaths, Tree, find_tree
 
 _HIGHEST_FIRST_COST = 1e250
-"""An initial cost that overflows is reduced to this, so that it is not taken for a missing
-route."""
+"""An initial cost that overflows is reduced to this, so that it is not mistaken for no route."""
 
 _MAX_INCREMENTS = 16
 """Of the initial loading. More increments hardly bring the flows nearer to equilibrium."""
@@ -54,7 +53,7 @@ class _Search(NamedTuple):
     current_slot: Indices  # by node: how far the search has come in its list
     path: Indices  # the nodes from an origin to where the search is
     sorted_link: Indices  # by slot
-    sorted_split: Floats  # by slot: its share of the flow that leaves its node
+    sorted_split: Floats  # by slot: its fraction of the flow that leaves its node
     inflow: Floats  # by node: a sum and its rounding error, which adds up along a long route
 
 
@@ -63,7 +62,7 @@ class BushLoading:
 
     def __init__(self, costs: Costs, paths: ShortestPaths) -> None:
         self._paths, self._terms, graph = paths, costs.terms(), paths.graph
-        # There is room for every link in every bush, though most use a small part of it.
+        # There is space for every link in every bush, though most use a small part of it.
         shape = len(graph.destination), len(graph.tail)
         self.bushes = Bushes(
             reserve(shape, np.uint32),
@@ -93,7 +92,8 @@ class BushLoading:
             self.bushes.link[commodity, :size], self.bushes.flow[commodity, :size] = link, flow
 
     def by_commodity(self) -> list[CommodityFlow]:
-        """Views of the bushes; or duplicates under a budget, whose search goes on shifting flow."""
+        """Views of the bushes. Under a budget they are copied, since its search shifts more
+        flow."""
         keep = np.array if self._has_budget else np.asarray
         rows = self.bushes.link, self.bushes.flow, self.bushes.size
         return [
@@ -114,9 +114,8 @@ class BushLoading:
         flow, trip_cost = np.zeros(links), np.empty(len(graph.origin))
 
         def load(increment: int, cost: Floats, first: int, last: int) -> Floats:
-            start, stop = (
-                first + (last - first) * each // increments for each in (increment, increment + 1)
-            )
+            start = first + (last - first) * increment // increments
+            stop = first + (last - first) * (increment + 1) // increments
             _join_origins(graph, self.bushes, start, stop, cost, paths.trees[first], trip_cost)
             added = np.zeros(links)
             if increment < increments - 1:

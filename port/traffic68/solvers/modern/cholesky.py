@@ -109,8 +109,10 @@ class Laplacian:
         self._updates = source[order], order
 
     def factorise(self, own: Floats, mutual: Floats) -> None:
-        """Both are by link and commodity. W[a, a] is ``own[a]``, and W[a, b] is ``-mutual[a]
-        mutual[b]``."""
+        """Each link's W has ``own[a]`` on its diagonal, and ``-mutual[a] mutual[b]`` off it.
+
+        Both arrays are by link and commodity.
+        """
         factor, unknowns = self._factor, len(self._place)
         factor.value[:] = 0.0
         _assemble(self._pattern, self._offset, own, mutual, factor)
@@ -230,7 +232,7 @@ def _factorise(
             by_place[place[rows[at]]] -= products[at]
         if source == target:
             own = value[factor.diagonal[column] : factor.diagonal[column + 1]]
-            # An unknown whose pivot is lost is held at zero, as an infinite pivot would hold it.
+            # If the pivot is only rounding error, hold the unknown at zero.
             scale = 1.0 / np.sqrt(own[0]) if own[0] > least_pivot[column] else 0.0
             for at in range(len(own)):
                 own[at] *= scale

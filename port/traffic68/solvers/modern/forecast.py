@@ -28,9 +28,9 @@ that they have had. That limits the loss from a forecast that is too hopeful aga
 _TRIALS = 4
 """The search for a budget's multiplier takes about this many times as long as its first trial."""
 _RECENT = 3
-"""The gap is expected to go on falling as in this many iterations. One alone is too erratic."""
+"""The gap's rate of decrease is taken from this many iterations. One alone is too erratic."""
 _HORIZON = 30
-"""A gap that has stopped falling is given this many more iterations, or as many as it has had."""
+"""The most iterations that are forecast, unless there have already been more than this."""
 _OVERLOADED = 0.9
 """A gap above this comes from overloaded links. The pairs relieve those in a few iterations, where
 the interior-point method would need a step for each factor of about 3 in their cost."""
@@ -40,7 +40,7 @@ _STEPS = 25
 _PER_ARC, _PER_PRODUCT = 450, 0.25
 """In a step: for each commodity on each link, and for each multiplication in the factorisation."""
 _TO_START = 8e7
-"""What the pairs can finish in less is not worth loading SciPy and more code for."""
+"""The time to load SciPy and more compiled code."""
 _GRID_PRODUCTS = 5
 """To factorise a square grid takes this many multiplications, times its nodes to the power 1.5."""
 _LARGEST_FACTOR = 200_000_000
@@ -69,7 +69,8 @@ class Forecast:
         to_come = an_iteration * _iterations_left(progress) * self._trials
         by_pairs = max(to_come, _SPENT * self._spent)
         graph = self._graph
-        # Ordering the nodes takes time, so first suppose a grid with no more nodes or circuits.
+        # Ordering the nodes takes time, so first try a lower estimate: that for a square grid with
+        # no more nodes, and no more independent cycles, than this graph.
         nodes, links, commodities = len(graph.through), len(graph.tail), len(graph.destination)
         grid_nodes = max(min(nodes, links - nodes), 0)
         if by_pairs < self._by_interior_point(_GRID_PRODUCTS * grid_nodes**1.5 * commodities**3):
@@ -91,7 +92,7 @@ class Forecast:
 
 
 def _iterations_left(progress: Progress) -> float:
-    """Zero, if there is nothing to go by yet."""
+    """At the gap's recent rate of decrease. Zero, if that rate says nothing yet."""
     gaps = progress.gaps[-1 - _RECENT :]
     if len(gaps) == 1 or (gaps[-1] > _OVERLOADED and len(progress.gaps) < _HORIZON):
         return 0.0

@@ -38,7 +38,7 @@ the mean cost. A tenth power that is overshot much further takes dozens of steps
 _SMALL_GROWTH = 0.2
 """If a link's flow grows by less than this fraction, that error is not worth checking."""
 _MAX_HALVINGS = 100
-_MOST_MARGIN, _LEAST_MARGIN = 1e-2, 1e-4
+_MAX_MARGIN, _MIN_MARGIN = 1e-2, 1e-4
 """A step leaves each positive variable a fraction of its value: the fraction to which it aims to
 reduce the products, within these limits."""
 _REGULARISATION = 1e-12
@@ -110,7 +110,7 @@ def _next_point(point: _Point, equations: "_Equations") -> _Point:
     second_order = np.maximum(predictor.primal, -_MAX_OVERSHOOT * point.primal)
     second_order *= np.maximum(predictor.dual, -_MAX_OVERSHOOT * point.dual)
     step = equations.step(reduction * product.mean() - product - second_order)
-    margin = min(max(reduction, _LEAST_MARGIN), _MOST_MARGIN)
+    margin = min(max(reduction, _MIN_MARGIN), _MAX_MARGIN)
     length = equations.shorten(step, _step_length(point, step, 1 - margin))
     return _Point(*(value + length * change for value, change in zip(point, step, strict=True)))
 

@@ -48,8 +48,8 @@ _RETRIES = 2
 """How often an iteration repeats the sweeps, each time after a joint step if those have begun."""
 
 _SLOW = 0.2
-"""Joint steps begin when sweeps miss their tolerance and the gap is above this fraction of the best
-so far."""
+"""Joint steps begin when the sweeps miss their tolerance, and the gap is also above this fraction
+of the best so far."""
 
 
 def converge(

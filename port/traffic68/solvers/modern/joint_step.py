@@ -30,8 +30,7 @@ _MAX_BISECTIONS = 30
 
 
 class JointSteps:
-    """A sequence of joint steps. Each passes its damping and choice of preconditioner to the
-    next."""
+    """Joint steps, each of which passes its damping and choice of preconditioner to the next."""
 
     def __init__(self) -> None:
         self._is_ill_conditioned = False

@@ -30,8 +30,7 @@ _LEAST_EXCESS = 0.3
 """A selective search skips a node if the excess cost on its main link is below this fraction of the
 mean in its bush. That removes most of the pairs' total length, and little of their saving."""
 _MANY_ENTRIES = 1_000_000
-"""With fewer entries than this, a selective search saves less time than its extra iterations
-take."""
+"""With fewer entries, a selective search saves less time than its extra iterations take."""
 
 _HASH_FACTOR, _HASH_MASK = 0x2545_F491_4F6C_DD1D, 2**63 - 1
 """An odd number with well mixed bits. The mask makes Python's integers wrap as a machine's do."""

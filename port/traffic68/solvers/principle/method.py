@@ -22,6 +22,7 @@ from traffic68.solvers.costs import Costs, dot, evaluate
 from traffic68.solvers.feasibility import CommodityFlow, Routing
 from traffic68.solvers.graph import require_routes
 from traffic68.solvers.loops import loop
+from traffic68.solvers.memory import has_budget
 from traffic68.solvers.principle.stages import Stages, stages_of
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 from traffic68.solvers.shortest_paths import ShortestPaths
@@ -30,7 +31,7 @@ MAX_ITERATIONS = 20_000
 PATIENCE = 500
 
 _MAX_HALVINGS = 40
-"""By then a step is a trillionth of what it was, and changes no total."""
+"""After this many, a step is too small to change the total."""
 _AKK_CUT, _AKK_GROWTH = 0.5, 1.25
 """A node's AKK is cut when its last step overshot, and otherwise grows back, more slowly."""
 _AKK_CUT_ON_HALVING = 0.9
@@ -44,15 +45,14 @@ def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
     network, terms = costs.network, costs.terms()
     require_routes(network, paths.graph, paths.trip_costs(np.zeros(len(network.tail))))
     is_linear = not any(terms[name].any() for name in ("linear", "scale", "weight"))
-    has_budget = network.investment is not None and network.investment.budget is not None
     commodities = [stages_of(network, trips, at_corner=is_linear) for trips in network.trips]
     flow, cost, slope = np.zeros((3, len(network.tail)))
 
-    def reprice() -> None:
+    def update_costs() -> None:
         flow[:] = 0.0
         for commodity in commodities:
             flow[commodity.link] += commodity.flow
-        now = costs.terms(costs.price(flow)) if has_budget else terms
+        now = costs.terms(costs.price(flow)) if has_budget(network) else terms
         evaluate(now, flow, cost, slope)
         if network.investment:
             # Equation 36 holds the investment fixed, even where re-investing would keep cost flat.
@@ -62,26 +62,23 @@ def minimise(costs: Costs, paths: ShortestPaths, progress: Progress) -> Routing:
 
     for commodity in commodities:
         load(commodity)
-    reprice()
+    update_costs()
     while True:
         for commodity in commodities:
             sweep_adjoints(commodity, cost, slope)
         current_cost = dot(cost, flow)
         shortest_cost = sum(dot(commodity.supply, commodity.shortest) for commodity in commodities)
-        if progress.record(
-            costs.value(flow), relative_gap(current_cost - shortest_cost, current_cost) + GAP_MARGIN
-        ):
-            return Routing(
-                flow, [CommodityFlow(commodity.link, commodity.flow) for commodity in commodities]
-            )
+        gap = relative_gap(current_cost - shortest_cost, current_cost)
+        if progress.record(costs.value(flow), gap + GAP_MARGIN):
+            return Routing(flow, [CommodityFlow(each.link, each.flow) for each in commodities])
         for commodity in commodities:
-            step = _revise_splits(commodity, cost, slope, reprice)
+            step = _revise_splits(commodity, cost, slope, update_costs)
             if not is_linear:  # Corner to corner is never an overshoot.
                 commodity.last_step[:] = step
 
 
 def _revise_splits(
-    stages: Stages, cost: Floats, slope: Floats, reprice: Callable[[], None]
+    stages: Stages, cost: Floats, slope: Floats, update_costs: Callable[[], None]
 ) -> Floats:
     """Take one Newton step, halved until the total does not rise. Returns the step."""
     split, flow, step = stages.split.copy(), stages.flow.copy(), np.zeros(len(stages.split))
@@ -90,7 +87,7 @@ def _revise_splits(
     for _ in range(_MAX_HALVINGS):
         stages.split[:] = np.maximum(split + step, 0.0)
         load(stages)
-        reprice()
+        update_costs()
         sweep_adjoints(stages, cost, slope)
         # The total's slope along the step. Subtracting each node's adjoint from its costs does not
         # change that slope, and keeps it accurate when the change in the total is lost in rounding.
