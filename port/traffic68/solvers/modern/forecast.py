@@ -15,6 +15,7 @@ from traffic68.base.free_memory import free_address_space, free_memory
 from traffic68.solvers.graph import Graph
 from traffic68.solvers.modern.arcs import Arcs
 from traffic68.solvers.modern.cholesky import Elimination, sparse_elimination
+from traffic68.solvers.modern.joint_step import JointSteps
 from traffic68.solvers.progress import Progress
 
 _PER_PAIR_LINK, _PER_JOINT_WORK = 500, 2
@@ -22,9 +23,10 @@ _PER_PAIR_LINK, _PER_JOINT_WORK = 500, 2
 on the low side, because near the optimum the gap falls faster than it has so far."""
 _PER_ITERATION, _PER_JOINT_STEP = 3e5, 2e6
 """The time in Python and NumPy, which is most of an iteration on a small problem."""
-_SPENT = 0.5
-"""However fast the gap falls, the pairs are expected to need at least this fraction of the time
-that they have had. That limits the loss from a forecast that is too hopeful again and again."""
+_SPENT, _SPENT_IF_ILL = 0.5, 2.0
+"""However fast the gap falls, the pairs are expected to need at least this many times the time that
+they have had. That limits the loss from a forecast that is too hopeful again and again. The second
+applies once joint steps are ill-conditioned, and need factorisations of their own."""
 _TRIALS = 4
 """The search for a budget's multiplier takes about this many times as long as its first trial."""
 _RECENT = 3
@@ -62,12 +64,16 @@ class Forecast:
     def elimination(self) -> Elimination:
         return sparse_elimination(self._graph.tail, self._graph.head, self.arcs.is_on_a_route)
 
-    def pairs_are_slower(self, progress: Progress, pair_links: int, joint_work: int) -> bool:
-        """Called as pairs are found, with their links so far and the last joint step's work."""
+    def pairs_are_slower(
+        self, progress: Progress, pair_links: int, joint_steps: JointSteps | None
+    ) -> bool:
+        """Called as the pairs are found, with the number of their links so far."""
+        joint_work = joint_steps.work if joint_steps else 0
         an_iteration = _PER_PAIR_LINK * pair_links + _PER_JOINT_WORK * joint_work
         self._spent += an_iteration + (_PER_JOINT_STEP if joint_work else _PER_ITERATION)
         to_come = an_iteration * _iterations_left(progress) * self._trials
-        by_pairs = max(to_come, _SPENT * self._spent)
+        is_ill_conditioned = joint_steps and joint_steps.is_ill_conditioned
+        by_pairs = max(to_come, self._spent * (_SPENT_IF_ILL if is_ill_conditioned else _SPENT))
         graph = self._graph
         # Ordering the nodes takes time, so first try a lower estimate: that for a square grid with
         # no more nodes, and no more independent cycles, than this graph.

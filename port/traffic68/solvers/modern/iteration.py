@@ -27,8 +27,8 @@ from traffic68.solvers.modern.pair_search import PairSearch
 from traffic68.solvers.modern.pairs import Pairs, merge
 from traffic68.solvers.progress import GAP_MARGIN, Progress
 
-StopRule = Callable[[Progress, int, int], bool]
-"""Given the progress, the number of links in the pairs, and the work of the last joint step."""
+StopRule = Callable[[Progress, int, JointSteps | None], bool]
+"""Given the progress, the number of links in the pairs, and any joint steps."""
 
 _TOLERANCE, _SELECTIVE_TOLERANCE = 0.01, 0.1
 """The fraction of the excess cost that an iteration may leave in its pairs. Below that, routes that
@@ -83,7 +83,7 @@ def converge(
         while found:
             pairs = merge(found, loading.bushes)
             pair_links += len(pairs.link)
-            if should_stop(progress, pair_links, joint_steps.work if joint_steps else 0):
+            if should_stop(progress, pair_links, joint_steps):
                 return None
             for_group = tolerance * search.group_fraction
             joint_steps = _equilibrate(pairs, loads, for_group, joint_steps, is_slow, is_selective)
@@ -109,8 +109,10 @@ def _equilibrate(
     settled = sweep()
     if is_slow and not settled and not joint_steps:
         joint_steps = JointSteps()
+    may_factorise = joint_steps and joint_steps.is_ill_conditioned
     for _ in range(_RETRIES):
-        if settled:
+        # Factorising is slow, so it waits for an iteration in which that has been forecast.
+        if settled or (joint_steps and joint_steps.is_ill_conditioned and not may_factorise):
             break
         if joint_steps:
             joint_steps.take(pairs, loads, tolerance)

@@ -33,7 +33,8 @@ class JointSteps:
     """Joint steps, each of which passes its damping and choice of preconditioner to the next."""
 
     def __init__(self) -> None:
-        self._is_ill_conditioned = False
+        self.is_ill_conditioned = False
+        """Whether conjugate gradients have failed alone, so that later steps must factorise."""
         self._damping_scale = 1.0
         self.work = 0
         """Of the latest step, as `NewtonSystem` counts it."""
@@ -66,20 +67,21 @@ class JointSteps:
         # Coleman and Li's scaling: at a scale of 1, the damping alone would limit a pair to
         # emptying its costlier side. So pairs with little flow move little.
         damping = np.where(free, self._damping_scale * np.abs(difference) / available, 1.0)
-        system = NewtonSystem(segments, loads.slope, damping, free, self._is_ill_conditioned)
+        system = NewtonSystem(segments, loads.slope, damping, free, self.is_ill_conditioned)
         before, solves = pairs.bush_flow[pairs.entry], 0
         while solves < _MAX_SOLVES:
-            system.solve(difference, shift, free, volume, tolerance)
+            is_solved = system.solve(difference, shift, free, volume, tolerance)
             solves += 1
             # Pairs take flow from the same slots, so only a trial shows which ones run out.
             wanted = np.abs(shift)
             _move_all(pairs, shift)
             pairs.bush_flow[pairs.entry] = before
             is_at_bound = free & (np.abs(shift) < (1 - _SHIFT_ROUNDING) * wanted)
-            if not is_at_bound.any():
+            self.is_ill_conditioned |= not is_solved
+            if not is_solved or not is_at_bound.any():
                 break
             free &= ~is_at_bound
-        self._is_ill_conditioned, self.work = system.is_ill_conditioned, system.work
+        self.work = system.work
         return shift, solves
 
 

@@ -11,6 +11,7 @@ preconditioner.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,7 @@ _PLAIN_STEPS, _PLAIN_STEPS_PER_PAIR = 300, 0.5
 _ACCURACY = 0.05
 """The fraction of the differences that may remain. The equations are only right to first order."""
 _FACTORED_STEPS = 20
-"""Steps to try with an old factorisation. Each pair held since it was made costs about one."""
+"""Steps to try with an old factorisation. Each pair fixed since it was made costs about one."""
 _WORK_PER_ENTRY = 40
 """An entry of a factorisation takes as long to make as this many links take in a step."""
 
@@ -79,27 +80,28 @@ class NewtonSystem:
         diagonal = curvature + self._damping
         self._precondition: Callable[[Floats], Floats] = lambda residual: residual / diagonal
         self._factored_pairs = np.inf
-        self.is_ill_conditioned = is_ill_conditioned
+        self._is_ill_conditioned = is_ill_conditioned
         self.work = 0
         """So far: the links of the pairs, once for each step, and the like for factorisations."""
 
     def solve(
         self, difference: Floats, shift: Floats, free: Flags, volume: Floats, tolerance: float
-    ) -> None:
+    ) -> bool:
         """Improve the free pairs' ``shift``, with the others held where it has them.
 
         It stops when the remaining differences, weighted by ``volume``, are within ``tolerance``.
+        Returns False if the equations turn out to need a factorisation.
         """
         tolerance = max(tolerance, _ACCURACY * dot(np.abs(difference) * free, volume))
-        held_since = self._factored_pairs - free.sum()
-        if not self.is_ill_conditioned or held_since < _FACTORED_STEPS:
-            plain_steps = max(_PLAIN_STEPS, int(_PLAIN_STEPS_PER_PAIR * len(free)))
-            steps = _FACTORED_STEPS if self.is_ill_conditioned else plain_steps
-            if self._conjugate_gradients(difference, shift, free, volume, tolerance, steps):
-                return
-        self.is_ill_conditioned = True
+        iterate = partial(self._conjugate_gradients, difference, shift, free, volume, tolerance)
+        if not self._is_ill_conditioned:
+            return iterate(max(_PLAIN_STEPS, int(_PLAIN_STEPS_PER_PAIR * len(free))))
+        fixed_since = self._factored_pairs - free.sum()
+        if fixed_since < _FACTORED_STEPS and iterate(_FACTORED_STEPS):
+            return True
         self._factorise(free)
-        self._conjugate_gradients(difference, shift, free, volume, tolerance, _FACTORED_STEPS)
+        iterate(_FACTORED_STEPS)
+        return True
 
     def _conjugate_gradients(
         self,
