@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from support import ROOT
 
 EVERY_PATH = """
@@ -95,6 +97,7 @@ def test_plain_python_gives_the_same_bits_and_no_warning():
     assert python(EVERY_PATH, NUMBA_DISABLE_JIT="1") == compiled
 
 
+@pytest.mark.slow
 def test_neither_our_threads_nor_blas_change_a_bit_of_an_interior_step():
     one, several = (python(BY_INTERIOR_POINT, n, OPENBLAS_NUM_THREADS=n) for n in "12")
     assert one == several
@@ -104,6 +107,7 @@ def test_a_small_map_of_ties_does_not_load_scipy():
     assert python(A_SMALL_SOLVE) == ["False"]
 
 
+@pytest.mark.slow
 def test_a_loop_is_compiled_for_a_large_problem_and_then_used_for_all(tmp_path):
     def compiled(largest_interpreted):
         cache = {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}

@@ -12,6 +12,7 @@ import pytest
 
 from support import ROOT
 from support.regions import corridor, region
+from support.slow import slow
 from traffic68 import InputError, solve
 from traffic68.base.free_memory import FreeMemory, free_memory
 from traffic68.solvers import driver, memory
@@ -57,7 +58,7 @@ def under_a_limit(problem, fraction, threads=1):
 @on_linux
 @pytest.mark.parametrize(
     "problem",
-    [pytest.param("region(40, 1000)", marks=pytest.mark.slow), "region(120, 4)"],
+    [slow("region(40, 1000)"), "region(120, 4)"],
 )
 def test_the_stated_memory_is_enough(problem):
     ending, least, peak, most, warning = under_a_limit(problem, fraction=1.02)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from support.random_problems import random_map, random_network, uniform_map
+from support.slow import slow
 from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers.costs import Costs
@@ -128,7 +129,7 @@ def test_the_capacities_step_solves_their_linearised_equations(name):
     ],
     ids=str,
 )
-@pytest.mark.parametrize("objective", ["system", "user"])
+@pytest.mark.parametrize("objective", ["system", slow("user")])
 def test_it_finishes_a_map_with_one_class_of_street(options, objective, finished):
     network = network_of(uniform_map(60, **options))
     assert solve(network, objective=objective, max_iterations=60).converged

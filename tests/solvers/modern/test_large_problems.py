@@ -13,7 +13,7 @@ from support.regions import region
 from traffic68 import solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers import threads
-from traffic68.solvers.modern import iteration, pair_search, pairs
+from traffic68.solvers.modern import bushes, iteration, pair_search, pairs
 
 EVERY_SHORT_CUT = """
 from support.regions import region
@@ -32,25 +32,25 @@ def merged(monkeypatch):
     """The entries in each group of pairs."""
     entries = []
 
-    def merge(found, bushes):
+    def merge(found, whose):
         entries.append(sum(len(each.entry) for each in found))
-        return pairs.merge(found, bushes)
+        return pairs.merge(found, whose)
 
     monkeypatch.setattr(iteration, "merge", merge)
     return entries
 
 
-@pytest.mark.parametrize(("side", "zones", "room"), [(10, 48, 1600), (14, 2, 400)])
-def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, monkeypatch):
-    """With two zones, the room is too small even for one bush."""
+@pytest.mark.parametrize(("side", "zones", "buffer"), [(10, 48, 1600), (14, 2, 400)])
+def test_pairs_that_overflow_their_buffer_go_in_groups(side, zones, buffer, merged, monkeypatch):
+    """With two zones, the buffer is too small even for one bush."""
     monkeypatch.setattr(threads, "_LEAST_WORK", 1)
     network = region(side, zones, load=0.2)
     whole = solve(network, gap=1e-7)
-    assert max(merged) > room
+    assert max(merged) > buffer
     merged.clear()
-    monkeypatch.setattr(pair_search, "pair_buffer_size", lambda *size: room)
+    monkeypatch.setattr(pair_search, "pair_buffer_size", lambda *size: buffer)
     one, three = (solve(network, gap=1e-7, threads=count) for count in (1, 3))
-    assert max(merged) <= room
+    assert max(merged) <= buffer
     assert one.converged
     assert one.objective == pytest.approx(whole.objective, rel=1e-6)
     assert one.gap_history[0] == whole.gap_history[0]
@@ -58,8 +58,8 @@ def test_pairs_that_overflow_their_room_go_in_groups(side, zones, room, merged, 
 
 
 def test_a_selective_search_finds_fewer_pairs(merged, monkeypatch):
-    for crowded in (np.inf, -1):
-        monkeypatch.setattr(pair_search, "_MANY_ENTRIES", crowded)
+    for many in (np.inf, -1):
+        monkeypatch.setattr(pair_search, "_MANY_ENTRIES", many)
         solve(region(20, 40), max_iterations=2)
     every, selected = merged
     assert selected < 0.8 * every
@@ -73,14 +73,15 @@ def test_a_selective_search_does_not_stall(kind, monkeypatch):
         assert solve(network_of(random_map(kind, seed))).converged
 
 
-def test_loading_in_turns_starts_nearer_balance(monkeypatch):
+def test_incremental_loading_starts_nearer_equilibrium(monkeypatch):
     monkeypatch.setattr("traffic68.solvers.modern.bushes._LEAST_INCREMENT", 1)
     network = region(20, 40)
-    in_turns = solve(network, max_iterations=1)
+    incremental = solve(network, max_iterations=1)
     monkeypatch.setattr("traffic68.solvers.modern.bushes._MAX_INCREMENTS", 1)
-    assert in_turns.objective < solve(network, max_iterations=1).objective / 2
+    assert incremental.objective < solve(network, max_iterations=1).objective / 2
 
 
+@pytest.mark.slow
 def test_plain_python_gives_the_same_bits():
     paths = {"PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *sys.path])}
     compiled, interpreted = (
@@ -91,3 +92,15 @@ def test_plain_python_gives_the_same_bits():
         for setting in "01"
     )
     assert compiled == interpreted
+
+
+def test_a_bush_in_which_no_flow_moved_is_not_reloaded(monkeypatch):
+    unchanged, reload = [], bushes.BushLoading.reload
+
+    def watched(self):
+        unchanged.append(np.count_nonzero(~self.bushes.has_changed))
+        return reload(self)
+
+    monkeypatch.setattr(bushes.BushLoading, "reload", watched)
+    assert solve(region(12, 60, load=0.3)).converged
+    assert unchanged[0] == 0 < max(unchanged)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from support.conic import conic_optimum, conic_optimum_of_map
 from support.random_problems import KINDS, random_map, random_network
+from support.slow import seeds, slow
 from traffic68 import InputError, read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers.graph import NONE, graph_of
@@ -44,7 +45,7 @@ def test_the_bundled_decks(name):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6, quick=1))
 @pytest.mark.parametrize("kind", KINDS)
 def test_maps_against_a_conic_solver(kind, seed):
     problem = random_map(kind, seed)
@@ -52,7 +53,7 @@ def test_maps_against_a_conic_solver(kind, seed):
     assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
 @pytest.mark.parametrize(("kind", "time_cost"), [("bounds", 1.55), ("budget-copies", 4.0)])
 def test_turn_penalties_cost_money_where_time_does(kind, time_cost, seed):
     problem = replace(random_map(kind, seed), time_cost=time_cost, left_turn=0.03, right_turn=0.01)
@@ -60,7 +61,7 @@ def test_turn_penalties_cost_money_where_time_does(kind, time_cost, seed):
     assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
 def test_lanes_and_frontage_roads_against_a_conic_solver(seed):
     problem = random_map("turns", seed, (4, 4))
     classes = {name: replace(each, lanes=1.5) for name, each in problem.classes.items()}
@@ -69,7 +70,7 @@ def test_lanes_and_frontage_roads_against_a_conic_solver(seed):
     assert found == pytest.approx(conic_optimum_of_map(problem), rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12, quick=3))
 @pytest.mark.parametrize("objective", ["system", "user"])
 def test_general_networks_against_a_conic_solver(objective, seed):
     network = random_network(seed)
@@ -78,9 +79,10 @@ def test_general_networks_against_a_conic_solver(objective, seed):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_random_map_is_proven(kind):
+@pytest.mark.parametrize("some_seeds", [range(25), slow(range(25, 300))], ids=str)
+def test_every_random_map_is_proven(kind, some_seeds):
     """Among these are flat costs beside very steep ones, and budgets at which spending jumps."""
-    for seed in range(300):
+    for seed in some_seeds:
         assert_proven(solve(network_of(random_map(kind, seed))))
 
 
@@ -119,7 +121,7 @@ def test_any_guess_at_the_order_gives_the_same_shortest_paths(seed):
     assert np.array_equal(guessing.trip_costs(cost), distance[graph.origin, ends])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=2))
 @pytest.mark.parametrize("kind", [*KINDS, "general"])
 def test_the_equilibrium_under_tolls_is_the_system_optimum(kind, seed):
     network = random_network(seed) if kind == "general" else network_of(random_map(kind, seed))

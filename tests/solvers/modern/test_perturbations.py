@@ -7,6 +7,7 @@ import pytest
 
 from support.perturbations import CHANGES, changed, seeded_problem
 from support.random_problems import uniform_map
+from support.slow import seeds
 from traffic68 import read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers.modern import method
@@ -61,9 +62,7 @@ def without_falling_back(monkeypatch):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 60))]
-)
+@pytest.mark.parametrize("seed", seeds(60, quick=6))
 def test_seeded_changes(seed, counted):
     network = seeded_problem(seed, largest_side=50)
     optimum, passes = counted(network)

@@ -7,6 +7,7 @@ import pytest
 
 from support import PROBLEMS
 from support.random_problems import KINDS, random_map, random_network
+from support.slow import slow
 from traffic68 import InputError, read_network, solve
 from traffic68.problems.map_network import network_of
 from traffic68.problems.problem import Copy, Problem, RoadClass, Street
@@ -29,7 +30,9 @@ def test_the_bundled_problems(name):
     assert np.all(np.diff(solution.history) <= 1e-12 * solution.objective)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind", [slow(kind) if kind in ("turns", "copies") else kind for kind in KINDS]
+)
 def test_random_problems_reach_the_optimum_or_say_that_they_did_not(kind):
     reached = 0
     for seed in range(12):
