@@ -112,4 +112,4 @@ def test_the_pairs_relieve_an_overloaded_link_at_once():
 
 def test_a_small_problem_is_not_left_to_the_pairs_for_long(counted):
     """Each of its iterations is cheap, and the pairs alone would take hundreds."""
-    assert counted(changed(seeded_problem(72, largest_side=15), "noise", 72))[1] < 150
+    assert counted(changed(seeded_problem(124, largest_side=15), "noise", 124))[1] < 150

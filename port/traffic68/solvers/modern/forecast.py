@@ -47,7 +47,7 @@ _GRID_PRODUCTS = 5
 """To factorise a square grid takes this many multiplications, times its nodes to the power 1.5."""
 _LARGEST_FACTOR = 200_000_000
 """Entries, of 8 bytes. That admits the largest map, 300 x 300, with eight commodities."""
-_BYTES_PER_ARC = 600
+_BYTES_PER_ARC = 800
 """Beside the factor: the vectors of a step, and the factor's rows and order of updates."""
 
 

@@ -32,12 +32,8 @@ the number of steps is about the same."""
 _MAX_OVERSHOOT = 2.0
 """The corrector counts no decrease in the predictor as more than this many times the variable. A
 far larger one would make it raise a flow that should go to zero, and the steps could cycle."""
-_MAX_COST_ERROR = 10.0
-"""A step may raise a link's cost above Newton's linear prediction by this many times that cost plus
-the mean cost. A tenth power that is overshot much further takes dozens of steps to come back."""
-_SMALL_GROWTH = 0.2
-"""If a link's flow grows by less than this fraction, that error is not worth checking."""
 _MAX_HALVINGS = 100
+"""Of that added flow, on a link whose cost it would raise steeply."""
 _MAX_MARGIN, _MIN_MARGIN = 1e-2, 1e-4
 """A step leaves each positive variable a fraction of its value: the fraction to which it aims to
 reduce the products, within these limits."""
@@ -111,7 +107,7 @@ def _next_point(point: _Point, equations: "_Equations") -> _Point:
     second_order *= np.maximum(predictor.dual, -_MAX_OVERSHOOT * point.dual)
     step = equations.step(reduction * product.mean() - product - second_order)
     margin = min(max(reduction, _MIN_MARGIN), _MAX_MARGIN)
-    length = equations.shorten(step, _step_length(point, step, 1 - margin))
+    length = _step_length(point, step, 1 - margin)
     return _Point(*(value + length * change for value, change in zip(point, step, strict=True)))
 
 
@@ -131,8 +127,7 @@ class _Equations:
         self._flow, slack = np.split(point.primal, [len(arcs.link)])
         self._reduced_cost, multiplier = np.split(point.dual, [len(arcs.link)])
         total = arcs.total(self._flow)
-        self._loads = loads_at(capacities.fixed_terms, total)
-        terms, cost, slope = self._loads.terms, self._loads.cost.copy(), self._loads.slope.copy()
+        terms, _, cost, slope = loads_at(capacities.fixed_terms, total)
         volume = (total + terms["background"])[capacities.link]
         self._investment = CapacityEquations(
             capacities, CapacityPoint(slack, multiplier, point.load), volume
@@ -175,18 +170,6 @@ class _Equations:
             on_slacks, self._arcs.total(flow)[self._improvable]
         )
         return _Point(np.append(flow, slack), np.append(reduced_cost, multiplier), potential, load)
-
-    def shorten(self, step: _Point, length: float) -> float:
-        """Halve the step's length until no link's cost is far above Newton's linear prediction."""
-        change = self._arcs.total(step.primal[: len(self._flow)])
-        growing = np.flatnonzero(length * change > _SMALL_GROWTH * self._loads.flow)
-        terms, total, cost, slope, change = (each[growing] for each in (*self._loads, change))
-        for _ in range(_MAX_HALVINGS):
-            error = loads_at(terms, total + length * change).cost - cost - slope * length * change
-            if not (error > _MAX_COST_ERROR * (cost + self.mean_cost)).any():
-                break
-            length /= 2
-        return length
 
     def _by_arc(self, by_improvable_link: Floats) -> Floats:
         by_link = np.zeros(self._arcs.links)
