@@ -1,4 +1,4 @@
-"""What a newcomer waits for: commands with an empty cache, and then warm."""
+"""The time that commands take with an empty cache, and then with a full one."""
 
 import os
 import sys

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import traffic68
-from measure import add_rival_options, machine, medians, table, timed_solve
+from measure import add_comparison_options, machine, medians, table, timed_solve
 
 CLASSES = """
 [classes]
@@ -75,7 +75,7 @@ vertical = { k1 = 0.0143, k2 = 0.00005, k3 = 8 }
 
 
 def compile_solver(release: Path | None) -> None:
-    """Maps that between them need all the code, so that compiling takes no later memory."""
+    """Solve maps that use all the compiled code, so that compiling adds to no measured peak."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "grid.toml")
         for text in problem(32, 2), uniform(50, [[15, 35]]):
@@ -84,7 +84,7 @@ def compile_solver(release: Path | None) -> None:
                 timed_solve(path, "system", 1e-12, math.inf, checkout)
 
 
-def an_iteration(network: traffic68.Network) -> float:
+def seconds_per_iteration(network: traffic68.Network) -> float:
     """The difference between a long run and a short one, which leaves out the setting up."""
     short, long = (
         traffic68.solve(network, method="maximum-principle", max_iterations=n) for n in (1, 201)
@@ -107,7 +107,7 @@ def modern_rows(path: Path, release: Path | None, cap: float) -> None:
             row += [str(before), before.times(now), f"{before.megabytes:.0f} MB"]
         rows.append(row)
     heading = ["Map", "Copies x trips", "To 1e-12", "Of the light 100 x 100", "Peak memory"]
-    table(heading + (["The release", "Of ours", "Its memory"] if release else []), rows)
+    table(heading + (["The release", "Times ours", "Its memory"] if release else []), rows)
 
 
 def uniform_rows(path: Path, release: Path | None, cap: float) -> None:
@@ -131,21 +131,21 @@ def uniform_rows(path: Path, release: Path | None, cap: float) -> None:
             before = timed_solve(path, "system", 1e-12, cap, release)
             rows[-1] += [str(before), before.times(now)]
     heading = ["Map", "To 1e-12", "Ratio", "To", "Peak memory"]
-    table(heading + (["The release", "Of ours"] if release else []), rows)
+    table(heading + (["The release", "Times ours"] if release else []), rows)
 
 
 def maximum_principle_rows(path: Path) -> None:
     rows = []
     for side in (10, 32, 100):
         path.write_text(problem(side))
-        (step,) = medians(partial(an_iteration, traffic68.read_network(path)), rounds=5)
+        (step,) = medians(partial(seconds_per_iteration, traffic68.read_network(path)), rounds=5)
         rows.append((f"{side} x {side}", f"{1000 * step:.2f} ms", f"{1e6 * step / side**2:.2f} µs"))
     table(("Map", "Maximum principle, an iteration", "Per node"), rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    add_rival_options(parser, cap=30)
+    add_comparison_options(parser, cap=30)
     arguments = parser.parse_args()
     machine()
     compile_solver(arguments.release)

@@ -25,7 +25,8 @@ def seconds(action: Callable[[], object], repeat: int = 1) -> float:
 
 
 def medians(*trials: Callable[[], float], rounds: int = 7) -> list[float]:
-    """Take the trials in turn, so that a slow spell hits them all. The first round warms up."""
+    """Alternate the trials, so that a busy machine slows them all alike. The first round warms
+    up."""
     results = [[trial() for trial in trials] for _ in range(rounds + 1)][1:]
     return [statistics.median(column) for column in zip(*results, strict=True)]
 
@@ -35,7 +36,7 @@ def command(*words: str | Path, **options: object) -> Callable[[], float]:
     return lambda: seconds(lambda: subprocess.run(words, check=True, **quiet, **options))
 
 
-def metered(*words: str | Path, cwd: Path | None = None) -> tuple[str, float]:
+def output_and_memory(*words: str | Path, cwd: Path | None = None) -> tuple[str, float]:
     """A command's output, and the most megabytes that it or any one worker had resident (Linux)."""
     # It is started from a small process, since a child's peak starts at its parent's size.
     meter = (
@@ -50,7 +51,7 @@ def metered(*words: str | Path, cwd: Path | None = None) -> tuple[str, float]:
 
 
 def peak_megabytes(*words: str | Path) -> float:
-    return metered(*words)[1]
+    return output_and_memory(*words)[1]
 
 
 class Timed(NamedTuple):
@@ -93,7 +94,7 @@ def timed_solve(
     return Timed(*json.loads(result.stdout))
 
 
-def add_rival_options(parser: argparse.ArgumentParser, cap: float) -> None:
+def add_comparison_options(parser: argparse.ArgumentParser, cap: float) -> None:
     parser.add_argument("--release", type=Path, help="a checkout of a release, to time as well")
     parser.add_argument(
         "--cap", type=float, default=cap, help=f"seconds after which a solve is given up ({cap:g})"

@@ -1,4 +1,4 @@
-"""The modern solver on public networks, beside tap-b and AequilibraE. User equilibrium."""
+"""The modern solver on public networks, compared with tap-b and AequilibraE. User equilibrium."""
 
 import argparse
 import cProfile
@@ -16,7 +16,16 @@ import numpy as np
 
 import traffic68
 from grids import compile_solver
-from measure import Timed, add_rival_options, machine, medians, metered, seconds, table, timed_solve
+from measure import (
+    Timed,
+    add_comparison_options,
+    machine,
+    medians,
+    output_and_memory,
+    seconds,
+    table,
+    timed_solve,
+)
 
 FACTORS = {"Chicago-Sketch": (0.04, 0.02), "Winnipeg": (0.0, 0.0), "Anaheim": (0.0, 0.0)}
 """Of distance and of tolls, for the networks that take under a second."""
@@ -50,7 +59,7 @@ def tap_b(
         (folder / "net").write_text(tags + path.read_text())
         shutil.copy(trips or path.with_name(path.name.replace("net", "trips")), folder / "trips")
         (folder / "run").write_text("".join(f"<{k}> {v}\n" for k, v in settings.items()))
-        log, megabytes = metered(binary, "run", cwd=folder)
+        log, megabytes = output_and_memory(binary, "run", cwd=folder)
     lines = re.findall(r"gap (\S+), obj (\S+), time (\S+),", log)
     iterations, reached = [tuple(map(float, line)) for line in lines], {}
     for target in targets:
@@ -112,7 +121,7 @@ def profile(network: traffic68.Network) -> str:
     found = pstats.Stats(profiler).get_stats_profile()
     steps = {"_join_origins": "first trees", "_reload": "reloading"}
     steps |= {"_find_pairs": "shortest paths and pairs", "_merge": "merging", "_sweep": "shifting"}
-    steps |= {"price_trips": "the bound", "check_routing": "feasibility"}
+    steps |= {"find_trip_costs": "the bound", "check_routing": "feasibility"}
     own = dict.fromkeys(steps, 0.0)
     for (_, _, name), (_, _, _, time, _) in pstats.Stats(profiler).stats.items():
         if name in own:
@@ -154,7 +163,7 @@ def quick_networks(folder: Path, binary: Path, release: Path | None) -> None:
     heading = ("tap-b", "One thread", "Faster by", "Two threads", "Gain", "Peak memory")
     table(("To 1e-12", *heading), rows)
     if release:
-        table(("To 1e-12", "One thread", "The release", "Of ours"), beside)
+        table(("To 1e-12", "One thread", "The release", "Times ours"), beside)
     table(("Chicago-Sketch", "Result"), chicago)
 
 
@@ -173,7 +182,7 @@ def congested_networks(folder: Path, binary: Path, release: Path | None, cap: fl
         rows.append(row)
     heading = ["Network", "To 1e-8", "tap-b", "Faster by (target 10x)", "To 1e-12"]
     heading += ["Of 1e-8 (target 2x)", "Peak memory"]
-    table(heading + (["The release to 1e-8", "Of ours", "Its memory"] if release else []), rows)
+    table(heading + (["The release to 1e-8", "Times ours", "Its memory"] if release else []), rows)
 
 
 def main() -> None:
@@ -181,7 +190,7 @@ def main() -> None:
     parser.add_argument("networks", type=Path, help="a folder with a folder for each network")
     parser.add_argument("--tap-b", type=Path, required=True, help="its serial binary")
     parser.add_argument("--only", choices=("quick", "congested"), help="which networks to run")
-    add_rival_options(parser, cap=120)
+    add_comparison_options(parser, cap=120)
     arguments = parser.parse_args()
     machine()
     compile_solver(arguments.release)

@@ -20,7 +20,7 @@ from measure import machine, table
 from one_solve import OutOfTime
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
-from support.perturbations import CHANGES, changed, seeded_problem
+from support.perturbations import CHANGES, FAMILIES, changed, seeded_problem
 
 ALLOWED_RATIO, ALLOWED_SECONDS = 3.0, 1.0
 PUBLIC_NETWORKS = ("SiouxFalls", "Anaheim", "Winnipeg", "Chicago-Sketch")
@@ -91,7 +91,8 @@ def main() -> int:
     arguments = parser.parse_args()
     machine()
     compile_solver(None)
-    timed(seeded_problem(0), "system", arguments.cap)  # Loads the code.
+    for seed in range(len(FAMILIES)):  # Loads the code.
+        timed(seeded_problem(seed), "system", math.inf)
 
     results: list[Comparison] = []
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):

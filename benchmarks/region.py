@@ -1,6 +1,6 @@
-"""The modern solver on a whole region, beside tap-b: time, memory and threads. User equilibrium.
+"""The modern solver and tap-b on a whole region: time, memory and threads. User equilibrium.
 
-tap-b takes a quarter of an hour on Chicago-Regional, so this is no part of any check.
+tap-b takes a quarter of an hour on Chicago-Regional, so no check runs this.
 """
 
 import argparse
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import traffic68
 from grids import compile_solver
-from measure import add_rival_options, machine, table, timed_solve
+from measure import add_comparison_options, machine, table, timed_solve
 from networks import tap_b
 from traffic68.solvers.memory import memory_needed
 
@@ -25,7 +25,7 @@ def main() -> None:
     parser.add_argument("--tap-b", type=Path, required=True, help="its serial binary")
     parser.add_argument("--distance-factor", type=float, default=0.25, help="(0.25, for Chicago)")
     parser.add_argument("--toll-factor", type=float, default=0.1, help="(0.1, for Chicago)")
-    add_rival_options(parser, cap=1800)
+    add_comparison_options(parser, cap=1800)
     arguments = parser.parse_args()
     machine()
     compile_solver(arguments.release)
@@ -33,7 +33,7 @@ def main() -> None:
     factors = arguments.distance_factor, arguments.toll_factor
     reading = {"distance_factor": factors[0], "toll_factor": factors[1]}
     reading["trips"] = str(arguments.trips)
-    # Reading here also compiles the reader, so that compiling takes no later memory.
+    # Reading here also compiles the reader, so that compiling does not add to a measured peak.
     needed = memory_needed(traffic68.read_network(path, **reading))
 
     solve = partial(timed_solve, path, "user", cap=math.inf, **reading)
@@ -44,7 +44,7 @@ def main() -> None:
     peer = tap_b(binary, path, factors, objective, list(TARGETS), arguments.cap, arguments.trips)
 
     heading = ["Gap", "tap-b", "One thread", "Faster by", "Target", "Two threads"]
-    heading += ["Gain (target 1.5x)", *(["The release", "Of ours"] if arguments.release else [])]
+    heading += ["Gain (target 1.5x)", *(["The release", "Times ours"] if arguments.release else [])]
     rows = []
     for gap, target in TARGETS.items():
         row = [f"{gap:.0e}", str(peer[gap]), str(one[gap]), peer[gap].times(one[gap]), f"{target}x"]

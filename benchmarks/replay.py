@@ -1,4 +1,4 @@
-"""Replays and sweeps beside gfortran -O2, and what the command costs to start."""
+"""Replays and sweeps compared with gfortran -O2, and the command's start-up time."""
 
 import argparse
 import os
