@@ -25,8 +25,7 @@ def seconds(action: Callable[[], object], repeat: int = 1) -> float:
 
 
 def medians(*trials: Callable[[], float], rounds: int = 7) -> list[float]:
-    """Alternate the trials, so that a busy machine slows them all alike. The first round warms
-    up."""
+    """Alternate the trials, so that a busy machine slows them alike. One extra round warms up."""
     results = [[trial() for trial in trials] for _ in range(rounds + 1)][1:]
     return [statistics.median(column) for column in zip(*results, strict=True)]
 

@@ -17,7 +17,7 @@ def unexpected(argument: str, expected: str, value: object) -> InputError:
     return InputError(f"{argument}: expected {expected}, not {reprlib.repr(value)}")
 
 
-def known(what: str, name: str, choices: Collection[str], place: str = "") -> str:
+def require_choice(what: str, name: str, choices: Collection[str], place: str = "") -> str:
     """The name, if it is one of the choices. Otherwise: "no engine 'pyton'. Did you mean ..."."""
     if not isinstance(name, str) or name not in choices:
         refusal = f"no {what} {name!r}. {suggestion(str(name), choices)}"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.sources import Location, Source, read_source
 from traffic68.decks.card_text import as_read_by_the_1620, card_texts
 from traffic68.decks.deck import Deck
@@ -69,7 +69,7 @@ def read_deck_or_listing(
         what = "a TNTP network" if source.kind == "tntp" else "a problem file"
         raise InputError(f"{source.name}: this is {what}, not a card deck")
     if program is not None:
-        known("program", program, PROGRAMS)
+        require_choice("program", program, PROGRAMS)
     read = _read_small if len(source.text) < 2**16 else _read
     return read(source, program, as_punched, redimension, compiler_named(compiler).library)
 

@@ -7,7 +7,7 @@ tagged ``# reading:``.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.validators import listed
 
 RESTORED, SCAN = "restored", "scan"
@@ -65,7 +65,7 @@ def chosen_among(
     """The readings or the repairs that are asked for. Each one's name starts with its program's."""
     own = [name for name in choices if name.partition("-")[0] in programs]
     words = filter(None, "+".join(listed(given)).split("+"))
-    names = [known(what, word.strip(), (*choices, for_all, for_none)) for word in words]
+    names = [require_choice(what, word.strip(), (*choices, for_all, for_none)) for word in words]
     for name in names:
         if name in choices and name not in own:
             raise InputError(

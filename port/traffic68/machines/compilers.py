@@ -7,7 +7,7 @@ Which one Kansas State used is not known. Every entry was observed under emulati
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from traffic68.base.errors import known
+from traffic68.base.errors import require_choice
 from traffic68.base.values import Constant
 from traffic68.machines.faults import (
     DIVIDE_CHECK,
@@ -64,4 +64,6 @@ COMPILERS = {compiler.name: compiler for compiler in (G, H, BASIC)}
 
 def compiler_named(name: str | None) -> Compiler:
     """The compiler of this name, in either case; G if none is named."""
-    return G if name is None else COMPILERS[known("compiler", str(name).lower(), COMPILERS)]
+    return (
+        G if name is None else COMPILERS[require_choice("compiler", str(name).lower(), COMPILERS)]
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.values import Constant
 from traffic68.machines.arithmetic.words import DECIMAL, DOUBLE, HEXADECIMAL, SINGLE, Arithmetic
 from traffic68.machines.compilers import Compiler, compiler_named
@@ -23,7 +23,7 @@ class Model(Constant):
     def arithmetic(self, choice: str) -> Arithmetic:
         """The arithmetic called ``period``, ``single`` or ``double``."""
         choices = dict(zip(ARITHMETICS, (self.period, SINGLE, DOUBLE), strict=True))
-        return choices[known("arithmetic", choice, choices)]
+        return choices[require_choice("arithmetic", choice, choices)]
 
     def compiler(self, choice: str | None, arithmetic: str = "period") -> Compiler | None:
         """The compiler of this name, or G; None where this model and arithmetic have no choice."""

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from traffic68.base.errors import InputError, known, unexpected
+from traffic68.base.errors import InputError, require_choice, unexpected
 
 Node = tuple[int, int]
 """A row and a column, from 1. Row 1 is drawn at the top, and column 1 at the left."""
@@ -245,7 +245,7 @@ def positions_in(
     positions = []
     for name in order:
         if name not in places:
-            known("copy", name, names[:_NAMES_SUGGESTED], source)
+            require_choice("copy", name, names[:_NAMES_SUGGESTED], source)
         positions.append(places[name])
     required = {position for position, name in enumerate(names) if name not in optional}
     if len(set(positions)) < len(positions) or not required <= set(positions):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from traffic68.base.errors import known
+from traffic68.base.errors import require_choice
 from traffic68.decks.deck import Deck, Job
 from traffic68.decks.layout import PROGRAMS, Program
 from traffic68.decks.reader import as_read_by
@@ -165,7 +165,7 @@ def make_computer(
 
 
 def engine_named(engine: str | None) -> str:
-    return "numba" if engine is None else known("engine", engine, ENGINES)
+    return "numba" if engine is None else require_choice("engine", engine, ENGINES)
 
 
 def run_job(ibm: Computer[Any], program: str, branches: tuple[str, ...] = ()) -> Ending:

@@ -166,12 +166,10 @@ class Costs:
     def value(self, flow: Floats, price: float | None = None) -> float:
         """The objective: the total cost, or for ``user`` the Beckmann integral."""
         if self.objective == "system":
-            return self.travel_cost(flow, self.investments(flow, price)) + self.investment_cost(
-                flow
-            )
-        return self._integral(flow + self.network.background) - self._integral(
-            self.network.background
-        )
+            travel_cost = self.travel_cost(flow, self.investments(flow, price))
+            return travel_cost + self.investment_cost(flow)
+        background = self.network.background
+        return self._integral(flow + background) - self._integral(background)
 
     def _integral(self, volume: Floats) -> float:
         net = self.network

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from traffic68.base.contexts import silent_overflow
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.validators import LARGEST, Floats
 from traffic68.jit.marks import stopwatch
 from traffic68.problems.network import Network
@@ -44,7 +44,7 @@ class Settings:
     watcher: Watcher | None = None
 
     def __post_init__(self) -> None:
-        known("method", self.method, _METHODS)
+        require_choice("method", self.method, _METHODS)
         if not 0 < self.gap < np.inf:
             raise InputError(f"the gap must be a number above zero, not {self.gap}")
         for name, value in (
@@ -72,7 +72,7 @@ def solve_network(
     tolls: bool = False,
 ) -> Solution:
     """All the copies at once, or in the ``order`` of their names, each on top of those before."""
-    known("objective", objective, OBJECTIVES)
+    require_choice("objective", objective, OBJECTIVES)
     if tolls and objective != "user":
         raise InputError("tolls change only what drivers choose, so they need the user objective")
     network.check()

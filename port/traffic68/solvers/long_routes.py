@@ -24,11 +24,8 @@ _LONG = 2000
 
 def shortest_path_cost(graph: Graph, cost: Floats, flow: Floats, trip_cost: Floats) -> float:
     """The cost of all trips on their shortest paths, found again if rounding could matter."""
-    shortest_cost, current_cost, nodes = (
-        dot(graph.volume, trip_cost),
-        dot(cost, flow),
-        len(graph.through),
-    )
+    shortest_cost, current_cost = dot(graph.volume, trip_cost), dot(cost, flow)
+    nodes = len(graph.through)
     could_be_rounding = abs(current_cost - shortest_cost) < nodes * math.ulp(current_cost)
     if nodes < _LONG or not could_be_rounding:
         return shortest_cost

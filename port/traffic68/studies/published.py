@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from traffic68.base.contexts import own_context
-from traffic68.base.errors import known
+from traffic68.base.errors import require_choice
 from traffic68.base.sources import data_path
 
 Section = dict[str, Any]
@@ -151,7 +151,7 @@ def figures_of(example: str) -> list[Published]:
 def figures_of_one_job(example: str) -> list[Published]:
     """The figures of an example that a single job computes, with which a sweep is compared."""
     names = [name for name in record()["examples"] if f"{name}.iterations" in figures()]
-    return figures_of(known("published example", example, names))
+    return figures_of(require_choice("published example", example, names))
 
 
 def example_of_deck(name: str) -> str | None:

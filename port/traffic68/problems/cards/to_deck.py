@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from traffic68.base.contexts import own_context
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.sources import Source
 from traffic68.decks.deck import Deck
 from traffic68.decks.fields import shown
@@ -131,10 +131,10 @@ def _with_cards(problem: Problem, drafts: list[Draft]) -> list[Draft]:
     """The drafts, with the fields that the file's ``[cards]`` gives put in."""
     by_role = {draft.role: draft for draft in drafts}
     for role, fields in problem.cards.items():
-        draft = by_role[known("card", role, by_role, f"{problem.name}: cards")]
+        draft = by_role[require_choice("card", role, by_role, f"{problem.name}: cards")]
         names = [field.name for field in draft.form.fields]
         for name in fields:
-            known("field", name, names, f"{problem.name}: cards.{role}")
+            require_choice("field", name, names, f"{problem.name}: cards.{role}")
         by_role[role] = draft._replace(values={**draft.values, **fields})
     return list(by_role.values())
 

@@ -84,7 +84,7 @@ class BushLoading:
             total, _ = self._reload()
         return total
 
-    def adopt(self, by_commodity: list[CommodityFlow]) -> None:
+    def set_flows(self, by_commodity: list[CommodityFlow]) -> None:
         """Replace the bushes' flows, which then need reloading. No link may be listed twice."""
         self.bushes.has_changed[:] = True
         for commodity, (link, flow) in enumerate(by_commodity):
@@ -92,8 +92,7 @@ class BushLoading:
             self.bushes.link[commodity, :size], self.bushes.flow[commodity, :size] = link, flow
 
     def by_commodity(self) -> list[CommodityFlow]:
-        """Views of the bushes. Under a budget they are copied, since its search shifts more
-        flow."""
+        """Views of the bushes, or copies under a budget, whose search goes on to change them."""
         keep = np.array if self._has_budget else np.asarray
         rows = self.bushes.link, self.bushes.flow, self.bushes.size
         return [

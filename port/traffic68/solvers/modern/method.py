@@ -74,7 +74,7 @@ def _by_interior_point(
     for flows in interior_steps(costs, forecast.arcs, forecast.elimination, best):
         # Reloading keeps only the proportions in which flow leaves each node, so it restores
         # conservation.
-        loading.adopt(flows)
+        loading.set_flows(flows)
         total = loading.reload()
         proof = certify(costs, paths.graph, total, paths=paths)
         if not math.isfinite(proof.objective + proof.gap):
@@ -85,6 +85,6 @@ def _by_interior_point(
             best_gap, best = proof.gap, flows
         if attempt.record(proof.objective, proof.gap):
             break
-    loading.adopt(best)
+    loading.set_flows(best)
     progress.renew_patience()
     return None

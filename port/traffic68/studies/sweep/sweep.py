@@ -8,7 +8,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Self
 
 from traffic68.base.contexts import own_context
-from traffic68.base.errors import InputError, known
+from traffic68.base.errors import InputError, require_choice
 from traffic68.base.validators import listed, whole_number
 from traffic68.base.values import views
 from traffic68.decks.deck import Deck
@@ -247,7 +247,7 @@ def _machines(
 
 
 def _choices(what: str, given: str | Sequence[str], choices: Collection[str]) -> list[str]:
-    return [known(what, name, choices) for name in listed(given) or [""]]
+    return [require_choice(what, name, choices) for name in listed(given) or [""]]
 
 
 def _checked_sample(axes: Sequence[Axis], sample: int | None, seed: int | None) -> int | None:
