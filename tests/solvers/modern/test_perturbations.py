@@ -99,6 +99,12 @@ def test_narrow_links_neither_overload_the_first_step_nor_make_the_steps_cycle(s
     assert counted(changed(network, "narrow_links", seed))[1] <= 1.5 * counted(network)[1]
 
 
+@pytest.mark.usefixtures("without_falling_back")
+@pytest.mark.parametrize("seed", [7092, 7134, 8053])
+def test_the_interior_point_method_waits_until_no_link_is_overloaded(seed):
+    assert solve(changed(seeded_problem(seed), "narrow_links", seed)).converged
+
+
 def test_the_pairs_relieve_an_overloaded_link_at_once():
     network = network_of(uniform_map(5))
     is_used = solve(network, max_iterations=1).flow > 0

@@ -23,7 +23,7 @@ _PER_PAIR_LINK, _PER_JOINT_WORK = 500, 2
 on the low side, because near the optimum the gap falls faster than it has so far."""
 _PER_ITERATION, _PER_JOINT_STEP = 3e5, 2e6
 """The time in Python and NumPy, which is most of an iteration on a small problem."""
-_SPENT, _SPENT_IF_ILL = 0.5, 2.0
+_SPENT, _SPENT_IF_ILL = 0.5, 4.0
 """However fast the gap falls, the pairs are expected to need at least this many times the time that
 they have had. That limits the loss from a forecast that is too hopeful again and again. The second
 applies once joint steps are ill-conditioned, and need factorisations of their own."""
@@ -34,8 +34,8 @@ _RECENT = 3
 _HORIZON = 30
 """The most iterations that are forecast, unless there have already been more than this."""
 _OVERLOADED = 0.9
-"""A gap above this comes from overloaded links. The pairs relieve those in a few iterations, where
-the interior-point method would need a step for each factor of about 3 in their cost."""
+"""A gap above this comes from overloaded links. The pairs go on until they have relieved those,
+since the interior-point method would need a step for each factor of about 3 in their cost."""
 
 _STEPS = 25
 """Of the interior-point method. Most maps take from 12 to 40."""
@@ -71,11 +71,13 @@ class Forecast:
         joint_work = joint_steps.work if joint_steps else 0
         an_iteration = _PER_PAIR_LINK * pair_links + _PER_JOINT_WORK * joint_work
         self._spent += an_iteration + (_PER_JOINT_STEP if joint_work else _PER_ITERATION)
+        if progress.gaps[-1] > _OVERLOADED:
+            return False
         to_come = an_iteration * _iterations_left(progress) * self._trials
         is_ill_conditioned = joint_steps and joint_steps.is_ill_conditioned
         by_pairs = max(to_come, self._spent * (_SPENT_IF_ILL if is_ill_conditioned else _SPENT))
         graph = self._graph
-        # Ordering the nodes takes time, so first try a lower estimate: that for a square grid with
+        # Ordering the nodes takes time, so first try a rough estimate: that for a square grid with
         # no more nodes, and no more independent cycles, than this graph.
         nodes, links, commodities = len(graph.through), len(graph.tail), len(graph.destination)
         grid_nodes = max(min(nodes, links - nodes), 0)
@@ -98,9 +100,9 @@ class Forecast:
 
 
 def _iterations_left(progress: Progress) -> float:
-    """At the gap's recent rate of decrease. Zero, if that rate says nothing yet."""
+    """At the gap's recent rate of decrease. Zero, if there is no rate yet."""
     gaps = progress.gaps[-1 - _RECENT :]
-    if len(gaps) == 1 or (gaps[-1] > _OVERLOADED and len(progress.gaps) < _HORIZON):
+    if len(gaps) == 1:
         return 0.0
     horizon = max(_HORIZON, len(progress.gaps))
     rate = math.log(gaps[0] / gaps[-1]) / (len(gaps) - 1)
