@@ -13,7 +13,7 @@ from support.regions import region
 from traffic68 import solve
 from traffic68.problems.map_network import network_of
 from traffic68.solvers import threads
-from traffic68.solvers.modern import bushes, iteration, pair_search, pairs
+from traffic68.solvers.modern import iteration, pair_search, pairs
 
 EVERY_SHORT_CUT = """
 from support.regions import region
@@ -92,15 +92,3 @@ def test_plain_python_gives_the_same_bits():
         for setting in "01"
     )
     assert compiled == interpreted
-
-
-def test_a_bush_in_which_no_flow_moved_is_not_reloaded(monkeypatch):
-    unchanged, reload = [], bushes.BushLoading.reload
-
-    def watched(self):
-        unchanged.append(np.count_nonzero(~self.bushes.has_changed))
-        return reload(self)
-
-    monkeypatch.setattr(bushes.BushLoading, "reload", watched)
-    assert solve(region(12, 60, load=0.3)).converged
-    assert unchanged[0] == 0 < max(unchanged)

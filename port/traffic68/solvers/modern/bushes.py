@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from traffic68.base.validators import Flags, Floats, Integers
+from traffic68.base.validators import Floats, Integers
 from traffic68.jit.marks import helper, inlined
 from traffic68.solvers.costs import Costs, loads_at
 from traffic68.solvers.feasibility import CommodityFlow
@@ -41,7 +41,6 @@ class Bushes(NamedTuple):
     link: Indices  # by commodity and slot
     flow: Floats  # by commodity and slot
     size: Integers  # by commodity: the slots in use
-    has_changed: Flags  # by commodity: whether any flow has moved since it was last reloaded
 
 
 class _Search(NamedTuple):
@@ -65,10 +64,7 @@ class BushLoading:
         # There is space for every link in every bush, though most use a small part of it.
         shape = len(graph.destination), len(graph.tail)
         self.bushes = Bushes(
-            reserve(shape, np.uint32),
-            reserve(shape, np.float64),
-            np.zeros(shape[0], np.int64),
-            np.ones(shape[0], bool),
+            reserve(shape, np.uint32), reserve(shape, np.float64), np.zeros(shape[0], np.int64)
         )
         self._searches = {first: _empty_search(graph) for first, _ in paths.pool.batches}
         self._has_budget = has_budget(costs.network)
@@ -86,7 +82,6 @@ class BushLoading:
 
     def set_flows(self, by_commodity: list[CommodityFlow]) -> None:
         """Replace the bushes' flows, which then need reloading. No link may be listed twice."""
-        self.bushes.has_changed[:] = True
         for commodity, (link, flow) in enumerate(by_commodity):
             size = self.bushes.size[commodity] = len(link)
             self.bushes.link[commodity, :size], self.bushes.flow[commodity, :size] = link, flow
@@ -94,10 +89,9 @@ class BushLoading:
     def by_commodity(self) -> list[CommodityFlow]:
         """Views of the bushes, or copies under a budget, whose search goes on to change them."""
         keep = np.array if self._has_budget else np.asarray
-        rows = self.bushes.link, self.bushes.flow, self.bushes.size
         return [
             CommodityFlow(keep(link[:size]), keep(flow[:size]))
-            for link, flow, size in zip(*rows, strict=True)
+            for link, flow, size in zip(*self.bushes, strict=True)
         ]
 
     def _load_incrementally(self) -> Floats:
@@ -189,7 +183,7 @@ def _join_origins(
                 tree.via[node] = NONE
                 node = graph.head[link[size]]
                 size += 1
-        bushes.size[commodity], bushes.has_changed[commodity] = size, True
+        bushes.size[commodity] = size
 
 
 @loop
@@ -200,14 +194,6 @@ def _reload(
     all_joined, inflow = True, search.inflow
     for commodity in range(first, last):
         link, flow = bushes.link[commodity], bushes.flow[commodity]
-        if not bushes.has_changed[commodity]:
-            # It is still in order. Only drop the empty slots that the search for pairs added.
-            while bushes.size[commodity] and flow[bushes.size[commodity] - 1] == 0.0:
-                bushes.size[commodity] -= 1
-            for slot in range(bushes.size[commodity]):
-                total[link[slot]] += flow[slot]
-            continue
-        bushes.has_changed[commodity] = False
         for node in range(len(search.state)):
             search.state[node], inflow[node, 0], inflow[node, 1] = _UNSEEN, 0.0, 0.0
             search.first_slot[node] = search.current_slot[node] = NONE

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from traffic68.base.validators import Flags, Floats
+from traffic68.base.validators import Floats
 from traffic68.jit.marks import inlined
 from traffic68.solvers.graph import NONE, Indices
 from traffic68.solvers.loops import loop
@@ -38,7 +38,6 @@ class Pairs(NamedTuple):
     first_entry: Indices  # by member: where its part of `entry` starts
     entry: Indices  # for each link of each member: its place in `bush_flow`
     bush_flow: Floats  # the bushes' own flows, flattened
-    has_changed: Flags  # the bushes' own, by commodity
 
 
 @inlined
@@ -85,8 +84,6 @@ def move(pairs: Pairs, pair: int, side: int, wanted: float) -> float:
     while member != NONE and left > 0.0:
         amount = min(left, _member_flow(pairs, pair, member, side))
         if amount > 0.0:
-            slots_in_a_bush = len(pairs.bush_flow) // len(pairs.has_changed)
-            pairs.has_changed[pairs.entry[pairs.first_entry[member]] // slots_in_a_bush] = True
             for at in _entries(pairs, pair, member, side):
                 rest = pairs.bush_flow[pairs.entry[at]] - amount
                 pairs.bush_flow[pairs.entry[at]] = (
@@ -112,7 +109,6 @@ def merge(found: list[FoundPairs], bushes: Bushes) -> Pairs:
         first_entry=np.empty(most, np.uint32),
         entry=members.entry,
         bush_flow=bushes.flow.ravel(),
-        has_changed=bushes.has_changed,
     )
     hash_table = np.full(2 * most + 1, NONE)
     count = _merge(pairs, members, bushes.link.ravel(), hash_table)
