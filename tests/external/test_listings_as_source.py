@@ -1,6 +1,7 @@
 """The restored listings as a job's own source."""
 
 import random
+import re
 import runpy
 
 import pytest
@@ -31,8 +32,10 @@ def test_each_listing_is_known_in_every_kind_of_job(program, how):
         source = REPUNCHED[how](listing(program), random.Random(seed))
         cards = system(source, cards_of(DATA[program])) * 2
         read = read_deck(deck(numbered(cards) if seed % 2 and how != "tabs" else cards))
-        notes = [warning for warning in read.warnings if "skipped" not in warning]
-        assert [note.endswith(f"is the {program} listing as restored") for note in notes] == [1, 1]
+        (note,) = read.warnings
+        both = rf"source on cards (\d+)-(\d+) and (\d+)-(\d+) is the {program} listing as restored$"
+        first, last, *again = map(int, re.search(both, note).groups())
+        assert again == [first + len(cards) // 2, last + len(cards) // 2]
         assert [len(job.all_cards) for job in read.jobs] == [len(cards_of(DATA[program]))] * 2
 
 
